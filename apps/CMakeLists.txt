@@ -1,0 +1,1 @@
+configure_file(lowpapr.in ${LOWPAPR_STAGE}/bin/lowpapr @ONLY)

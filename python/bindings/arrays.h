@@ -1,0 +1,23 @@
+// Argument types and checks that the bindings share.
+#pragma once
+
+#include <pybind11/complex.h>
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+
+#include <stdexcept>
+#include <string>
+
+namespace py = pybind11;
+
+/// An input of any type and strides, converted if need be to contiguous items of type T.
+template <typename T>
+using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+
+/// The number of rows of an array that must have the shape (rows, width).
+inline py::ssize_t rows_of(const py::array& array, py::ssize_t width, const char* name) {
+    if (array.ndim() != 2 || array.shape(1) != width)
+        throw std::invalid_argument(std::string(name) + " must have the shape (n, " +
+                                    std::to_string(width) + ")");
+    return array.shape(0);
+}

@@ -1,0 +1,38 @@
+"""OFDM whose peak power is bounded by construction, for GNU Radio.
+
+The names in ``__all__`` are the public interface; the subpackages are not. Each loads on first
+use, so that ``lowpapr doctor`` still runs when the kernels or NumPy are broken.
+"""
+
+import importlib
+import pkgutil
+from typing import Any
+
+__version__ = "1.0.0"
+
+_HOMES = {
+    "Code": "codes.base",
+    "InputError": "errors",
+    "Plan": "spectrum.plan",
+    "load_plan": "phy.profile",
+    "make_code": "codes.registry",
+    "pmepr": "measure.pmepr",
+    "run": "blocks._runtime",
+} | {
+    # One block a file, under the file's name.
+    module.name: f"blocks.{module.name}"
+    for module in pkgutil.iter_modules([f"{folder}/blocks" for folder in __path__])
+    if not module.name.startswith("_")
+}
+
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,151 @@
+"""What keeps Python blocks from crashing or hanging a flowgraph.
+
+GNU Radio holds no reference to a Python block, so a collected one crashes the process. An
+exception in a block kills its thread, hangs ``wait()`` and leaves exit status 0. `Block` mends
+both, and `run` turns a block's failure back into an exception.
+"""
+
+import atexit
+import os
+import sys
+import threading
+import traceback
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pmt
+from gnuradio import gr
+from numpy.typing import NDArray
+
+from ..errors import InputError
+
+WORK_DONE = -1
+Buffers = Sequence[NDArray[Any]]
+
+# Python cannot see when the last flowgraph lets go of a block, so blocks live until exit.
+_blocks: list[Any] = []
+_failures: list[BaseException] = []
+_runs: list[gr.top_block] = []
+
+
+def keep_alive(block: Any) -> None:
+    """Protect a block from the garbage collector. `Block` does so itself."""
+    _blocks.append(block)
+
+
+class Block(gr.basic_block):
+    """A Python block that ends when it fails.
+
+    Subclasses fill in `process`, and `on_start`, `on_stop` and `needs` if they want them.
+    """
+
+    def __init__(self, name: str, in_sig: list[Any] | None, out_sig: list[Any] | None) -> None:
+        super().__init__(name=name, in_sig=in_sig, out_sig=out_sig)
+        self.failed = False
+        keep_alive(self)
+
+    def process(self, inputs: Buffers, outputs: Buffers) -> int:
+        """Do the job of ``general_work``: consume, and return the items written or WORK_DONE."""
+        raise NotImplementedError
+
+    def needs(self) -> int:
+        """Input items needed to go on. Must be 0 while output is pending, or that is lost."""
+        return 1
+
+    def on_start(self) -> None:
+        """Called in the block's thread before the first item."""
+
+    def on_stop(self) -> None:
+        """Called after the last item, also when the block has failed or was stopped."""
+
+    def subscribe(self, port: str, handler: Callable[[Any], None]) -> None:
+        """Add a message input."""
+
+        def guarded(message: Any) -> None:
+            if not self.failed:
+                self._guard(handler, message)
+
+        # GNU Radio finds a handler by its name on the block.
+        guarded.__name__ = f"_handle_{port}"
+        setattr(self, guarded.__name__, guarded)
+        self.message_port_register_in(pmt.intern(port))
+        self.set_msg_handler(pmt.intern(port), guarded)
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        return [0 if self.failed else self.needs()] * ninputs
+
+    def general_work(self, input_items: Buffers, output_items: Buffers) -> int:
+        if self.failed:
+            return WORK_DONE
+        written = self._guard(self.process, input_items, output_items)
+        return WORK_DONE if self.failed else written
+
+    def start(self) -> bool:
+        self._guard(self.on_start)
+        return True
+
+    def stop(self) -> bool:
+        self._guard(self.on_stop)
+        return True
+
+    def _guard(self, call: Callable[..., Any], *arguments: Any) -> Any:
+        try:
+            return call(*arguments)
+        except Exception as error:
+            self.failed = True
+            _failures.append(error)
+            if not _runs:
+                _report(self.name(), error)
+            self._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
+            return None
+
+
+def any_failed() -> bool:
+    """Whether some block has failed, so that a sink should not commit its output."""
+    return bool(_failures)
+
+
+def run(
+    flowgraph: gr.top_block, poll: Callable[[], bool | None] | None = None, period_s: float = 0.1
+) -> None:
+    """Run a flowgraph to its end, and raise the first error of any lowpapr block.
+
+    `poll` is called every `period_s` in this thread, and stops the flowgraph by returning True.
+    The flowgraph is also stopped before any exception, KeyboardInterrupt included, leaves.
+    """
+    finished = threading.Event()
+
+    def wait() -> None:
+        flowgraph.wait()
+        finished.set()
+
+    _runs.append(flowgraph)
+    try:
+        flowgraph.start()
+        threading.Thread(target=wait, daemon=True).start()
+        try:
+            while not (finished.wait(period_s) or _failures or (poll and poll())):
+                pass
+        finally:
+            flowgraph.stop()
+            finished.wait()
+        if _failures:
+            raise _failures[0]
+    finally:
+        _runs.remove(flowgraph)
+        _failures.clear()
+
+
+def _report(block: str, error: Exception) -> None:
+    if not isinstance(error, InputError | OSError):
+        traceback.print_exception(error)
+    print(f"lowpapr: error in {block}: {error}", file=sys.stderr)
+
+
+@atexit.register
+def _exit_with_failure() -> None:
+    """Give a flowgraph that GRC generated, and that does not use `run`, a failing exit status."""
+    if _failures:
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(1)

@@ -1,0 +1,68 @@
+"""The ``lowpapr`` command.
+
+Each subcommand is the module of its name, with ``configure(parser)`` and ``run(args)``, which
+returns the exit status. Only the chosen one is imported.
+"""
+
+import argparse
+import importlib
+import os
+import signal
+import sys
+from collections.abc import Sequence
+
+from .. import __version__
+from ..errors import InputError
+from .common import BAD_INPUT, FELL_SHORT
+
+COMMANDS = {
+    "tx": "send a file to a recording or a radio",
+    "rx": "receive a file from a recording or a radio",
+    "loopback": "send a file through a simulated channel and compare what comes back",
+    "measure": "report the peaks and the spectrum of a recording",
+    "plan": "find the best waveform for a profile's mask",
+    "codes": "list codes with their bits, rate, bound and distance",
+    "simulate": "compare profiles and ordinary OFDM through amplifiers and channels",
+    "reproduce": "recompute the papers' examples, tables and curves",
+    "doctor": "check the installation and say how to mend it",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one subcommand, and turn expected errors into a message and an exit status."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = argparse.ArgumentParser(
+        prog="lowpapr",
+        description="OFDM whose peak power is bounded by construction.",
+        epilog="Exit status: 0 success, 1 the job ran and fell short, 2 bad input.",
+    )
+    parser.add_argument("--version", action="version", version=f"lowpapr {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    try:
+        for name, summary in COMMANDS.items():
+            command = commands.add_parser(name, help=summary, description=summary)
+            if words[:1] == [name]:
+                module = importlib.import_module(f".{name}", __name__)
+                module.configure(command)
+        args = parser.parse_args(words)
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        status = module.run(args)
+        sys.stdout.flush()
+        return status
+    except InputError as error:
+        return _fail(str(error), BAD_INPUT)
+    except ImportError as error:
+        return _fail(f"{error}; 'lowpapr doctor' says how to mend the installation", FELL_SHORT)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _fail("the output was closed before the end", FELL_SHORT)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        return _fail(f"{place}{error.strerror or error}", FELL_SHORT)
+    except KeyboardInterrupt:
+        return _fail("interrupted", 128 + signal.SIGINT)
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"lowpapr: error: {message}", file=sys.stderr)
+    return status

@@ -1,0 +1,1 @@
+"""Code families: bits to low-peak words, and back."""

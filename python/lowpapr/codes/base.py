@@ -1,0 +1,111 @@
+"""What every code family offers."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..errors import InputError
+
+Bits = NDArray[np.uint8]
+Words = NDArray[np.complex64]
+Weights = NDArray[np.float32]
+
+
+class Code(ABC):
+    """A map from bits to complex words of bounded peak power, with a soft decoder.
+
+    The non-zero chips of a word form a cube: the i-th of them has the digits of i in the mixed
+    radix `radices`, least significant first, as its coordinates (x_0, x_1, ...). The bound holds
+    whenever chip x sits on carrier ``origin + offset_0[x_0] + offset_1[x_1] + ...``.
+
+    Attributes:
+        family: The name that `make_code` knows.
+        parameters: All arguments of `make_code` for this code, as plain YAML values.
+        length: Chips in a word, zeros included.
+        size: Distinct words in the family. The encoder uses ``2**bits`` of them.
+        pmepr_bound: Peak power over the mean power of the words in use, as a ratio.
+        radices: The sides of the cube.
+        min_distance: Least squared Euclidean distance between two words, or None if unknown.
+    """
+
+    family: ClassVar[str]
+    parameters: dict[str, Any]
+    length: int
+    size: int
+    pmepr_bound: float
+    radices: tuple[int, ...]
+    min_distance: float | None = None
+
+    @property
+    def bits(self) -> int:
+        """Bits that one word carries."""
+        return self.size.bit_length() - 1
+
+    @property
+    def support(self) -> NDArray[np.intp]:
+        """Positions of the chips that can be non-zero, rising. Their mean power is 1."""
+        return np.arange(self.length)
+
+    def encode(self, bits: ArrayLike) -> Words:
+        """Map bits ``(..., bits)`` to words ``(..., length)``."""
+        array = np.asarray(bits)
+        self._check_width("bits", array, self.bits)
+        if array.dtype == np.uint8:
+            binary = array.max(initial=0) <= 1
+        else:
+            binary = np.isin(array, (0, 1)).all()
+        if not binary:
+            raise InputError("bits must be 0 or 1, one to an item; unpack bytes first")
+        rows = np.ascontiguousarray(array, np.uint8).reshape(-1, self.bits)
+        return self._encode(rows).reshape(*array.shape[:-1], self.length)
+
+    def decode(self, received: ArrayLike, channel: ArrayLike | None = None) -> Bits:
+        """Find the likeliest bits ``(..., bits)`` for received chips ``(..., length)``.
+
+        `channel` is the complex gain of each chip, and broadcasts against `received`. A chip that
+        is not finite counts as erased.
+        """
+        chips = np.asarray(received, np.complex64)
+        self._check_width("chips", chips, self.length)
+        gains = np.asarray(1 if channel is None else channel, np.complex64)
+        weights = np.empty(chips.shape, np.float32)
+        with np.errstate(invalid="ignore", over="ignore"):
+            try:
+                weights[...] = gains.real**2 + gains.imag**2
+            except ValueError:
+                raise InputError(
+                    f"a channel of shape {gains.shape} does not fit chips of shape {chips.shape}"
+                ) from None
+            matched = np.multiply(chips, gains.conj(), order="C")
+            if not np.isfinite(matched.view(np.float32).sum() + weights.sum()):
+                erased = ~(np.isfinite(matched) & np.isfinite(weights))
+                matched[erased] = weights[erased] = 0
+        bits = self._decode(matched.reshape(-1, self.length), weights.reshape(-1, self.length))
+        return bits.reshape(*chips.shape[:-1], self.bits)
+
+    @abstractmethod
+    def _encode(self, bits: Bits) -> Words:
+        """Map contiguous ``(n, bits)`` to ``(n, length)``; n may be 0."""
+
+    @abstractmethod
+    def _decode(self, matched: Words, weights: Weights) -> Bits:
+        """Find the words w in use that maximise Σ 2·Re(conj(w)·matched) − weights·|w|².
+
+        `matched` is conj(h)·y and `weights` is |h|², both finite, contiguous and ``(n, length)``.
+        """
+
+    def _check_width(self, what: str, array: NDArray[Any], width: int) -> None:
+        if array.shape[-1:] != (width,):
+            raise InputError(f"{self} takes {width} {what} a word, not shape {array.shape}")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Code) and repr(self) == repr(other)
+
+    def __hash__(self) -> int:
+        return hash(repr(self))
+
+    def __repr__(self) -> str:
+        arguments = ", ".join(f"{name}={value!r}" for name, value in self.parameters.items())
+        return f"{self.family}({arguments})"

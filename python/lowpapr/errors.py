@@ -1,0 +1,37 @@
+"""The error that bad input raises, and the checks that many layers share."""
+
+import difflib
+import numbers
+from collections.abc import Collection, Iterable
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+class InputError(ValueError):
+    """A parameter, profile or file that cannot be used. The message names the cause."""
+
+
+def check_integer(name: str, value: object, low: int, high: int | None = None) -> int:
+    """Return `value` as an int, if it is a whole number from `low` to `high`."""
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        number = int(value)
+        if number >= low and (high is None or number <= high):
+            return number
+    span = f"of at least {low}" if high is None else f"from {low} to {high}"
+    raise InputError(f"{name} must be a whole number {span}, not {value!r}")
+
+
+def check_choice(name: str, value: object, choices: Collection[T]) -> T:
+    """Return the member of `choices` that equals `value`."""
+    for choice in choices:
+        if isinstance(value, str | numbers.Real) and value == choice:
+            return choice
+    raise InputError(f"{name} must be one of {', '.join(map(str, choices))}, not {value!r}")
+
+
+def suggest(word: object, known: Iterable[str]) -> str:
+    """The cure for an unknown name: the nearest known one, or else all of them."""
+    names = list(known)
+    close = difflib.get_close_matches(str(word), names, n=1)
+    return f"did you mean '{close[0]}'?" if close else f"choose from {', '.join(names)}"

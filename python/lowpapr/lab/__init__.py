@@ -1,0 +1,1 @@
+"""Amplifier and channel models, baselines, sweeps and their plots."""

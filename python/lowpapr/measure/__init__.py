@@ -1,0 +1,1 @@
+"""Peak, spectrum and emission measurements."""

@@ -1,0 +1,1 @@
+"""The link on arrays: profile, frame format, modulator and receiver."""

@@ -1,0 +1,1 @@
+"""SoapySDR and UHD back ends."""

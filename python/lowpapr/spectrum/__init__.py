@@ -1,0 +1,1 @@
+"""Masks, the placement of words on carriers, and the planner."""
