@@ -11,8 +11,6 @@ from .base import Bits, Weights, Words
 from .boolean import variables
 from .spreading import Reals, SpreadCode, bpsk, noise_variance, wh_spread
 
-SEARCH_WIDTH = 64
-
 
 def spread_word(m: int, monomials: Iterable[Sequence[int]]) -> Words:
     """The spread word ``(2**m,)`` of a Boolean function, given as a sum of monomials.
@@ -102,13 +100,15 @@ class ReedMuller(SpreadCode):
         free = np.zeros(2 ** (degree - 1), np.uint16)
         np.bitwise_or.at(free, self._products, np.uint16(1) << self._places)
         self._decoder = ReedMullerDecoder(k, free.tolist())
+        # Rows left out tie the groups together, so the first ones alone are less certain.
         self._groups_independent = users == dimension(m, degree)
+        self._width = 64 if self._groups_independent else 4 << max(k, 6)
 
     def _codewords(self, bits: Bits) -> Reals:
         return bpsk((bits @ self._rows).astype(np.int16))
 
     def _decode(self, matched: Words, weights: Weights) -> Bits:
         greedy_is_exact = self._groups_independent and (weights == weights[:, :1]).all()
-        width = 1 if greedy_is_exact else SEARCH_WIDTH
+        width = 1 if greedy_is_exact else self._width
         terms = self._decoder.decode(matched.real, weights, noise_variance(matched, weights), width)
         return (terms[:, self._products] >> self._places & 1).astype(np.uint8)
