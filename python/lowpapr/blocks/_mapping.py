@@ -8,6 +8,8 @@ import pmt
 from gnuradio import gr
 from numpy.typing import NDArray
 
+from ..codes.base import Code
+from ..errors import InputError
 from ._runtime import Block, Buffers
 
 # A call into Python costs as much as some 100,000 bytes of work, so buffers are made large.
@@ -17,21 +19,22 @@ BUFFER_BYTES = 1 << 21
 class MappingBlock(Block):
     """Applies `function` to rows of `take` input items, giving rows of `give` output items.
 
-    `function` sees ``(rows, take * input vector length)``. Tags move to the first item of their
-    row, and the length tag `len_tag_key` is converted to output items.
+    `function` sees ``(rows, take * input vector length)`` of each input. The first input's tags
+    move to the first item of their row, and the length tag is converted to output items.
     """
 
     def __init__(
         self,
         name: str,
-        function: Callable[[NDArray[Any]], NDArray[Any]],
+        function: Callable[..., NDArray[Any]],
         in_type: Any,
         out_type: Any,
         take: int = 1,
         give: int = 1,
         len_tag_key: str = "packet_len",
+        inputs: int = 1,
     ) -> None:
-        super().__init__(name, [in_type], [out_type])
+        super().__init__(name, [in_type] * inputs, [out_type])
         self._function, self._take, self._give = function, take, give
         self._len_tag_key = pmt.intern(len_tag_key)
         self.set_tag_propagation_policy(gr.TPP_DONT)
@@ -43,12 +46,13 @@ class MappingBlock(Block):
         return self._take
 
     def process(self, inputs: Buffers, outputs: Buffers) -> int:
-        rows = min(len(inputs[0]) // self._take, len(outputs[0]) // self._give)
+        rows = min(min(map(len, inputs)) // self._take, len(outputs[0]) // self._give)
         if rows == 0:
             return 0
         taken, given = rows * self._take, rows * self._give
         target = outputs[0][:given]
-        target[:] = self._function(inputs[0][:taken].reshape(rows, -1)).reshape(target.shape)
+        arguments = (items[:taken].reshape(rows, -1) for items in inputs)
+        target[:] = self._function(*arguments).reshape(target.shape)
         first_in, first_out = self.nitems_read(0), self.nitems_written(0)
         for tag in self.get_tags_in_window(0, 0, taken):
             value = tag.value
@@ -56,8 +60,14 @@ class MappingBlock(Block):
                 value = pmt.from_long(pmt.to_long(value) * self._give // self._take)
             row = (tag.offset - first_in) // self._take
             self.add_item_tag(0, first_out + row * self._give, tag.key, value)
-        self.consume(0, taken)
+        self.consume_each(taken)
         return given
+
+
+def checked_code(code: object) -> Code:
+    if not isinstance(code, Code):
+        raise InputError(f"code must come from make_code or a plan's .code, not be {code!r}")
+    return code
 
 
 def vector(length: int, dtype: Any = np.complex64) -> Any:

@@ -42,6 +42,8 @@ class Block(gr.basic_block):
     def __init__(self, name: str, in_sig: list[Any] | None, out_sig: list[Any] | None) -> None:
         super().__init__(name=name, in_sig=in_sig, out_sig=out_sig)
         self.failed = False
+        self._handlers: dict[str, Callable[[Any], None]] = {}
+        self._input_items = 0
         keep_alive(self)
 
     def process(self, inputs: Buffers, outputs: Buffers) -> int:
@@ -68,8 +70,24 @@ class Block(gr.basic_block):
         # GNU Radio finds a handler by its name on the block.
         guarded.__name__ = f"_handle_{port}"
         setattr(self, guarded.__name__, guarded)
+        self._handlers[port] = guarded
         self.message_port_register_in(pmt.intern(port))
         self.set_msg_handler(pmt.intern(port), guarded)
+
+    def handle_waiting_messages(self) -> None:
+        """GNU Radio may end a block while the last messages are still in its queues."""
+        for port, handler in self._handlers.items():
+            while not self.empty_p(pmt.intern(port)):
+                handler(self.delete_head_nowait(pmt.intern(port)))
+
+    def enlarge_input(self, items: int) -> None:
+        """Ask for input buffers of twice `items`, in a block whose relative rate does not matter.
+
+        GNU Radio sizes them by the block's decimation. That claim is dropped while the block
+        runs, or the end of the stream would be held back.
+        """
+        self._input_items = items
+        self.set_relative_rate(1 / items)
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         return [0 if self.failed else self.needs()] * ninputs
@@ -81,23 +99,38 @@ class Block(gr.basic_block):
         return WORK_DONE if self.failed else written
 
     def start(self) -> bool:
+        if self._input_items:
+            self.set_relative_rate(1.0)
         self._guard(self.on_start)
         return True
 
     def stop(self) -> bool:
+        self.handle_waiting_messages()
         self._guard(self.on_stop)
+        if self._input_items:
+            self.enlarge_input(self._input_items)
         return True
+
+    def warn(self, message: str) -> None:
+        print(f"lowpapr: warning in {self.name()}: {message}", file=sys.stderr)
 
     def _guard(self, call: Callable[..., Any], *arguments: Any) -> Any:
         try:
             return call(*arguments)
         except Exception as error:
             self.failed = True
-            _failures.append(error)
-            if not _runs:
-                _report(self.name(), error)
+            fail(self.name(), error)
             self._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
             return None
+
+
+def fail(block: str, error: Exception) -> None:
+    """Record a failure, from any thread. `run` raises it; without `run` it is printed at once."""
+    _failures.append(error)
+    if not _runs:
+        if not isinstance(error, InputError | OSError):
+            traceback.print_exception(error)
+        print(f"lowpapr: error in {block}: {error}", file=sys.stderr)
 
 
 def any_failed() -> bool:
@@ -134,12 +167,6 @@ def run(
     finally:
         _runs.remove(flowgraph)
         _failures.clear()
-
-
-def _report(block: str, error: Exception) -> None:
-    if not isinstance(error, InputError | OSError):
-        traceback.print_exception(error)
-    print(f"lowpapr: error in {block}: {error}", file=sys.stderr)
 
 
 @atexit.register

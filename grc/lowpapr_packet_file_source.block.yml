@@ -1,0 +1,45 @@
+id: lowpapr_packet_file_source
+label: Packet File Source
+category: '[Low-PAPR OFDM]/Files'
+flags: [python]
+
+parameters:
+- id: path
+  label: File
+  dtype: file_open
+- id: packet_size
+  label: Packet Size (bytes)
+  dtype: int
+  default: '1000'
+- id: repeat
+  label: Passes
+  dtype: int
+  default: '1'
+
+outputs:
+- domain: stream
+  dtype: byte
+
+asserts:
+- ${ len(path) > 0 }
+- ${ 1 <= packet_size <= 16383 }
+- ${ repeat >= 0 }
+
+templates:
+  imports: from gnuradio import lowpapr
+  make: |-
+    lowpapr.packet_file_source(${path}, packet_size=${packet_size}, repeat=${repeat})
+
+documentation: |-
+  Reads a file of any size as one transfer. Unlike File Source with Stream to Tagged Stream, it
+  also sends the short final packet.
+
+  Output: bytes with the length tag 'packet_len', and the tag 'last' on the final packet.
+
+  File: a file or a pipe; - is standard input.
+
+  Packet Size: 1 to 16,383 bytes.
+
+  Passes: how often to send the file; 0 is for ever.
+
+file_format: 1

@@ -1,0 +1,14 @@
+"""Bits to low-peak words."""
+
+import numpy as np
+
+from ..codes.base import Code
+from ._mapping import MappingBlock, checked_code, vector
+
+
+class encoder(MappingBlock):
+    """Takes ``code.bits`` bits, one in each byte, for each vector of ``code.length`` chips."""
+
+    def __init__(self, code: Code) -> None:
+        length = checked_code(code).length
+        super().__init__("encoder", code.encode, np.uint8, vector(length), take=code.bits)

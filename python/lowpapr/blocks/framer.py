@@ -1,0 +1,40 @@
+"""The first of the step blocks."""
+
+from typing import Any
+
+import numpy as np
+import pmt
+
+from ..phy.frame import Packet
+from ..phy.layout import Layout
+from ..phy.profile import load_plan
+from ._messages import HEADER, PACKET_LEN, header_dict
+from ._outbox import Outbox
+from ._packet_input import DEFAULT_MAX_QUEUE, PacketBlock
+
+
+class framer(PacketBlock):
+    """Packets in; out come their bits with the CRC, scrambled and padded to whole symbols.
+
+    The output has one bit in each byte. A frame's first bit has the tags ``packet_len`` and
+    ``header``, from which `ofdm_modulator` builds the header. Arguments are `transmitter`'s.
+    """
+
+    def __init__(
+        self,
+        profile: Any = "default",
+        len_tag_key: str = "packet_len",
+        max_queue: int = DEFAULT_MAX_QUEUE,
+    ) -> None:
+        super().__init__("framer", np.uint8, len_tag_key, max_queue)
+        self._layout = Layout(load_plan(profile))
+        self.outbox = Outbox(self)
+
+    def cost(self, packet: Packet) -> int:
+        return packet.header.body_bits
+
+    def emit(self, packets: list[Packet]) -> None:
+        for packet in packets:
+            bits = self._layout.payload_bits(packet)
+            length = pmt.from_long(len(bits))
+            self.outbox.put(bits, [(PACKET_LEN, length), (HEADER, header_dict(packet.header))])

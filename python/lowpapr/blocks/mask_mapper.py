@@ -1,0 +1,24 @@
+"""Words to carriers."""
+
+from typing import Any
+
+import numpy as np
+
+from ..phy.layout import Layout
+from ..phy.profile import load_plan
+from ._mapping import MappingBlock, vector
+
+
+class mask_mapper(MappingBlock):
+    """Puts each symbol's words on the profile's carriers, in a vector with DC in the middle."""
+
+    def __init__(self, profile: Any = "default") -> None:
+        plan = load_plan(profile)
+        layout = Layout(plan)
+        super().__init__(
+            "mask_mapper",
+            lambda words: np.fft.fftshift(layout.spectra(layout.chips_of(words)), axes=1),
+            vector(plan.code.length),
+            vector(plan.fft_len),
+            take=plan.words_per_symbol,
+        )

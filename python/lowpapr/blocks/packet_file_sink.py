@@ -1,0 +1,59 @@
+"""A transfer of packets as a file."""
+
+import os
+from typing import Any
+
+from ..files import AtomicFile
+from ..phy.transfer import Outcome, Reassembler
+from ._messages import read_packet
+from ._runtime import Block, any_failed
+
+
+class packet_file_sink(Block):
+    """Writes the receiver's PDUs to a file, each at its offset, with zeros for lost ones.
+
+    The file takes its name when the flowgraph ends, unless a block failed or no packet came.
+
+    Args:
+        path: A file or a pipe; ``-`` is standard output.
+        strict: Whether an incomplete transfer ends the run with an error. The file is kept.
+
+    Attributes:
+        outcome: Once the flowgraph has ended: ``packets_ok``, ``packets_lost``, ``missing`` (byte
+            ranges) and ``complete``.
+    """
+
+    def __init__(self, path: str | os.PathLike[str], strict: bool = True) -> None:
+        super().__init__("packet_file_sink", None, None)
+        self._path, self._strict = os.fspath(path), strict
+        self._output = AtomicFile(path)
+        self._reassembler = Reassembler(self._output.file)
+        self._keep = True
+        self.outcome: Outcome | None = None
+        self.subscribe("pdus", self._take)
+
+    def complete(self) -> bool:
+        """Whether every packet of the transfer has come."""
+        return self._reassembler.complete
+
+    def discard(self) -> None:
+        """Leave no file when the flowgraph ends."""
+        self._keep = False
+
+    def on_stop(self) -> None:
+        if self.outcome:
+            return
+        try:
+            if not self._keep or any_failed():
+                return
+            self.outcome = self._reassembler.finish()
+            if self.outcome.packets_ok:
+                self._output.commit()
+        finally:
+            self._output.discard()
+        if self._strict and not self.outcome.complete:
+            raise OSError(f"{self._path}: {self.outcome.faults()}")
+
+    def _take(self, message: Any) -> None:
+        self._reassembler.add(read_packet(message))
+        self._output.file.flush()

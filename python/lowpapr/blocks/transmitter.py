@@ -1,0 +1,53 @@
+"""The one-piece transmitter."""
+
+from typing import Any
+
+import numpy as np
+
+from ..phy.frame import Packet
+from ..phy.modulator import DEFAULT_BACKOFF_DB
+from ..phy.profile import load_plan
+from ..phy.transmitter import Transmitter
+from ._messages import switched_plan
+from ._outbox import BurstOutbox
+from ._packet_input import DEFAULT_MAX_QUEUE, PacketBlock
+
+
+class transmitter(PacketBlock):
+    """Packets in, low-peak bursts out.
+
+    A message to the port ``mask`` changes the mask or the profile from the next burst on.
+
+    Args:
+        profile: A built-in profile's name, a path, a mapping or a Plan.
+        len_tag_key: The length tag of the byte input. With "" there is only the port ``pdus``.
+        gap: Zeros after each burst.
+        backoff_db: How far the rebuilt peak stays below full scale.
+        max_queue: PDUs that may wait; more are refused and counted.
+    """
+
+    outbox: BurstOutbox
+
+    def __init__(
+        self,
+        profile: Any = "default",
+        len_tag_key: str = "packet_len",
+        gap: int = 0,
+        backoff_db: float = DEFAULT_BACKOFF_DB,
+        max_queue: int = DEFAULT_MAX_QUEUE,
+    ) -> None:
+        super().__init__("transmitter", np.complex64, len_tag_key, max_queue)
+        self._profile, self._backoff_db = profile, backoff_db
+        self._transmitter = Transmitter(load_plan(profile), backoff_db)
+        self.outbox = BurstOutbox(self, gap)
+        self.subscribe("mask", self._switch)
+
+    def cost(self, packet: Packet) -> int:
+        return self._transmitter.layout.burst_len(packet.header) + self.outbox.gap
+
+    def emit(self, packets: list[Packet]) -> None:
+        headers = [packet.header for packet in packets]
+        self.outbox.put_bursts(headers, self._transmitter.each_burst(packets))
+
+    def _switch(self, message: Any) -> None:
+        self._transmitter = Transmitter(switched_plan(self._profile, message), self._backoff_db)
