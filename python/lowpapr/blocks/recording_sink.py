@@ -1,0 +1,117 @@
+"""A stream of samples into a recording."""
+
+import atexit
+import os
+import threading
+
+import numpy as np
+import pmt
+
+from ..phy.profile import Source, load_plan
+from ..recording.metadata import parse_rate
+from ..recording.writer import RecordingWriter
+from ._runtime import Block, Buffers, any_failed
+
+_BURST, _LENGTH = pmt.intern("burst"), pmt.intern("packet_len")
+_FIELDS = {name: pmt.intern(name) for name in ("sequence", "last", "bytes", "samples")}
+
+
+class recording_sink(Block):
+    """Writes SigMF, raw IQ, a named pipe or ``-`` (standard output).
+
+    The recording appears when the flowgraph ends or is stopped, unless a block has failed or
+    `discard` was called. Until then an older one of that name is untouched. SigMF gets an
+    annotation for each ``burst`` tag, or else each ``packet_len`` tag.
+
+    Args:
+        profile: Stored in SigMF with its sample rate, so that the receiver needs no flags.
+        format: sigmf, cf32, cs16, cs8 or cu8. By default the name's ending gives it. A raw format
+            with a SigMF name gives the type of its samples.
+        sample_rate_hz: The rate to store, in place of the profile's.
+    """
+
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        profile: Source | None = None,
+        format: str | None = None,
+        sample_rate_hz: float | None = None,
+    ) -> None:
+        super().__init__("recording_sink", [np.complex64], None)
+        plan = load_plan(profile) if profile else None
+        rate = sample_rate_hz or (plan.sample_rate_hz if plan else None)
+        rate_hz = parse_rate(rate) if rate else None
+        stored = plan.to_profile() if plan else None
+        self._open = lambda: RecordingWriter(path, format, rate_hz, stored)
+        self._writer = self._open()
+        self._lock = threading.RLock()
+        self._finished = self._discarded = False
+        atexit.register(self.discard)
+
+    @property
+    def samples_written(self) -> int:
+        return self._writer.samples
+
+    @property
+    def samples_clipped(self) -> int:
+        """Samples that saturated an integer format."""
+        return self._writer.clipped
+
+    def discard(self) -> None:
+        """Give up the recording. Call it from any thread, before the flowgraph is stopped."""
+        self._discarded = True
+        with self._lock:
+            self._writer.discard()
+
+    def on_start(self) -> None:
+        with self._lock:
+            if self._finished and not self._discarded:
+                self._writer, self._finished = self._open(), False
+
+    def process(self, inputs: Buffers, outputs: Buffers) -> int:
+        samples = inputs[0]
+        with self._lock:
+            if not self._abandoned():
+                if self._writer.has_metadata:
+                    self._annotate(len(samples))
+                self._writer.write(samples, self._abandoned)
+        self.consume(0, len(samples))
+        return 0
+
+    def on_stop(self) -> None:
+        with self._lock:
+            self._finished = True
+            if self._abandoned():
+                self._writer.discard()
+            else:
+                self._writer.commit()
+
+    def _abandoned(self) -> bool:
+        return self._discarded or any_failed()
+
+    def _annotate(self, count: int) -> None:
+        bursts: dict[int, dict[str, int]] = {}
+        for tag in self.get_tags_in_window(0, 0, count, _LENGTH):
+            if pmt.is_integer(tag.value):
+                bursts[tag.offset] = {"samples": pmt.to_long(tag.value)}
+        for tag in self.get_tags_in_window(0, 0, count, _BURST):
+            if pmt.is_dict(tag.value):
+                bursts.setdefault(tag.offset, {}).update(_fields_of(tag.value))
+        shift = self._writer.samples - self.nitems_read(0)
+        for offset, fields in sorted(bursts.items()):
+            if (length := fields.pop("samples", 0)) > 0:
+                self._writer.annotate(offset + shift, length, fields)
+
+
+def _fields_of(burst: object) -> dict[str, int]:
+    """The known entries of a burst tag."""
+    fields = {}
+    for name, key in _FIELDS.items():
+        value = pmt.dict_ref(burst, key, pmt.PMT_NIL)
+        if pmt.is_integer(value):
+            fields[name] = pmt.to_long(value)
+        elif pmt.is_uint64(value):
+            fields[name] = pmt.to_uint64(value)
+        elif pmt.is_bool(value):
+            fields[name] = pmt.to_bool(value)
+    return fields

@@ -1,0 +1,81 @@
+"""A recording as a stream of samples."""
+
+import os
+import sys
+from collections.abc import Generator
+
+import numpy as np
+
+from ..errors import InputError, check_integer
+from ..recording.formats import Samples
+from ..recording.reader import CHUNK_SAMPLES, Recording, open_recording
+from ._mapping import enlarge_output
+from ._runtime import WORK_DONE, Block, Buffers
+
+
+class recording_source(Block):
+    """Plays SigMF, raw IQ, a named pipe or ``-`` (standard input).
+
+    Args:
+        path: The recording's name; its warnings go to standard error. Or an open `Recording`,
+            whose warnings are left to the caller.
+        format: sigmf, cf32, cs16, cs8 or cu8. By default the name's ending gives it.
+        repeat: Start again at the end, for ever.
+        pad: Zeros to send after the end, each time.
+
+    Attributes:
+        samples_read: Samples of the recording sent so far, without the padding.
+    """
+
+    def __init__(
+        self,
+        path: str | os.PathLike[str] | Recording,
+        format: str | None = None,
+        repeat: bool = False,
+        pad: int = 0,
+    ) -> None:
+        super().__init__("recording_source", None, [np.complex64])
+        self._pad = check_integer("pad", pad, 0)
+        self.recording = path if isinstance(path, Recording) else open_recording(path, format)
+        if repeat and self.recording.samples is None:
+            raise InputError(f"{self.recording.name} is a pipe, which cannot repeat")
+        self._repeat = repeat
+        self._speaks = self.recording is not path
+        self._warnings_said = 0
+        self.samples_read = 0
+        # These outlast a stop, so that lock() and unlock() lose no sample.
+        self._chunks = self._play()
+        self._pending: Samples = np.empty(0, np.complex64)
+        self._padding = False
+        self._say_warnings()
+        enlarge_output(self, np.complex64)
+
+    def process(self, inputs: Buffers, outputs: Buffers) -> int:
+        if not len(self._pending):
+            try:
+                self._pending = next(self._chunks)
+            except StopIteration:
+                return WORK_DONE
+            finally:
+                self._say_warnings()
+        count = min(len(self._pending), len(outputs[0]))
+        outputs[0][:count] = self._pending[:count]
+        self._pending = self._pending[count:]
+        self.samples_read += 0 if self._padding else count
+        return count
+
+    def _play(self) -> Generator[Samples, None, None]:
+        while True:
+            self._padding = False
+            yield from self.recording.chunks(2 * CHUNK_SAMPLES)
+            self._padding = True
+            for start in range(0, self._pad, CHUNK_SAMPLES):
+                yield np.zeros(min(CHUNK_SAMPLES, self._pad - start), np.complex64)
+            if not self._repeat:
+                return
+
+    def _say_warnings(self) -> None:
+        if self._speaks:
+            for warning in self.recording.warnings[self._warnings_said :]:
+                print(f"lowpapr: warning: {warning}", file=sys.stderr)
+                self._warnings_said += 1

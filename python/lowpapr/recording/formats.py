@@ -1,0 +1,137 @@
+"""Sample types, and the file names that stand for them."""
+
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError, suggest
+
+Samples = NDArray[np.complex64]
+
+RAW_DATATYPES = {"cf32": "cf32_le", "cs16": "ci16_le", "cs8": "ci8", "cu8": "cu8"}
+FORMATS = ("sigmf", *RAW_DATATYPES)
+DATA_ENDING, META_ENDING = ".sigmf-data", ".sigmf-meta"
+ARCHIVE_ENDINGS = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
+_OTHER_NAMES = {
+    **dict.fromkeys(("fc32", "cfile"), "cf32"),
+    **dict.fromkeys(("sc16", "ci16"), "cs16"),
+    **dict.fromkeys(("sc8", "ci8"), "cs8"),
+}
+
+
+@dataclass(frozen=True)
+class SampleType:
+    """A complex SigMF datatype. Integers are scaled so that full scale is 1 on each of I and Q."""
+
+    name: str
+    part: np.dtype[Any]
+
+    @classmethod
+    def named(cls, name: str) -> "SampleType":
+        match = re.fullmatch(r"([cr])(f32|f64|[iu](?:8|16|32))(?:_(le|be))?", name)
+        if not match:
+            raise InputError(f"{name!r:.40} is not a SigMF datatype, such as cf32_le or ci16_le")
+        if match[1] == "r":
+            raise InputError(f"the samples are real-valued ({name}); complex I/Q is needed")
+        order = ">" if match[3] == "be" else "<"
+        return cls(name, np.dtype(f"{order}{match[2][0]}{int(match[2][1:]) // 8}"))
+
+    @property
+    def size(self) -> int:
+        """Bytes in a sample."""
+        return 2 * self.part.itemsize
+
+    @property
+    def is_integer(self) -> bool:
+        return self.part.kind != "f"
+
+    @property
+    def steps(self) -> int:
+        """Integer steps from zero to full scale."""
+        return 1 << (8 * self.part.itemsize - 1)
+
+    def decode(self, data: bytes | memoryview) -> Samples:
+        parts = np.frombuffer(data, self.part)
+        if self.part.kind == "u":
+            parts = (parts ^ self.part.type(self.steps)).view(f"i{self.part.itemsize}")
+        with np.errstate(over="ignore", invalid="ignore"):
+            values = parts.astype(np.float32)
+        if self.is_integer:
+            values *= np.float32(1 / self.steps)
+        return values.view(np.complex64)
+
+    def encode(self, samples: Samples) -> tuple[NDArray[Any], int]:
+        """The stored values, and how many samples saturated. NaN is stored as 0, and counted."""
+        parts = np.ascontiguousarray(samples, np.complex64).view(np.float32)
+        if not self.is_integer:
+            return parts.astype(self.part, copy=False), 0
+        with np.errstate(over="ignore"):
+            wanted = np.rint(parts * np.float32(self.steps))
+        stored = wanted.clip(-self.steps, self.steps - 1)
+        clipped = np.count_nonzero((stored != wanted).view(np.uint16))
+        if clipped:
+            np.nan_to_num(stored, copy=False)
+        if self.part.kind == "u":
+            stored += self.steps
+        return stored.astype(self.part), int(clipped)
+
+
+@dataclass(frozen=True)
+class Location:
+    """Where a recording's parts are. `raw` is the raw format that was named, if any."""
+
+    data: Path
+    meta: Path | None = None
+    archive: bool = False
+    raw: str | None = None
+
+    @property
+    def sample_type(self) -> SampleType:
+        return SampleType.named(RAW_DATATYPES[self.raw or "cf32"])
+
+
+def is_stream(path: str | os.PathLike[str]) -> bool:
+    """Whether this is ``-``, a pipe or a device."""
+    return os.fspath(path) == "-" or (
+        os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
+    )
+
+
+def locate(path: str | os.PathLike[str], format: str | None = None) -> Location:
+    """Work out a recording's files from its name.
+
+    A raw `format` beside a SigMF name gives the type of its samples. A pipe is cf32 by default.
+    """
+    text = os.fspath(path)
+    if not text:
+        raise InputError("give the name of a recording")
+    if os.path.isdir(text):
+        raise InputError(f"{text} is a folder, not a recording")
+    if format:
+        format = _OTHER_NAMES.get(format.lower(), format.lower())
+        if format not in FORMATS:
+            raise InputError(f"unknown format {format!r}: {suggest(format, FORMATS)}")
+    raw = format if format in RAW_DATATYPES else None
+    file = Path(text)
+    ending = file.suffix.lower()
+    if text.lower().endswith(ARCHIVE_ENDINGS):
+        return Location(file, archive=True, raw=raw)
+    if ending in (DATA_ENDING, META_ENDING):
+        case = str.upper if file.suffix.isupper() else str.lower
+        return Location(*(file.with_suffix(case(e)) for e in (DATA_ENDING, META_ENDING)), raw=raw)
+    if format == "sigmf" and is_stream(text):
+        raise InputError("a pipe carries raw samples, not SigMF: choose cf32, cs16, cs8 or cu8")
+    named = _OTHER_NAMES.get(ending[1:], ending[1:])
+    if format != "sigmf" and (raw or named in RAW_DATATYPES or is_stream(text)):
+        return Location(file, raw=raw or (named if named in RAW_DATATYPES else "cf32"))
+    if format == "sigmf" or (os.path.exists(text + META_ENDING) and not os.path.exists(text)):
+        return Location(Path(text + DATA_ENDING), Path(text + META_ENDING))
+    raise InputError(
+        f"cannot tell the format of {text}: end its name with .sigmf-data, .cf32, .cs16, .cs8 or "
+        ".cu8, or give the format"
+    )

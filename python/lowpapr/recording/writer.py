@@ -1,0 +1,136 @@
+"""Writing recordings that appear whole or not at all."""
+
+import json
+import os
+import select
+import stat
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from .. import __version__
+from ..errors import InputError
+from ..files import AtomicFile
+from .containers import WAIT_S
+from .formats import Samples, locate
+from .metadata import PROFILE_KEY, SAMPLES_KEY
+
+_EXTENSION = {"name": "lowpapr", "version": "1.0.0", "optional": True}
+_COUNT_WIDTH = 20
+
+
+class RecordingWriter:
+    """Writes SigMF or raw IQ. Nothing takes its final name before `commit`.
+
+    Annotations go to the disk as they come, so memory stays flat.
+
+    Attributes:
+        samples: How many have been written.
+        clipped: How many of them saturated an integer format.
+    """
+
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        format: str | None = None,
+        sample_rate_hz: float | None = None,
+        profile: Mapping[str, Any] | None = None,
+    ) -> None:
+        location = locate(path, format)
+        if location.archive:
+            raise InputError(f"{path}: archives are read, not written; end it with .sigmf-data")
+        if os.fspath(path) == "-" and os.isatty(1):
+            raise InputError("standard output is a terminal; pipe the samples on, or name a file")
+        self.samples = self.clipped = 0
+        self._type = location.sample_type
+        self._separator = b"\n"
+        self._data = AtomicFile(location.data if location.meta else path)
+        self._is_pipe = stat.S_ISFIFO(os.fstat(self._data.file.fileno()).st_mode)
+        self._meta: AtomicFile | None = None
+        try:
+            if location.meta:
+                self._meta = AtomicFile(location.meta)
+                head = _metadata_head(self._type.name, sample_rate_hz, profile)
+                self._count_at = head.rindex(b" " * _COUNT_WIDTH)
+                self._meta.file.write(head)
+        except BaseException:
+            self.discard()
+            raise
+
+    @property
+    def has_metadata(self) -> bool:
+        return self._meta is not None
+
+    def write(self, samples: Samples, give_up: Callable[[], bool] = lambda: False) -> None:
+        """Append samples. While a pipe is full, `give_up` is asked whether to go on waiting."""
+        values, clipped = self._type.encode(samples)
+        data = values.data.cast("B")
+        if self._is_pipe:
+            _write_pipe(self._data.file.fileno(), data, give_up)
+        else:
+            self._data.file.write(data)
+        self.samples += len(samples)
+        self.clipped += clipped
+
+    def annotate(self, start: int, count: int, fields: Mapping[str, Any]) -> None:
+        """Mark a burst, in order of `start`. `fields` go under the lowpapr extension."""
+        if self._meta:
+            entry = {"core:sample_start": start, "core:sample_count": count, "core:label": "burst"}
+            entry.update((f"lowpapr:{key}", value) for key, value in fields.items())
+            self._meta.file.write(self._separator + b"    " + json.dumps(entry).encode())
+            self._separator = b",\n"
+
+    def commit(self) -> None:
+        """Put the recording in place. Both files are complete before either is renamed."""
+        try:
+            if self._meta:
+                self._meta.file.write(b"\n  ]\n}\n")
+                self._meta.file.seek(self._count_at)
+                self._meta.file.write(b"%d" % self.samples)
+                self._meta.file.close()
+            self._data.commit()
+            if self._meta:
+                self._meta.commit()
+        finally:
+            self.discard()
+
+    def discard(self) -> None:
+        """Remove whatever was not committed."""
+        self._data.discard()
+        if self._meta:
+            self._meta.discard()
+
+
+def _metadata_head(
+    datatype: str, sample_rate_hz: float | None, profile: Mapping[str, Any] | None
+) -> bytes:
+    """The metadata up to the first annotation, with blanks for the number of samples."""
+    import sigmf  # slow to import, and raw files do without
+
+    fields = {
+        "core:datatype": datatype,
+        "core:sample_rate": sample_rate_hz,
+        "core:recorder": f"gr-lowpapr {__version__}",
+        "core:extensions": [_EXTENSION],
+        PROFILE_KEY: profile,
+    }
+    document = sigmf.SigMFFile(global_info={k: v for k, v in fields.items() if v is not None})
+    document.add_capture(0)
+    document.validate()
+    lines = [f'    "{k}": {json.dumps(v)},\n' for k, v in document.get_global_info().items()]
+    return (
+        f'{{\n  "global": {{\n{"".join(lines)}    "{SAMPLES_KEY}": {" " * _COUNT_WIDTH}\n  }},\n'
+        f'  "captures": {json.dumps(document.get_captures())},\n  "annotations": ['
+    ).encode()
+
+
+def _write_pipe(descriptor: int, data: memoryview, give_up: Callable[[], bool]) -> None:
+    was_blocking = os.get_blocking(descriptor)
+    os.set_blocking(descriptor, False)
+    try:
+        while data and not give_up():
+            try:
+                data = data[os.write(descriptor, data) :]
+            except BlockingIOError:
+                select.select([], [descriptor], [], WAIT_S)
+    finally:
+        os.set_blocking(descriptor, was_blocking)
