@@ -1,0 +1,156 @@
+id: lowpapr_encoder
+label: Low-PAPR Encoder
+category: '[Low-PAPR OFDM]/Codes'
+flags: [python]
+
+parameters:
+- id: family
+  label: Code
+  dtype: enum
+  default: profile
+  options: [profile, golay, qam-golay, near-golay, reed-muller, generalised-b2, spread-golay,
+    rudin-shapiro, paterson, sparse, uncoded]
+  option_labels: [From a profile, Golay, QAM-Golay, Near-Golay, Reed-Muller, Generalised B2,
+    Spread Golay, Rudin-Shapiro, Paterson, Sparse, Uncoded]
+  # The call that makes each code. It also decides which parameters show.
+  option_attributes:
+    code:
+    - lowpapr.load_plan({profile}).code
+    - lowpapr.make_code('golay', m={m}, order={order})
+    - lowpapr.make_code('qam-golay', m={m}, order={qam_order})
+    - lowpapr.make_code('near-golay', m={m}, order={near_order}, kind={kind})
+    - lowpapr.make_code('reed-muller', m={m}, r={r}, users={users})
+    - lowpapr.make_code('generalised-b2', m={m})
+    - lowpapr.make_code('spread-golay', m={m})
+    - lowpapr.make_code('rudin-shapiro', radix={radix}, m={levels}, order={points})
+    - lowpapr.make_code('paterson', m={m}, order={order})
+    - lowpapr.make_code('sparse', m={m}, restricted=({restricted}), order={points})
+    - lowpapr.make_code('uncoded', m={m}, order={uncoded_order})
+- id: profile
+  label: Profile
+  dtype: file_open
+  default: 'default'
+  hide: ${ 'none' if '{profile}' in family.code else 'all' }
+- id: m
+  label: m
+  dtype: int
+  default: '6'
+  hide: ${ 'none' if '{m}' in family.code else 'all' }
+- id: radix
+  label: Radix
+  dtype: int
+  default: '4'
+  hide: ${ 'none' if '{radix}' in family.code else 'all' }
+- id: levels
+  label: m
+  dtype: int
+  default: '3'
+  hide: ${ 'none' if '{levels}' in family.code else 'all' }
+- id: restricted
+  label: Restricted Variables
+  dtype: int_vector
+  default: '[4]'
+  hide: ${ 'none' if '{restricted}' in family.code else 'all' }
+- id: order
+  label: Constellation
+  dtype: int
+  default: '4'
+  options: ['2', '4', '8']
+  option_labels: [BPSK, QPSK, 8-PSK]
+  hide: ${ 'none' if '{order}' in family.code else 'all' }
+- id: qam_order
+  label: Constellation
+  dtype: int
+  default: '16'
+  options: ['16', '64', '256']
+  option_labels: [16-QAM, 64-QAM, 256-QAM]
+  hide: ${ 'none' if '{qam_order}' in family.code else 'all' }
+- id: near_order
+  label: Constellation
+  dtype: int
+  default: '16'
+  options: ['16', '64']
+  option_labels: [16-QAM, 64-QAM]
+  hide: ${ 'none' if '{near_order}' in family.code else 'all' }
+- id: uncoded_order
+  label: Constellation
+  dtype: int
+  default: '4'
+  options: ['2', '4', '8', '16', '64', '256']
+  option_labels: [BPSK, QPSK, 8-PSK, 16-QAM, 64-QAM, 256-QAM]
+  hide: ${ 'none' if '{uncoded_order}' in family.code else 'all' }
+- id: points
+  label: PSK Points
+  dtype: int
+  default: '4'
+  hide: ${ 'none' if '{points}' in family.code else 'all' }
+- id: kind
+  label: Type
+  dtype: enum
+  default: "'both'"
+  options: ["'both'", '1', '2']
+  option_labels: [Both, Type 1, Type 2]
+  hide: ${ 'none' if family == 'near-golay' and near_order == 64 else 'all' }
+- id: r
+  label: Degree r
+  dtype: int
+  default: '2'
+  hide: ${ 'none' if '{r}' in family.code else 'all' }
+- id: users
+  label: Users (None for all)
+  dtype: raw
+  default: 'None'
+  hide: ${ 'none' if '{users}' in family.code else 'all' }
+# GRC shows why an expression failed here, but not in an assert or a port.
+- id: check
+  label: Code
+  dtype: ${ (lowpapr.load_plan(profile).code if family == 'profile' else eval(family.code.format_map(locals()))) and 'string' }
+  hide: all
+
+inputs:
+- domain: stream
+  dtype: byte
+
+outputs:
+- domain: stream
+  dtype: complex
+  vlen: ${ (lowpapr.load_plan(profile).code if family == 'profile' else eval(family.code.format_map(locals()))).length }
+
+asserts:
+- ${ '{m}' not in family.code or 2 <= m <= (16 if family == 'sparse' else 10) }
+- ${ family != 'reed-muller' or 1 <= r <= m }
+- ${ family != 'rudin-shapiro' or points % radix == 0 }
+- ${ family != 'sparse' or points % 2 == 0 }
+
+templates:
+  imports: from gnuradio import lowpapr
+  make: lowpapr.encoder(${ family.code.format_map(context.kwargs) })
+
+documentation: |-
+  Maps bits to words whose peak power is bounded, once their chips are on OFDM carriers.
+
+  Input:
+    Bits, one a byte, as the Framer gives them. Each word takes the code's number of bits; `lowpapr codes` lists it.
+
+  Output:
+    One vector of chips for each word, of mean power 1. Tags follow their word.
+
+  Parameters:
+    Code: Take the code of a profile, so that all blocks of a link agree, or choose a family. The bound is the highest ratio of peak to mean power.
+      Golay: PSK complementary sequences, bound 2.
+      QAM-Golay, Near-Golay: QAM chips, for more bits at a slightly higher bound.
+      Reed-Muller, Generalised B2, Spread Golay: Walsh-Hadamard spread words, for MC-CDMA.
+      Rudin-Shapiro: radix^m chips, whose bound is the radix.
+      Paterson: more bits than Golay, bound 4.
+      Sparse: words with a pattern of zeros, bound 4.
+      Uncoded: ordinary OFDM, to compare with.
+    Profile: The name of a built-in profile, or the path of a YAML file.
+    m: A word has 2^m chips; for Rudin-Shapiro radix^m, and for Sparse at most 2^m.
+    Radix: 2 to 16.
+    Restricted Variables: The index bits that are held at 0, counted from 1 to m - 2. Each halves the non-zero chips.
+    Constellation, PSK Points: The alphabet of a chip. The points must be even for Sparse, and a multiple of the radix for Rudin-Shapiro.
+    Type: Which of the two 64-QAM constructions to use. Type 2 has the lower peaks.
+    Degree r: 1 to m. The bound is at most 2^(r-1).
+    Users: Bits a word. Fewer users lower the bound.
+
+file_format: 1

@@ -1,0 +1,62 @@
+id: lowpapr_qam_golay_decoder
+label: QAM-Golay Decoder
+category: '[Low-PAPR OFDM]/Codes'
+flags: [python]
+
+parameters:
+- id: m
+  label: m
+  dtype: int
+  default: '6'
+- id: order
+  label: Constellation
+  dtype: int
+  default: '16'
+  options: ['16', '64', '256']
+  option_labels: [16-QAM, 64-QAM, 256-QAM]
+- id: channel_input
+  label: Channel Input
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
+
+inputs:
+- domain: stream
+  dtype: complex
+  vlen: &length ${ 2**m }
+- label: gains
+  domain: stream
+  dtype: complex
+  vlen: *length
+  hide: ${ not channel_input }
+
+outputs:
+- domain: stream
+  dtype: byte
+
+asserts:
+- ${ 2 <= m <= 10 }
+- ${ order in (16, 64, 256) }
+
+templates:
+  imports: from gnuradio import lowpapr
+  make: lowpapr.decoder(lowpapr.make_code('qam-golay', m=${m}, order=${order}), channel_input=${channel_input})
+
+documentation: |-
+  Finds the bits of noisy QAM-Golay words, from soft values and the channel's gains.
+
+  Input:
+    One vector of received chips for each word, at the scale that the encoder gave them.
+    gains (optional): The channel's complex gain on each chip, one vector for each word. Give the chips as received then, not equalised, so that faded ones count for less.
+
+  Output:
+    The bits of the likeliest word, one a byte.
+
+  Parameters:
+    m: A word has 2^m chips; 2 to 10.
+    Constellation: The alphabet of a chip. Peak over mean power stays below 3.6, 4.67 or 5.30.
+    Channel Input: Adds the input for gains.
+
+file_format: 1

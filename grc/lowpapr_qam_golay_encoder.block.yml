@@ -1,0 +1,48 @@
+id: lowpapr_qam_golay_encoder
+label: QAM-Golay Encoder
+category: '[Low-PAPR OFDM]/Codes'
+flags: [python]
+
+parameters:
+- id: m
+  label: m
+  dtype: int
+  default: '6'
+- id: order
+  label: Constellation
+  dtype: int
+  default: '16'
+  options: ['16', '64', '256']
+  option_labels: [16-QAM, 64-QAM, 256-QAM]
+
+inputs:
+- domain: stream
+  dtype: byte
+
+outputs:
+- domain: stream
+  dtype: complex
+  vlen: ${ 2**m }
+
+asserts:
+- ${ 2 <= m <= 10 }
+- ${ order in (16, 64, 256) }
+
+templates:
+  imports: from gnuradio import lowpapr
+  make: lowpapr.encoder(lowpapr.make_code('qam-golay', m=${m}, order=${order}))
+
+documentation: |-
+  Maps bits to QAM-Golay words whose peak power is bounded, once their chips are on OFDM carriers.
+
+  Input:
+    Bits, one a byte, as the Framer gives them. Each word takes the code's number of bits; `lowpapr codes` lists it.
+
+  Output:
+    One vector of chips for each word, of mean power 1. Tags follow their word.
+
+  Parameters:
+    m: A word has 2^m chips; 2 to 10.
+    Constellation: The alphabet of a chip. Peak over mean power stays below 3.6, 4.67 or 5.30.
+
+file_format: 1
