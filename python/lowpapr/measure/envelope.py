@@ -1,0 +1,103 @@
+"""The power of a stream at and between its samples, the same however the stream is cut."""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..kernels.envelope import envelope
+from .pmepr import check_oversample
+
+Samples = NDArray[np.complex64]
+Powers = NDArray[np.float32]
+
+REACH = 24  # samples that the interpolator sees on each side, and so its delay
+IDLE_RUN = 16  # quiet samples in a row that count as idle time
+_KAISER_BETA = 5.5  # flat within 0.03 dB out to 0.46 of the sample rate
+_MAX_POWER = 1e30  # leaves room for overshoot in a float32
+
+
+class Trace(NamedTuple):
+    """Powers for a run of samples.
+
+    Attributes:
+        power: Each sample's own.
+        peak: The highest from each sample up to the next.
+        level: The least threshold that puts each sample in a quiet run of `IDLE_RUN`.
+        points: All of them, ``(samples, oversample)``; empty unless asked for.
+    """
+
+    power: Powers
+    peak: Powers
+    level: Powers
+    points: Powers
+
+
+class Envelope:
+    """Interpolates a stream. Results lag by `REACH` samples until `flush`.
+
+    A recording is cut from a longer signal, and ringing at the cuts would be a false peak. So the
+    filter shortens near both ends, unless `silent_ends` says that silence really lies beyond.
+
+    Attributes:
+        invalid: Samples that were NaN or infinite, and were taken as 0.
+    """
+
+    def __init__(
+        self, oversample: int, every_point: bool = False, silent_ends: bool = False
+    ) -> None:
+        self.invalid = 0
+        self._oversample = check_oversample(oversample)
+        self._every_point, self._silent_ends = every_point, silent_ends
+        self._held: Samples = np.zeros(REACH - 1, np.complex64)
+        self._measured = 0
+
+    def push(self, samples: Samples) -> Trace:
+        return self._measure(samples, last=False)
+
+    def flush(self) -> Trace:
+        """End the stream."""
+        return self._measure(np.zeros(REACH, np.complex64), last=True)
+
+    def _measure(self, samples: Samples, last: bool) -> Trace:
+        run = np.concatenate([self._held, samples], dtype=np.complex64)
+        with np.errstate(over="ignore", invalid="ignore"):
+            squares = np.square(run.view(np.float32))
+            power = squares[::2] + squares[1::2]
+            if not power.max() < _MAX_POWER:
+                wild = ~(power < _MAX_POWER)
+                run[wild] = power[wild] = 0
+                self.invalid += int(np.count_nonzero(wild))
+        peak, points = envelope(run, _taps(self._oversample, REACH), self._every_point)
+        count = len(peak)
+        if not self._silent_ends:
+            for n in range(count if last else min(count, REACH - self._measured)):
+                reach = min(self._measured + n + 1, count - 1 - n if last else REACH, REACH)
+                peak[n], points[n : n + 1] = self._near_end(run, n + REACH - 1, reach)
+        self._held = run[count:].copy()
+        self._measured += count
+        level = _closing(power[REACH - IDLE_RUN :])[:count]
+        return Trace(power[REACH - 1 :][:count], peak, level, points)
+
+    def _near_end(self, run: Samples, at: int, reach: int) -> tuple[float, Powers]:
+        seen = run[at + 1 - reach : at + 1 + reach] if reach else run[[at, at]]
+        peak, points = envelope(seen, _taps(self._oversample, max(reach, 1)), True)
+        return peak[0], points
+
+
+@functools.cache
+def _taps(oversample: int, reach: int) -> Powers:
+    """Kaiser-windowed sinc filters, one for each point between the two middle samples."""
+    distance = np.arange(1 - reach, reach + 1) - np.arange(1, oversample)[:, None] / oversample
+    beta = _KAISER_BETA * (1 + 2 / reach) / (1 + 2 / REACH)  # short filters must not overshoot
+    taps = np.sinc(distance) * np.i0(beta * np.sqrt(1 - (distance / reach) ** 2))
+    return (taps / taps.sum(axis=1, keepdims=True)).astype(np.float32)
+
+
+def _closing(power: Powers) -> Powers:
+    """The least, over all runs of `IDLE_RUN` that hold a sample, of the run's highest power."""
+    for extreme in (np.maximum, np.minimum):
+        for step in range(IDLE_RUN.bit_length() - 1):
+            power = extreme(power[: -(1 << step)], power[1 << step :])
+    return power
