@@ -8,7 +8,9 @@ from decimal import Decimal
 
 from .errors import InputError
 
-_QUANTITY = re.compile(r"([+-]?)\s*((?:\d[\d.,' _]*|[.,]\d+)(?:e[+-]?\d{1,3})?)\s*(.*)", re.I | re.A)
+_QUANTITY = re.compile(
+    r"([+-]?)\s*((?:\d[\d.,' _]*|[.,]\d+)(?:e[+-]?\d{1,3})?)\s*(.*)", re.I | re.A
+)
 _HERTZ = re.compile(r"([kmg]?)\s?(hz|hertz|sa?/s|sps|)", re.I)
 _POWERS = {"": 0, "k": 3, "m": 6, "g": 9}
 _DASHES = str.maketrans("−–‐’", "---'")

@@ -1,19 +1,22 @@
 """Profiles: what both ends of a link are told."""
 
+import functools
 import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import yaml
-
-from ..codes.registry import make_code
-from ..errors import InputError
-from ..quantities import parse_hz
-from ..spectrum.mask import Mask
+from ..errors import InputError, suggest
+from ..spectrum.advice import explain_failure
 from ..spectrum.plan import Plan
+from ..spectrum.planner import Planner
+from ..spectrum.request import Request
+from .placement import placed_plan
+from .plain import parse_yaml, plain, read_text
+from .profile_keys import at, read_request
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Plan
+
 _BUILTIN = Path(__file__).parent.parent / "profiles"
 
 
@@ -23,31 +26,58 @@ def builtin_profiles() -> list[str]:
 
 
 def load_plan(source: Source = "default") -> Plan:
-    """The plan of a built-in profile, a YAML file or a mapping."""
+    """The plan of a profile: a built-in name, a YAML file, a mapping of the same keys, or a plan.
+
+    >>> plan = load_plan({"version": 1, "code": {"family": "golay", "m": 3}})
+    >>> plan.carriers, plan.bits_per_symbol, plan.pmepr_bound
+    (((-4, -3, -2, -1, 1, 2, 3, 4),), 9, 2.0)
+    """
+    return source if isinstance(source, Plan) else load_request(source)[1]
+
+
+def load_request(source: Source) -> tuple[Request, Plan]:
+    """What a profile asks for, and its plan."""
     if isinstance(source, Plan):
-        return source
-    if not isinstance(source, Mapping):
-        path = _BUILTIN / f"{source}.yml" if source in builtin_profiles() else Path(source)
-        try:
-            return load_plan(yaml.safe_load(path.read_text()))
-        except OSError as error:
-            raise InputError(f"cannot read {source}: {error.strerror}") from None
-    code = make_code(**source.get("code", {"family": "golay"}))
-    ofdm = {"fft_len": 128, "cp_len": 16, "taper": 4} | source.get("ofdm", {})
-    ranges = source.get("mask", {}).get("carriers", [[-32, -1], [1, 32]])
-    words = []
-    for cube in source.get("placement", []):
-        word = [cube["origin"]]
-        for level in cube["strides"]:
-            offsets = [0, level] if isinstance(level, int) else [0, *level]
-            word = [carrier + offset for offset in offsets for carrier in word]
-        words.append(tuple(word))
-    if not words:
-        allowed, n = [k for a, b in ranges for k in range(a, b + 1)], len(code.support)
-        count = source.get("words_per_symbol", 1)
-        start = (len(allowed) - count * n) // 2
-        if start < 0:
-            raise InputError("the words do not fit the mask")
-        words = [tuple(allowed[start + i * n : start + (i + 1) * n]) for i in range(count)]
-    rate = parse_hz(source.get("sample_rate", 2e6))
-    return Plan(rate, code, tuple(words), mask=Mask(tuple(map(tuple, ranges))), **ofdm)
+        source = source.to_profile()
+    path = None if isinstance(source, Mapping) else _find(source)
+    with at("profile" if path is None else source):
+        profile = plain(source if path is None else parse_yaml(read_text(path)))
+        request = read_request(profile, path.parent if path else Path())
+        if profile.get("placement") is None:
+            return request, _best_plan(request)
+        return request, placed_plan(request, profile["placement"])
+
+
+def with_mask(source: Source, mask: Mapping[str, Any]) -> Plan:
+    """The plan that keeps a profile's code and words a symbol on another mask.
+
+    `mask` has the keys of a profile's ``mask``, and those left out stay as in `source`. The result
+    depends only on the plan of `source`, so a profile and its resolved form give the same one.
+    """
+    plan = load_plan(source)
+    if not isinstance(mask, Mapping):
+        raise InputError(f"a mask has the keys carriers, notches and limits, not {mask!r:.80}")
+    profile = plan.to_profile()
+    profile["mask"] |= mask
+    request = read_request(plain(profile), Path())
+    return plan if request.mask == plan.mask else _best_plan(request)
+
+
+def _find(source: object) -> Path:
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"a profile is a name, a path or a mapping, not {source!r:.80}")
+    if source in builtin_profiles():
+        return _BUILTIN / f"{source}.yml"
+    name = os.fsdecode(source)
+    if not os.path.exists(name):
+        cure = suggest(name, builtin_profiles())
+        raise InputError(f"{name!r} is no file, and no built-in profile: {cure}")
+    return Path(name)
+
+
+@functools.lru_cache(maxsize=64)
+def _best_plan(request: Request) -> Plan:
+    planner = Planner(request)
+    if plan := planner.best():
+        return plan
+    raise InputError(explain_failure(planner))

@@ -1,10 +1,14 @@
 """A resolved profile: all that the two ends of a link must agree on."""
 
-from dataclasses import dataclass, field
+import copy
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..codes.base import Code
-from .mask import Mask
+from .cube import Cube
+from .mask import Mask, merge_ranges
+
+PROFILE_VERSION = 1
 
 
 @dataclass(frozen=True)
@@ -14,6 +18,7 @@ class Plan:
     Attributes:
         carriers: For each word of a symbol, the signed carrier of each non-zero chip, in order.
         taper: Samples at the start of the prefix that overlap the previous symbol.
+        mask: What the plan keeps to. Unless it names carriers, it allows those in use.
     """
 
     sample_rate_hz: float
@@ -23,6 +28,11 @@ class Plan:
     cp_len: int
     taper: int
     mask: Mask = field(default_factory=Mask)
+
+    def __post_init__(self) -> None:
+        if not self.mask.carriers:
+            used = merge_ranges((int(k), int(k)) for k in self.used_carriers)
+            object.__setattr__(self, "mask", replace(self.mask, carriers=used))
 
     @property
     def words_per_symbol(self) -> int:
@@ -42,23 +52,28 @@ class Plan:
         """Samples from one symbol to the next."""
         return self.fft_len + self.cp_len
 
+    @property
+    def spacing_hz(self) -> float:
+        """The distance between neighbouring carriers."""
+        return self.sample_rate_hz / self.fft_len
+
+    @property
+    def used_carriers(self) -> list[int]:
+        """The carriers of all words, rising."""
+        return sorted(k for word in self.carriers for k in word)
+
+    @property
+    def cubes(self) -> list[Cube]:
+        return [Cube.of(word, self.code.radices) for word in self.carriers]
+
     def to_profile(self) -> dict[str, Any]:
         """The resolved profile, which `load_plan` turns back into this plan with no search."""
-        placement = []
-        for word in self.carriers:
-            strides, step = [], 1
-            for radix in self.code.radices:
-                level = [word[step * digit] - word[0] for digit in range(1, radix)]
-                strides.append(level[0] if radix == 2 else level)
-                step *= radix
-            placement.append({"origin": word[0], "strides": strides})
-        ranges = self.mask.carriers or [(-(self.fft_len // 2), (self.fft_len - 1) // 2)]
         return {
-            "version": 1,
+            "version": PROFILE_VERSION,
             "sample_rate": self.sample_rate_hz,
-            "code": {"family": self.code.family, **self.code.parameters},
+            "code": {"family": self.code.family, **copy.deepcopy(self.code.parameters)},
             "words_per_symbol": self.words_per_symbol,
             "ofdm": {"fft_len": self.fft_len, "cp_len": self.cp_len, "taper": self.taper},
-            "mask": {"carriers": [list(r) for r in ranges], "notches": [], "limits": []},
-            "placement": placement,
+            "mask": self.mask.to_profile(),
+            "placement": [{"origin": cube.origin, "strides": cube.strides} for cube in self.cubes],
         }

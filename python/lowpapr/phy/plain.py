@@ -1,0 +1,143 @@
+"""Reading users' text files and YAML into plain, bounded values."""
+
+import codecs
+import numbers
+import os
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import yaml
+
+from ..errors import InputError
+
+MAX_FILE_BYTES = 256 * 1024
+MAX_VALUES = 50_000
+MAX_DEPTH = 8
+_MAX_TEXT = 4096
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
+# Word processors leave these where a space or a plain quote was typed, or nothing at all.
+_TYPOGRAPHY = str.maketrans("\u00a0\u202f\u2009“”", '   ""', "\ufeff\u200b\x1a")
+
+
+def read_text(path: str | os.PathLike[str]) -> str:
+    """A small text file in UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ends."""
+    try:
+        with open(path, "rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read it: {getattr(error, 'strerror', error)}") from None
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"the file is larger than the limit of {MAX_FILE_BYTES // 1024} KiB")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and data[:2].count(0) == 1:
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", "replace")
+    if "\0" in text.rstrip("\0"):
+        raise InputError("this is not a text file; save it as plain text")
+    return re.sub("\r+\n?", "\n", text.rstrip("\0")).translate(_TYPOGRAPHY)
+
+
+def parse_yaml(text: str) -> Any:
+    """One document of mappings, lists and scalars. Pass it through `plain` before use.
+
+    Tags and repeated keys are refused. Only decimal numbers are numbers, so ``010`` is ten.
+    """
+    events = yaml.parse(text.expandtabs(2), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+    try:
+        documents = [
+            _build(next(events), events, {}, 0)
+            for event in events
+            if isinstance(event, yaml.DocumentStartEvent)
+        ]
+    except yaml.MarkedYAMLError as error:
+        line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
+        cause = " ".join(filter(None, (error.context, error.problem)))
+        raise InputError(f"{line}not valid YAML: {cause}") from None
+    except (yaml.YAMLError, UnicodeError) as error:
+        raise InputError(f"not valid YAML: {str(error).splitlines()[0]}") from None
+    documents = [document for document in documents if document is not None]
+    if len(documents) > 1:
+        raise InputError("there are several YAML documents; keep one, and remove the '---' line")
+    return documents[0] if documents else None
+
+
+def plain(value: Any) -> Any:
+    """A copy of bounded size in dicts with text keys, lists, text, numbers, booleans and None."""
+    count = 0
+
+    def copy(item: Any, depth: int) -> Any:
+        nonlocal count
+        count += 1
+        if count > MAX_VALUES or depth > MAX_DEPTH:
+            raise InputError(
+                f"more than {MAX_VALUES:,} values or {MAX_DEPTH} levels, with aliases expanded"
+            )
+        if isinstance(item, os.PathLike):
+            item = os.fsdecode(item)
+        if getattr(item, "size", 0) <= MAX_VALUES and hasattr(item, "tolist"):
+            item = item.tolist()
+        if isinstance(item, Mapping):
+            return {str(copy(key, depth)): copy(part, depth + 1) for key, part in item.items()}
+        if isinstance(item, list | tuple):
+            return [copy(part, depth + 1) for part in item]
+        if isinstance(item, str) and len(item) > _MAX_TEXT:
+            raise InputError(f"a value is longer than {_MAX_TEXT} characters: {item[:40]!r}…")
+        if isinstance(item, numbers.Integral) and int(item).bit_length() > 64:
+            raise InputError("a whole number is larger than 64 bits")
+        if item is None or isinstance(item, str | int | float):
+            return item
+        raise InputError(f"a profile cannot hold a value of type {type(item).__name__}")
+
+    return copy(value, 0)
+
+
+def _build(event: Any, events: Iterator[Any], anchors: dict[str, Any], depth: int) -> Any:
+    line = f"line {event.start_mark.line + 1}"
+    if isinstance(event, yaml.AliasEvent):
+        if event.anchor not in anchors:
+            raise InputError(f"{line}: the alias *{event.anchor} has no finished anchor before it")
+        return anchors[event.anchor]
+    if event.tag:
+        raise InputError(f"{line}: YAML tags are not allowed; remove {event.tag!r:.80}")
+    if depth > MAX_DEPTH:
+        raise InputError(f"{line}: nested more than {MAX_DEPTH} levels deep")
+    value: Any
+    if isinstance(event, yaml.ScalarEvent):
+        value = event.value if event.style else _scalar(event.value)
+    elif isinstance(event, yaml.SequenceStartEvent):
+        value = []
+        while not isinstance(item := next(events), yaml.SequenceEndEvent):
+            value.append(_build(item, events, anchors, depth + 1))
+    else:
+        value = {}
+        while not isinstance(key := next(events), yaml.MappingEndEvent):
+            line = f"line {key.start_mark.line + 1}"
+            if not isinstance(key, yaml.ScalarEvent):
+                raise InputError(f"{line}: a key must be a plain name")
+            _build(key, events, anchors, depth)
+            if key.value in value:
+                raise InputError(f"{line}: the key {key.value!r:.80} appears twice; keep one")
+            value[key.value] = _build(next(events), events, anchors, depth + 1)
+    if event.anchor:
+        anchors[event.anchor] = value
+    return value
+
+
+def _scalar(text: str) -> Any:
+    number = text.replace("−", "-").replace("–", "-")
+    if re.fullmatch(r"[+-]?[0-9]{1,18}", number):
+        return int(number)
+    if re.fullmatch(r"[+-]?([0-9]{1,30}(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?", number):
+        return float(number)
+    return _WORDS.get(text.lower(), text)

@@ -1,0 +1,246 @@
+"""The keys of a profile, their defaults and their checks."""
+
+import contextlib
+import itertools
+import math
+import os
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, check_integer, suggest
+from ..quantities import format_hz, parse_db, parse_hz
+from ..spectrum.mask import BUILTIN_LIMITS, Mask, Notch, Points, Ranges, merge_ranges
+from ..spectrum.plan import PROFILE_VERSION
+from ..spectrum.request import MAX_WORDS, Request
+from .limit_file import read_limits
+
+MAX_FFT_LEN = 8192
+MAX_NOTCHES = 256
+MAX_LIMIT_POINTS = 2048
+MAX_DEPTH_DB = 100
+
+_SECTIONS = {
+    "code": ("family", "m", "order"),
+    "ofdm": ("fft_len", "cp_len", "taper"),
+    "mask": ("carriers", "notches", "limits"),
+}
+_KEYS = ("version", "sample_rate", "words_per_symbol", "max_pmepr", "placement", *_SECTIONS)
+_DEFAULT_CODE = {"family": "golay", "m": 6, "order": 4}
+_DEFAULT_CARRIERS = [[-32, -1], [1, 32]]
+_DEFAULT_MAX_PMEPR_DB = 6.0
+_DEFAULT_DEPTH_DB = 25.0
+_AUTO = "auto"
+
+
+@contextlib.contextmanager
+def at(place: object) -> Iterator[None]:
+    """Put the name of a file or a key before the message of an InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def section(value: Any, keys: Collection[str]) -> dict[str, Any]:
+    """A mapping with only these keys. A key with no value counts as left out."""
+    if not isinstance(value, dict):
+        raise InputError(f"expected keys and values ({', '.join(keys)}), not {value!r:.80}")
+    for key in value:
+        if key not in keys:
+            homes = [f"under '{name}'" for name, inner in _SECTIONS.items() if key in inner]
+            homes += ["at the top level"] if key in _KEYS else []
+            cure = f"it belongs {homes[0]}" if homes else suggest(key.lower(), keys)
+            raise InputError(f"unknown key {key!r:.80}: {cure}")
+    return {key: item for key, item in value.items() if item is not None}
+
+
+def listed(value: Any, example: str, most: int | None = None) -> list[Any]:
+    if not isinstance(value, list):
+        raise InputError(f"expected a list such as {example}, not {value!r:.80}")
+    if most and len(value) > most:
+        raise InputError(f"{len(value):,} entries are more than the limit of {most:,}")
+    return value
+
+
+def integer(name: str, value: Any, low: int, high: int) -> int:
+    return check_integer(name, _whole(value), low, high)
+
+
+def read_request(profile: Any, folder: Path) -> Request:
+    """Check a plain profile and fill in its defaults. Files that it names lie in `folder`."""
+    if profile is None:
+        raise InputError("the profile is empty: begin it with 'version: 1'")
+    if isinstance(profile, dict):
+        _check_version(_whole(profile.get("version")))
+    top = section(profile, _KEYS)
+    with at("sample_rate"):
+        rate_hz = parse_hz(top.get("sample_rate", 2e6))
+        if not 1 <= rate_hz <= 1e12:
+            raise InputError(f"must be from 1 Hz to 1000 GHz, not {format_hz(rate_hz)}")
+    with at("ofdm"):
+        ofdm = section(top.get("ofdm", {}), _SECTIONS["ofdm"])
+        fft_len = integer("fft_len", ofdm.get("fft_len", 128), 8, MAX_FFT_LEN)
+        cp_len = ofdm.get("cp_len", min(16, fft_len))
+        cp_len = integer("cp_len (at most fft_len)", cp_len, 0, fft_len)
+        taper = integer("taper (at most cp_len)", ofdm.get("taper", min(4, cp_len)), 0, cp_len)
+    with at("mask"):
+        given = section(top.get("mask", {}), _SECTIONS["mask"])
+    mask = _mask(given, rate_hz, fft_len, folder)
+    with at("code"):
+        code = _code(top.get("code", _DEFAULT_CODE))
+    words = top.get("words_per_symbol", 1 if code else _AUTO)
+    words = None if words == _AUTO else integer("words_per_symbol", words, 1, MAX_WORDS)
+    max_pmepr_db = math.inf if code else _DEFAULT_MAX_PMEPR_DB
+    if "max_pmepr" in top:
+        with at("max_pmepr"):
+            max_pmepr_db = parse_db(top["max_pmepr"])
+    return Request(rate_hz, fft_len, cp_len, taper, mask, code, words, max_pmepr_db)
+
+
+def _whole(value: Any) -> Any:
+    """A whole number as an int, also where JSON or quotes have made it something else."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        return int(value)
+    if isinstance(value, str) and len(value) < 18:
+        with contextlib.suppress(ValueError):
+            return int(value)
+    return value
+
+
+def _check_version(version: Any) -> None:
+    if version is None:
+        raise InputError(f"the key 'version' is missing: add 'version: {PROFILE_VERSION}'")
+    if type(version) is not int or version != PROFILE_VERSION:
+        raise InputError(
+            f"version: this release reads version {PROFILE_VERSION}, not {version!r:.80}; "
+            "correct it, or upgrade gr-lowpapr"
+        )
+
+
+def _code(value: Any) -> tuple[tuple[str, Any], ...] | None:
+    given = {"family": value} if isinstance(value, str) else value
+    if not isinstance(given, dict):
+        raise InputError(f"expected auto or {{family: golay, m: 6}}, not {value!r:.80}")
+    for key in given:
+        if key in _KEYS:
+            raise InputError(f"'{key}' belongs at the top level")
+    if given.get("family") == _AUTO:
+        if len(given) > 1:
+            raise InputError("auto takes no parameters; name a family, and leave out only m")
+        return None
+    parameters: dict[str, Any] = {"family": "golay"}
+    for key, item in given.items():
+        parts = item if isinstance(item, list) else [item]
+        if any(isinstance(part, list | dict | bool) for part in parts):
+            raise InputError(f"{key}: expected a number, a name or a flat list, not {item!r:.80}")
+        if item is not None and not (item == _AUTO and key in ("m", "restricted")):
+            parameters[key] = tuple(map(_whole, item)) if isinstance(item, list) else _whole(item)
+    return tuple(parameters.items())
+
+
+def _mask(given: dict[str, Any], rate_hz: float, fft_len: int, folder: Path) -> Mask:
+    with at("mask.carriers" if "carriers" in given else "mask.carriers (the default)"):
+        carriers = _carriers(given.get("carriers", _DEFAULT_CARRIERS), fft_len)
+    with at("mask.notches"):
+        example = "[{center: 250 kHz, width: 100 kHz, depth: 25 dB}]"
+        entries = listed(given.get("notches", []), example, MAX_NOTCHES)
+    notches = tuple(
+        _notch(entry, rate_hz, f"mask.notches[{index}]") for index, entry in enumerate(entries)
+    )
+    with at("mask.limits"):
+        return Mask(carriers, notches, _limits(given.get("limits", []), rate_hz, folder))
+
+
+def _carriers(value: Any, fft_len: int) -> Ranges:
+    entries = [_whole(entry) for entry in listed(value, str(_DEFAULT_CARRIERS))]
+    if not entries:
+        raise InputError(f"no carrier is allowed: give ranges, such as {_DEFAULT_CARRIERS}")
+    if [type(entry) for entry in entries] == [int, int]:
+        raise InputError(f"a range needs brackets of its own: write [{entries}]")
+    lowest, highest, ranges = -(fft_len // 2), (fft_len - 1) // 2, []
+    for entry in entries:
+        ends = [_whole(end) for end in entry] if isinstance(entry, list) else [entry, entry]
+        if [type(end) for end in ends] != [int, int]:
+            raise InputError(
+                f"expected a carrier's number or a range such as [1, 32], not {entry!r:.80}; "
+                "carriers are whole numbers with no unit"
+            )
+        if ends[0] > ends[1]:
+            raise InputError(f"the range {ends} runs backwards: write {ends[::-1]}")
+        if ends[0] < lowest or ends[1] > highest:
+            raise InputError(
+                f"{entry} lies outside the carriers {lowest} to {highest} of fft_len {fft_len}: "
+                "change mask.carriers, or raise ofdm.fft_len"
+            )
+        ranges.append((ends[0], ends[1]))
+    return merge_ranges(ranges)
+
+
+def _notch(value: Any, rate_hz: float, place: str) -> Notch:
+    with at(place):
+        given = section(value, ("center", "width", "depth"))
+        for key in ("center", "width"):
+            if key not in given:
+                raise InputError(f"'{key}' is missing: add one such as '{key}: 100 kHz'")
+    with at(f"{place}.width"):
+        width_hz = parse_hz(given["width"])
+        if not 0 < width_hz <= 1e12:
+            raise InputError(f"must be above 0 and at most 1000 GHz, not {format_hz(width_hz)}")
+    with at(f"{place}.center"):
+        center_hz = parse_hz(given["center"])
+        if abs(center_hz) - width_hz / 2 > rate_hz / 2:
+            raise InputError(
+                f"{format_hz(center_hz)} lies outside the sampled band of ±{format_hz(rate_hz / 2)}: "
+                "give the offset from the centre frequency"
+            )
+    with at(f"{place}.depth"):
+        depth_db = parse_db(given.get("depth", _DEFAULT_DEPTH_DB))
+        if not 0 < depth_db <= MAX_DEPTH_DB:
+            raise InputError(
+                f"give how far the notch lies below the signal, as a positive number up to "
+                f"{MAX_DEPTH_DB} dB, not {depth_db:g} dB"
+            )
+    return Notch(center_hz, width_hz, depth_db)
+
+
+def _limits(value: Any, rate_hz: float, folder: Path) -> Points:
+    if not isinstance(value, str):
+        points = []
+        for index, point in enumerate(listed(value, "[[500 kHz, 0 dBr], [700 kHz, -30 dBr]]")):
+            with at(f"point {index + 1}"):
+                if not isinstance(point, list) or len(point) != 2:
+                    raise InputError(f"expected [offset, dBr], not {point!r:.80}")
+                points.append((parse_hz(point[0]), parse_db(point[1])))
+        return _line(points, rate_hz)
+    if value in BUILTIN_LIMITS:
+        return BUILTIN_LIMITS[value]
+    path = folder / os.path.expanduser(value.replace("\0", ""))
+    if not os.path.isfile(path):
+        raise InputError(
+            f"{str(path)!r} is no file, and no built-in name: {suggest(value, BUILTIN_LIMITS)}"
+        )
+    with at(path):
+        return _line(read_limits(path), rate_hz)
+
+
+def _line(points: list[tuple[float, float]], rate_hz: float) -> Points:
+    if not listed(points, "", MAX_LIMIT_POINTS):
+        return ()
+    if points[0][0] > points[-1][0]:
+        points.reverse()
+    for (before_hz, _), (after_hz, _) in itertools.pairwise(points):
+        if after_hz < before_hz:
+            raise InputError(
+                f"{format_hz(after_hz)} follows {format_hz(before_hz)}: sort the points by offset"
+            )
+    first_hz, last_hz, levels = points[0][0], points[-1][0], [level for _, level in points]
+    if max(-first_hz, last_hz) > 1e12 or max(map(abs, levels)) > 300:
+        raise InputError("offsets must lie within ±1000 GHz, and levels within ±300 dBr")
+    if first_hz > max(rate_hz, 2 * (last_hz - first_hz)) and levels[0] < 0:
+        raise InputError(
+            f"the line starts at {format_hz(first_hz)}: give offsets from the centre frequency"
+        )
+    if min(levels) >= 0 and any(levels):
+        raise InputError("no level is below 0 dBr: write levels below the signal as negative")
+    return tuple(points)

@@ -1,0 +1,80 @@
+"""What to tell a user whose request does not fit."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ..codes.base import Code
+from ..quantities import format_hz
+from .planner import Planner
+
+_DEPTH_STEP_DB = 5
+
+
+def explain_failure(planner: Planner) -> str:
+    """Why a planner found nothing, and the changes to the profile that would give a plan."""
+    request, words = planner.request, planner.request.words or 1
+    codes = [code for _, code in request.codes()]
+    what = str(codes[0]) if len(codes) == 1 else "the smallest code that the profile allows"
+    what += f", {words} words a symbol," if words > 1 else ""
+    bound = words * min(code.pmepr_bound for code in codes)
+    if not request.admits(bound):
+        return (
+            f"max_pmepr: {request.max_pmepr_db:g} dB is too low, since {what} reaches "
+            f"{10 * math.log10(bound):.2f} dB: raise it, or change the code or words_per_symbol"
+        )
+    chips = words * min(math.prod(code.radices) for code in codes)
+    if len(planner.usable) < chips:
+        cause = f"it needs {chips} carriers, and the mask leaves {len(planner.usable)}"
+    elif planner.lost_to_guards:
+        cause = "too few carriers are left beside the guards that the notches and limits need"
+    elif planner.proven:
+        cause = f"the mask's {len(planner.usable)} carriers hold no such cubes"
+    else:
+        cause = "the search ran out of steps before it found such cubes"
+    cures = "; or ".join(_cures(planner, chips))
+    return f"mask: {what} does not fit: {cause}. What would fit: {cures}"
+
+
+def code_text(code: Code) -> str:
+    """A code as a profile writes it."""
+    pairs = {"family": code.family, **code.parameters}
+    return "{" + ", ".join(f"{key}: {value}" for key, value in pairs.items()) + "}"
+
+
+def _cures(planner: Planner, chips: int) -> Iterator[str]:
+    request, mask = planner.request, planner.request.mask
+    if plan := planner.resized().best():
+        yield f"code: {code_text(plan.code)}, with {plan.bits_per_symbol} bits a symbol"
+    if request.words not in (1, None) and (plan := planner.varied(words=None).best()):
+        yield f"words_per_symbol: {plan.words_per_symbol}"
+    if planner.lost_to_guards and (depth_db := _deepest_notch(planner)):
+        yield f"notches at most {depth_db} dB deep"
+    if mask.limits and not planner.usable:
+        reach = format_hz(max(abs(hz) for hz, _ in mask.limits))
+        yield f"limits that are 0 dBr over the carriers (these reach to {reach})"
+    half = (chips + 1) // 2
+    if mask.notches or mask.limits:
+        yield "a mask with more carriers clear of its notches and limits"
+    else:
+        fft_len = 1 << (4 * half - 1).bit_length()
+        larger = f" with ofdm.fft_len: {fft_len}" if fft_len > request.fft_len else ""
+        yield f"a longer run of carriers, such as mask.carriers: [[{-half}, {half - 1}]]{larger}"
+
+
+def _deepest_notch(planner: Planner) -> int | None:
+    """The greatest depth to which all notches could be cut back, found by bisection."""
+    mask = planner.request.mask
+    deepest_db = max((notch.depth_db for notch in mask.notches), default=0)
+    fits, fails = 0, math.ceil(deepest_db / _DEPTH_STEP_DB)
+    while fails - fits > 1:
+        steps = (fits + fails) // 2
+        notches = tuple(
+            replace(notch, depth_db=min(notch.depth_db, steps * _DEPTH_STEP_DB))
+            for notch in mask.notches
+        )
+        if planner.varied(mask=replace(mask, notches=notches)).best():
+            fits = steps
+        else:
+            fails = steps
+    return fits * _DEPTH_STEP_DB or None

@@ -1,0 +1,42 @@
+"""The SNR that a code needs, estimated with its own decoder."""
+
+import math
+
+import numpy as np
+
+from ..codes.base import Code
+
+WORD_ERROR_RATE = 0.01
+_STEP_DB = 0.25
+_PILOT_WORDS = 8
+
+
+def needed_snr_db(code: Code, words: int = 500) -> float:
+    """The SNR a carrier at which 1% of words are wrong, in white noise with ideal synchronisation.
+
+    Each random word keeps its own noise, which is only scaled. A word that a maximum-likelihood
+    decoder gets right stays right in weaker noise, so after a coarse search on a few words the SNR
+    rises in steps and only the words still wrong are decoded again. 500 words give about ±0.3 dB.
+    """
+    rng = np.random.default_rng(0)
+    bits = rng.integers(0, 2, (words, code.bits), np.uint8)
+    sent = code.encode(bits)
+    noise = rng.standard_normal((words, 2 * code.length), np.float32).view(np.complex64)
+
+    def wrong(rows: np.ndarray, snr_db: float) -> np.ndarray:
+        received = sent[rows] + noise[rows] * np.float32(math.sqrt(0.5) * 10 ** (-snr_db / 20))
+        return rows[(code.decode(received) != bits[rows]).any(axis=1)]
+
+    # No code works below the SNR at which the channel's capacity equals its rate.
+    snr_db = math.floor(10 * math.log10(2 ** (code.bits / len(code.support)) - 1))
+    rows = np.arange(_PILOT_WORDS)
+    while len(rows := wrong(rows, snr_db + 1)) > 1:
+        snr_db += 1
+    allowed = int(WORD_ERROR_RATE * words)
+    while len(rows := wrong(np.arange(words), snr_db)) <= allowed:
+        snr_db -= 1
+    level_db = float(snr_db)
+    while len(rows) > allowed:
+        level_db += _STEP_DB
+        rows = wrong(rows, level_db)
+    return level_db - _STEP_DB / 2
