@@ -1,0 +1,115 @@
+id: lowpapr_radio_sink
+label: Radio Sink (SoapySDR, USRP)
+category: '[Low-PAPR OFDM]/Radio'
+flags: [python, throttle]
+
+parameters:
+- id: backend
+  label: Back End
+  dtype: enum
+  default: file
+  options: [soapy, usrp, file]
+  option_labels: [SoapySDR, USRP, Loopback file]
+- id: path
+  label: Recording
+  dtype: file_save
+  default: recording.sigmf-data
+  hide: ${ 'none' if backend == 'file' else 'all' }
+- id: device
+  label: Device Arguments
+  dtype: string
+  hide: ${ 'all' if backend == 'file' else 'none' }
+- id: frequency_hz
+  label: Frequency (Hz)
+  dtype: real
+  default: '0'
+  hide: ${ 'all' if backend == 'file' else 'none' }
+- id: gain_db
+  label: Gain (dB)
+  dtype: raw
+  default: None
+  hide: ${ 'all' if backend == 'file' else 'none' }
+- id: profile
+  label: Profile
+  dtype: file_open
+  default: default
+- id: sample_rate_hz
+  label: Sample Rate
+  dtype: real
+  default: '0'
+  hide: ${ 'all' if backend == 'file' else 'none' if sample_rate_hz else 'part' }
+- id: antenna
+  label: Antenna
+  dtype: string
+  hide: ${ 'all' if backend == 'file' else 'none' if antenna else 'part' }
+- id: bandwidth_hz
+  label: Bandwidth (Hz)
+  dtype: real
+  default: '0'
+  hide: ${ 'all' if backend == 'file' else 'none' if bandwidth_hz else 'part' }
+- id: lo_offset_hz
+  label: LO Offset (Hz)
+  dtype: real
+  default: '0'
+  hide: ${ 'all' if backend == 'file' else 'none' if lo_offset_hz else 'part' }
+- id: bursts
+  label: Streaming
+  dtype: enum
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [Continuous, Bursts]
+  hide: ${ 'none' if backend == 'soapy' else 'all' }
+- id: period_s
+  label: Burst Period (s)
+  dtype: real
+  default: '0'
+  hide: ${ 'all' if backend == 'file' else 'none' if period_s else 'part' }
+- id: len_tag_key
+  label: Length Tag Key
+  dtype: string
+  default: packet_len
+  hide: ${ 'all' if backend == 'file' else 'part' }
+
+inputs:
+- domain: stream
+  dtype: complex
+
+asserts:
+- ${ len(path if backend == 'file' else device) > 0 }
+- ${ backend == 'file' or frequency_hz > 0 or 'driver=lowpapr' in device }
+- ${ gain_db is None or isinstance(gain_db, (int, float)) }
+- ${ sample_rate_hz >= 0 and bandwidth_hz >= 0 }
+- ${ period_s >= 0 }
+
+templates:
+  imports: from gnuradio import lowpapr
+  make: |-
+    lowpapr.radio_sink(
+        '${backend}', ${ path if backend == 'file' else device }, ${frequency_hz}, ${profile},
+        sample_rate_hz=${sample_rate_hz}, gain_db=${gain_db}, antenna=${antenna},
+        bandwidth_hz=${bandwidth_hz}, lo_offset_hz=${lo_offset_hz},
+        bursts=${ bursts if backend == 'soapy' else False }, period_s=${period_s}, len_tag_key=${len_tag_key},
+    )
+  callbacks:
+  - set_frequency(${frequency_hz})
+  - set_gain(${gain_db})
+
+documentation: |-
+  Transmits through SoapySDR or a USRP, or writes a recording. The flowgraph ends when the last sample has left the device, or with an error if the device fails. Transmit only where you are licensed to, and put an attenuator in a cable between two radios.
+
+  Input: complex samples with full scale at 1. Larger ones are saturated. status() gives the settings as read back, and counts underruns, late bursts and clipped samples.
+
+  Parameters:
+    Back End: with Loopback file, a Radio Source reads what a Radio Sink wrote, and no radio is used.
+    Device Arguments: such as driver=hackrf or type=b200. The virtual radio is driver=lowpapr,file=PATH.
+    Frequency: the centre. It and the gain can change while the flowgraph runs.
+    Gain: None is the device's lowest.
+    Profile: gives the sample rate. A device that runs at another rate is refused.
+    Sample Rate: 0 takes the profile's.
+    Antenna, Bandwidth: empty or 0 leaves the driver's choice.
+    LO Offset: moves the oscillator's leakage from the centre, on devices with a digital mixer.
+    Streaming: with Bursts, the device ends its transmission after each burst and obeys tx_time tags, as a USRP always does.
+    Burst Period: unless 0, bursts start this far apart by the device's clock.
+    Length Tag Key: the tag that gives each burst's length. Leave it empty for a plain stream.
+
+file_format: 1

@@ -1,0 +1,12 @@
+find_package(SoapySDR 0.8 CONFIG QUIET)
+if(NOT SoapySDR_FOUND)
+  message(WARNING "SoapySDR's headers (libsoapysdr-dev) are missing: no virtual radio is built")
+  return()
+endif()
+
+add_library(virtual_radio MODULE device.cc options.cc streams.cc)
+target_link_libraries(virtual_radio PRIVATE SoapySDR)
+set_target_properties(virtual_radio PROPERTIES
+  OUTPUT_NAME lowpaprSupport
+  LIBRARY_OUTPUT_DIRECTORY ${LOWPAPR_STAGE}/soapy
+  CXX_VISIBILITY_PRESET hidden)

@@ -1,0 +1,189 @@
+// The SoapySDR driver "lowpapr": a radio that transmits to a file and receives from one.
+
+#include "streams.h"
+
+#include <SoapySDR/Device.hpp>
+#include <SoapySDR/Formats.hpp>
+#include <SoapySDR/Registry.hpp>
+#include <SoapySDR/Time.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+namespace gr::lowpapr {
+namespace {
+
+using SoapySDR::Kwargs;
+using SoapySDR::Range;
+using SoapySDR::RangeList;
+using Names = std::vector<std::string>;
+
+double clip(double value, const Range& range) {
+    return std::clamp(value, range.minimum(), range.maximum());
+}
+
+// Like hardware, it takes any setting without complaint and uses the nearest that it can.
+// Only the sample rate has an effect; the others are there to be read back.
+class VirtualRadio : public SoapySDR::Device {
+public:
+    explicit VirtualRadio(const Kwargs& args) : options_(args) {}
+
+    std::string getDriverKey() const override { return "lowpapr"; }
+    std::string getHardwareKey() const override { return "virtual radio"; }
+    Kwargs getHardwareInfo() const override { return {{"serial", "virtual"}}; }
+    size_t getNumChannels(int) const override { return 1; }
+
+    Names listAntennas(int direction, size_t) const override {
+        return direction == SOAPY_SDR_TX ? Names{"TX/RX"} : Names{"TX/RX", "RX2"};
+    }
+    void setAntenna(int direction, size_t, const std::string& name) override {
+        side(direction).second_antenna = direction == SOAPY_SDR_RX && name == "RX2";
+    }
+    std::string getAntenna(int direction, size_t) const override {
+        return side(direction).second_antenna ? "RX2" : "TX/RX";
+    }
+
+    Names listGains(int, size_t) const override { return {"PGA"}; }
+    Range getGainRange(int, size_t, const std::string&) const override { return gains_; }
+    void setGain(int direction, size_t, const std::string&, double gain_db) override {
+        side(direction).gain_db = std::round(clip(gain_db, gains_));
+    }
+    double getGain(int direction, size_t, const std::string&) const override {
+        return side(direction).gain_db;
+    }
+
+    Names listFrequencies(int, size_t) const override { return {"RF", "BB"}; }
+    RangeList getFrequencyRange(int, size_t, const std::string& name) const override {
+        return {name == "RF" ? Range(1e6, 6e9) : Range(-10e6, 10e6)};
+    }
+    void setFrequency(int direction, size_t, const std::string& name, double frequency_hz,
+                      const Kwargs&) override {
+        (name == "RF" ? side(direction).rf_hz : side(direction).baseband_hz) =
+            clip(frequency_hz, getFrequencyRange(direction, 0, name).front());
+    }
+    double getFrequency(int direction, size_t, const std::string& name) const override {
+        return name == "RF" ? side(direction).rf_hz : side(direction).baseband_hz;
+    }
+
+    RangeList getBandwidthRange(int, size_t) const override { return {bandwidths_}; }
+    void setBandwidth(int direction, size_t, double bandwidth_hz) override {
+        side(direction).bandwidth_hz = clip(bandwidth_hz, bandwidths_);
+    }
+    double getBandwidth(int direction, size_t) const override {
+        return side(direction).bandwidth_hz;
+    }
+
+    RangeList getSampleRateRange(int, size_t) const override {
+        RangeList ranges;
+        for (const double rate : options_.rates)
+            ranges.emplace_back(rate, rate);
+        return ranges.empty() ? RangeList{rates_} : ranges;
+    }
+    void setSampleRate(int direction, size_t, double wanted_hz) override {
+        double rate_hz = clip(wanted_hz, rates_);
+        if (!options_.rates.empty())
+            rate_hz = *std::min_element(
+                options_.rates.begin(), options_.rates.end(), [&](double a, double b) {
+                    return std::abs(a - wanted_hz) < std::abs(b - wanted_hz);
+                });
+        if (options_.clock_hz)
+            rate_hz = options_.clock_hz / std::max(1.0, std::round(options_.clock_hz / rate_hz));
+        side(direction).rate_hz = rate_hz;
+    }
+    double getSampleRate(int direction, size_t) const override { return side(direction).rate_hz; }
+
+    bool hasHardwareTime(const std::string& what) const override {
+        return options_.timed && what.empty();
+    }
+    long long getHardwareTime(const std::string&) const override {
+        return SoapySDR::ticksToTimeNs(ticks_, transmit_.rate_hz);
+    }
+
+    Names getStreamFormats(int, size_t) const override { return {SOAPY_SDR_CF32}; }
+    std::string getNativeStreamFormat(int, size_t, double& full_scale) const override {
+        full_scale = 1;
+        return SOAPY_SDR_CF32;
+    }
+    SoapySDR::Stream* setupStream(int direction, const std::string& format,
+                                  const std::vector<size_t>& channels, const Kwargs&) override {
+        if (format != SOAPY_SDR_CF32 || channels.size() > 1 || (channels.size() && channels[0]))
+            throw std::invalid_argument("the virtual radio has one channel, of CF32 samples");
+        FileStream* stream;
+        if (direction == SOAPY_SDR_TX)
+            stream = new TransmitStream(options_, transmit_.rate_hz, ticks_);
+        else
+            stream = new ReceiveStream(options_, receive_.rate_hz);
+        return reinterpret_cast<SoapySDR::Stream*>(stream);
+    }
+    void closeStream(SoapySDR::Stream* stream) override { delete as<FileStream>(stream); }
+    size_t getStreamMTU(SoapySDR::Stream*) const override { return options_.mtu; }
+    int activateStream(SoapySDR::Stream* stream, int, long long, size_t) override {
+        as<FileStream>(stream)->active = true;
+        return 0;
+    }
+    int deactivateStream(SoapySDR::Stream* stream, int, long long) override {
+        as<FileStream>(stream)->active = false;
+        return 0;
+    }
+    int writeStream(SoapySDR::Stream* stream, const void* const* buffers, size_t count, int& flags,
+                    long long time_ns, long timeout_us) override {
+        auto* out = as<TransmitStream>(stream);
+        const auto* samples = static_cast<const Sample*>(buffers[0]);
+        return out ? out->write(samples, count, flags, time_ns, timeout_us)
+                   : SOAPY_SDR_NOT_SUPPORTED;
+    }
+    int readStream(SoapySDR::Stream* stream, void* const* buffers, size_t count, int& flags,
+                   long long& time_ns, long timeout_us) override {
+        auto* in = as<ReceiveStream>(stream);
+        auto* samples = static_cast<Sample*>(buffers[0]);
+        return in ? in->read(samples, count, flags, time_ns, timeout_us) : SOAPY_SDR_NOT_SUPPORTED;
+    }
+    int readStreamStatus(SoapySDR::Stream* stream, size_t& channels, int& flags, long long&,
+                         long timeout_us) override {
+        auto* out = as<TransmitStream>(stream);
+        channels = 1;
+        return out ? out->read_status(flags, timeout_us) : SOAPY_SDR_NOT_SUPPORTED;
+    }
+
+private:
+    // Atomic, since a flowgraph changes settings while it streams.
+    struct Side {
+        std::atomic<double> rate_hz{1e6}, rf_hz{1e9}, baseband_hz{0}, bandwidth_hz{56e6};
+        std::atomic<double> gain_db{30};
+        std::atomic<bool> second_antenna{false};
+    };
+
+    Side& side(int direction) { return direction == SOAPY_SDR_TX ? transmit_ : receive_; }
+    const Side& side(int direction) const {
+        return direction == SOAPY_SDR_TX ? transmit_ : receive_;
+    }
+
+    template <class Kind>
+    static Kind* as(SoapySDR::Stream* stream) {
+        return dynamic_cast<Kind*>(reinterpret_cast<FileStream*>(stream));
+    }
+
+    const Range gains_{0, 60, 1}, rates_{1e3, 100e6}, bandwidths_{200e3, 56e6};
+    const RadioOptions options_;
+    Side transmit_, receive_;
+    std::atomic<std::int64_t> ticks_{0};
+};
+
+// It is found only by name. SoapySDR shares a device among equal results, so the result holds
+// every argument.
+SoapySDR::KwargsList find(const Kwargs& args) {
+    const auto driver = args.find("driver");
+    if (driver == args.end() || driver->second != "lowpapr")
+        return {};
+    return {args};
+}
+
+SoapySDR::Device* make(const Kwargs& args) {
+    return new VirtualRadio(args);
+}
+
+const SoapySDR::Registry registration("lowpapr", find, make, SOAPY_SDR_ABI_VERSION);
+
+} // namespace
+} // namespace gr::lowpapr

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <SoapySDR/Types.hpp>
+
+#include <cstdint>
+#include <limits>
+#include <string>
+#include <vector>
+
+namespace gr::lowpapr {
+
+// The device arguments of the virtual radio. Counts are in samples.
+struct RadioOptions {
+    static constexpr std::int64_t never = std::numeric_limits<std::int64_t>::max() / 2;
+
+    // Throws std::invalid_argument for an unknown key or a bad value.
+    explicit RadioOptions(const SoapySDR::Kwargs& args);
+
+    std::string file;
+    int bits = 0;              // of the converters; 0 leaves samples as they are
+    std::int64_t mtu = 16384;  // the size of the device's buffer
+    bool hold = false;         // only full buffers leave, whatever the flags say
+    bool realtime = false;     // the file moves at the sample rate
+    bool timed = true;         // the device has a clock for timed bursts
+    std::vector<double> rates; // the only sample rates, in rising order
+    double clock_hz = 0;       // if set, the rate is this over a whole number
+    std::int64_t underflow = never, overflow = never; // from one fault to the next
+    std::int64_t disconnect = never;
+};
+
+} // namespace gr::lowpapr

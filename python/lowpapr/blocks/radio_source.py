@@ -1,0 +1,48 @@
+"""Samples from a SoapySDR device, a USRP or a file."""
+
+from typing import Any
+
+from ..phy.profile import load_plan
+from ..radio.monitor import Monitor
+from ..radio.settings import Settings
+from ._radio import RadioBlock
+
+
+class radio_source(RadioBlock):
+    """Receives complex samples, with full scale at 1, and counts overruns and clipped samples.
+
+    The arguments are those of `radio_sink`. A device gives samples until the flowgraph stops, and
+    ends it with an OSError if it fails. A file ends it with its last sample.
+    """
+
+    def __init__(
+        self,
+        backend: str,
+        device: str,
+        frequency_hz: float = 0,
+        profile: Any = "default",
+        *,
+        sample_rate_hz: float = 0,
+        gain_db: float | None = None,
+        antenna: str = "",
+        bandwidth_hz: float = 0,
+        lo_offset_hz: float = 0,
+    ) -> None:
+        super().__init__("radio_source", False, backend, device)
+        if backend == "file":
+            from .recording_source import recording_source
+
+            self.connect(recording_source(device), self)
+            return
+        radio = self._open(
+            Settings(
+                transmit=False,
+                frequency_hz=frequency_hz,
+                sample_rate_hz=sample_rate_hz or load_plan(profile).sample_rate_hz,
+                gain_db=gain_db,
+                antenna=antenna,
+                bandwidth_hz=bandwidth_hz,
+                lo_offset_hz=lo_offset_hz,
+            )
+        )
+        self.connect(radio.block, Monitor(radio), self)

@@ -1,0 +1,130 @@
+"""SoapySDR devices: gr-soapy streams, and SoapySDR's own API does the rest.
+
+SoapySDR hands the same device to everyone who opens it with the same arguments, so the two
+share one.
+"""
+
+import atexit
+import sys
+import weakref
+from typing import Any, ClassVar
+
+import SoapySDR
+from gnuradio import soapy
+
+from ..errors import InputError
+from .base import Radio, Ranges
+from .settings import VIRTUAL_DRIVER, DeviceError, parse_device
+from .soapy_bursts import BurstWriter
+
+
+class SoapyRadio(Radio):
+    # The one continuous transmitter, if any, that the drivers' underflow marks are counted for.
+    _listener: ClassVar["SoapyRadio | None"] = None
+
+    def time_ns(self) -> int:
+        if not self._device.hasHardwareTime():
+            raise InputError(f"{self.name} has no clock, so it cannot send timed bursts")
+        return self._device.getHardwareTime()
+
+    def _open(self) -> None:
+        self._device = SoapySDR.Device(self.name)
+        weakref.finalize(self, self._device.close)  # at exit, its own __del__ comes too late
+        direction = SoapySDR.SOAPY_SDR_TX if self.settings.transmit else SoapySDR.SOAPY_SDR_RX
+        self._channel = (direction, 0)
+        if not self._device.getNumChannels(direction):
+            raise ValueError(f"it cannot {'transmit' if self.settings.transmit else 'receive'}")
+
+    def _explain(self, error: Exception) -> str:
+        if "no match" not in str(error):
+            return super()._explain(error)
+        driver = parse_device(self.name)["driver"]
+        cure = "set SOAPY_SDR_PLUGIN_PATH" if driver == VIRTUAL_DRIVER else "install its module"
+        return f"SoapySDR has no driver {driver!r}: {cure}, and check with 'lowpapr doctor'"
+
+    def _prepare_stream(self) -> None:
+        device, transmit = self._device, self.settings.transmit
+        stream = device.setupStream(self._channel[0], SoapySDR.SOAPY_SDR_CF32, [0])
+        self.tail = device.getStreamMTU(stream)
+        device.closeStream(stream)
+        if self.settings.bursts:
+            self.block = BurstWriter(self, device)
+            return
+        # Never with a length tag: in that mode gr-soapy's sink drops samples.
+        make = soapy.sink if transmit else soapy.source
+        self.block = make(self.name, "fc32", 1, "", "", [""], [""])
+        if self.block.get_sample_rate(0) != self.actual["sample_rate_hz"]:
+            raise DeviceError(f"{self.name} lost its settings: its driver cannot share a device")
+        if transmit:
+            self.reports_underruns = False  # gr-soapy never asks
+            SoapyRadio._listener = self
+            SoapySDR.registerLogHandler(None)  # an old handler's end would remove the new one
+            SoapySDR.registerLogHandler(_log)
+
+    def _read_back(self) -> dict[str, Any]:
+        device, channel = self._device, self._channel
+        frequency_hz = device.getFrequency(*channel)
+        lo_hz = device.getFrequency(*channel, "RF") if self._has_mixer() else frequency_hz
+        return {
+            "sample_rate_hz": device.getSampleRate(*channel),
+            "frequency_hz": frequency_hz,
+            "lo_offset_hz": lo_hz - frequency_hz,
+            "gain_db": device.getGain(*channel),
+            "antenna": device.getAntenna(*channel),
+            "bandwidth_hz": device.getBandwidth(*channel),
+        }
+
+    def _has_mixer(self) -> bool:
+        """Whether a digital mixer can make up for an LO that is off the centre."""
+        return {"RF", "BB"} <= set(self._device.listFrequencies(*self._channel))
+
+    def _rate_ranges(self) -> Ranges:
+        return _pairs(self._device.getSampleRateRange(*self._channel))
+
+    def _frequency_ranges(self) -> Ranges:
+        return _pairs(self._device.getFrequencyRange(*self._channel))
+
+    def _bandwidth_ranges(self) -> Ranges:
+        return _pairs(self._device.getBandwidthRange(*self._channel))
+
+    def _gain_range(self) -> tuple[float, float]:
+        return _pairs([self._device.getGainRange(*self._channel)])[0]
+
+    def _antennas(self) -> list[str]:
+        return list(self._device.listAntennas(*self._channel))
+
+    def _set_rate(self, rate_hz: float) -> None:
+        self._device.setSampleRate(*self._channel, rate_hz)
+
+    def _tune(self, frequency_hz: float, lo_offset_hz: float) -> None:
+        arguments = SoapySDR.SoapySDRKwargs()
+        if lo_offset_hz and self._has_mixer():
+            arguments["OFFSET"] = str(lo_offset_hz)
+        self._device.setFrequency(*self._channel, frequency_hz, arguments)
+
+    def _set_bandwidth(self, bandwidth_hz: float) -> None:
+        self._device.setBandwidth(*self._channel, bandwidth_hz)
+
+    def _set_gain(self, gain_db: float) -> None:
+        if not self.settings.transmit and self._device.hasGainMode(*self._channel):
+            self._device.setGainMode(*self._channel, False)  # an AGC would move within a burst
+        self._device.setGain(*self._channel, gain_db)
+
+    def _set_antenna(self, antenna: str) -> None:
+        self._device.setAntenna(*self._channel, antenna)
+
+
+def _pairs(ranges: Any) -> Ranges:
+    return [(span.minimum(), span.maximum()) for span in ranges]
+
+
+def _log(level: int, text: str) -> None:
+    """Count the "U" that a driver logs for an underflow, and show the rest as SoapySDR would."""
+    if level != SoapySDR.SOAPY_SDR_SSI:
+        print(f"SoapySDR: {text}", file=sys.stderr)
+    elif text == "U" and SoapyRadio._listener:
+        SoapyRadio._listener.counts["underruns"] += 1
+
+
+# Drivers log as they close, when Python can no longer be called.
+atexit.register(SoapySDR.registerLogHandler, None)

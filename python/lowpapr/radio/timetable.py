@@ -1,0 +1,70 @@
+"""When samples leave a transmitter, as far as the host can tell."""
+
+import time
+
+from ..errors import InputError
+from .base import Radio
+
+LEAD_S = 0.2  # from reading the device's clock to the first periodic burst
+# The most that a driver and its device hold. HackRF's, with 15 buffers of 2^17, is the deepest.
+DEVICE_SAMPLES = 1 << 21
+
+
+class Timetable:
+    """Gives bursts their times, and follows how far the device is fed ahead.
+
+    Attributes:
+        timed: Whether bursts have times; None before the first one.
+        longest_wait_s: The longest that the device may rest between timed bursts.
+    """
+
+    def __init__(self, radio: Radio, period_s: float, queue_len: int) -> None:
+        self._radio, self._period_ns = radio, round(period_s * 1e9)
+        self._rate_hz = radio.actual["sample_rate_hz"]
+        self._max_ahead_s = (DEVICE_SAMPLES + queue_len) / self._rate_hz
+        self._empty_at = 0.0  # on the host's clock
+        self._start_ns = self._end_ns = 0  # of the latest burst, on the device's
+        self._clock_difference_s = 0.0
+        self.timed: bool | None = None
+        self.longest_wait_s = 0.0
+
+    def add_samples(self, count: int) -> None:
+        if not self.timed:
+            ahead_s = min(max(self.ahead_s(), 0) + count / self._rate_hz, self._max_ahead_s)
+            self._empty_at = time.monotonic() + ahead_s
+
+    def add_burst(self, length: int, tagged_ns: int | None) -> int | None:
+        """The time of the next burst: its tag's, a period after the last, or None for at once."""
+        first, timed = self.timed is None, bool(self._period_ns) or tagged_ns is not None
+        if not first and timed != self.timed:
+            # In gr-uhd an untimed burst would inherit the time of the one before.
+            raise InputError("give a tx_time tag to every burst or to none")
+        self.timed = timed
+        if not timed:
+            return None
+        length_ns = round(length / self._rate_hz * 1e9)
+        if tagged_ns is None and length_ns > self._period_ns:
+            raise InputError(
+                f"a burst lasts {length_ns / 1e9:g} s, which is more than the period of "
+                f"{self._period_ns / 1e9:g} s: lengthen the period, or send shorter packets"
+            )
+        if first:
+            self._end_ns = self._device_ns()
+            self._start_ns = self._end_ns + round(LEAD_S * 1e9) - self._period_ns
+            self._clock_difference_s = time.monotonic() - self._end_ns / 1e9
+        self._start_ns = self._start_ns + self._period_ns if tagged_ns is None else tagged_ns
+        self.longest_wait_s = max(self.longest_wait_s, (self._start_ns - self._end_ns) / 1e9)
+        self._end_ns = max(self._end_ns, self._start_ns + length_ns)
+        self._empty_at = self._end_ns / 1e9 + self._clock_difference_s
+        return self._start_ns
+
+    def ahead_s(self) -> float:
+        """How long the samples given so far will keep the device busy; negative once it is not."""
+        return self._empty_at - time.monotonic()
+
+    def all_sent(self) -> bool:
+        return self.ahead_s() <= 0 or (bool(self.timed) and self._device_ns() >= self._end_ns)
+
+    def _device_ns(self) -> int:
+        with self._radio.failures():
+            return self._radio.time_ns()

@@ -1,0 +1,101 @@
+"""Settings are checked against the device's ranges and read back."""
+
+import json
+
+import pytest
+from gnuradio import lowpapr
+from gnuradio.lowpapr.radio.settings import name_device
+
+from support.radio import BACKENDS, make_sink, make_source
+
+every_backend = pytest.mark.parametrize("backend", BACKENDS)
+both_ends = pytest.mark.parametrize("make", [make_sink, make_source])
+
+
+@every_backend
+@both_ends
+def test_settings_are_read_back(make, backend, air):
+    air.touch()
+    antenna = "RX2" if make is make_source else "TX/RX"
+    settings = {"sample_rate_hz": 1e6, "bandwidth_hz": 3e6, "lo_offset_hz": -2e6}
+    status = make(air, backend, gain_db=20.2, antenna=antenna, **settings).status()
+    expected = settings | {"frequency_hz": 433e6, "gain_db": 20, "antenna": antenna}
+    assert json.loads(json.dumps(status)).items() >= expected.items()
+
+
+@every_backend
+def test_gain_starts_at_the_lowest_and_the_rate_is_the_profiles(backend, air):
+    profile = {"version": 1, "sample_rate": "5 MHz"}
+    status = make_sink(air, backend, profile=profile).status()
+    assert (status["gain_db"], status["sample_rate_hz"]) == (0, 5e6)  # it powers up at 30 dB
+
+
+@every_backend
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({"gain_db": 61}, "gain of 61 dB: it has 0 dB to 60 dB"),
+        ({"gain_db": "high"}, "gain must be a number"),
+        ({"antenna": "LNAW"}, "no antenna 'LNAW': it has TX/RX"),
+        ({"bandwidth_hz": 1e3}, "bandwidth of 1 kHz: it has 200 kHz to 56 MHz"),
+        ({"lo_offset_hz": 50e6}, "cannot offset its LO by 50 MHz"),
+        ({"sample_rate_hz": float("nan")}, "sample rate must be a number"),
+        ({"period_s": -1}, "period must be at least 0"),
+        ({"bursts": True, "len_tag_key": ""}, "need a length tag"),
+        ({"options": {"bitz": 8}}, "no argument 'bitz'"),
+    ],
+)
+def test_bad_settings_are_refused_and_damage_nothing(settings, cause, backend, air):
+    air.write_bytes(b"older")
+    with pytest.raises(lowpapr.InputError, match=cause):
+        make_sink(air, backend, **settings)
+    assert air.read_bytes() == b"older"
+
+
+@every_backend
+def test_a_frequency_out_of_range_is_refused(backend, air):
+    with pytest.raises(lowpapr.InputError, match="cannot use a frequency of 7 GHz"):
+        make_sink(air, backend).set_frequency(7e9)
+
+
+@every_backend
+@both_ends
+@pytest.mark.parametrize("options", [{"rates": "1e6:2.4e6"}, {"clock": 12e6 * 2 / 10}])
+def test_a_radio_that_runs_at_another_rate_is_refused(make, backend, options, air):
+    air.touch()
+    with pytest.raises(lowpapr.InputError, match=r"sample rate of 2 MHz.* 2\.4 MHz"):
+        make(air, backend, options)
+
+
+def test_timed_bursts_need_a_clock(air):
+    with pytest.raises(lowpapr.InputError, match="no clock"):
+        make_sink(air, options={"timed": "false"}, period_s=1)
+
+
+@every_backend
+@both_ends
+def test_a_stream_that_cannot_be_set_up_fails_before_the_start(make, backend, air):
+    with pytest.raises(OSError, match="disconnected"):
+        make(air, backend, {"disconnect": 0})
+
+
+@every_backend
+def test_a_missing_driver_is_named(backend):
+    with pytest.raises(lowpapr.InputError, match=r"cannot open .*driver=absent.*: .* driver"):
+        lowpapr.radio_sink(backend, "type=soapy,driver=absent", 433e6)
+
+
+def test_a_real_radio_needs_a_frequency():
+    with pytest.raises(lowpapr.InputError, match="needs a frequency"):
+        lowpapr.radio_sink("soapy", "driver=absent")
+
+
+@every_backend
+@pytest.mark.parametrize("device", ["", " , ", "file=air.cf32", "driver=", "type=soapy", "hackrf"])
+def test_arguments_that_would_start_a_discovery_are_refused(backend, device):
+    with pytest.raises(lowpapr.InputError, match="does not name a device"):
+        name_device(backend, device)
+
+
+def test_uhd_is_kept_to_the_bridge_when_a_driver_is_named():
+    assert name_device("usrp", "driver=lowpapr")["type"] == "soapy"
