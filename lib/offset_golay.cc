@@ -1,0 +1,421 @@
+#include <gnuradio/lowpapr/dispatch.h>
+#include <gnuradio/lowpapr/offset_golay.h>
+
+#include <cmath>
+#include <limits>
+#include <numeric>
+#include <stdexcept>
+
+namespace gr::lowpapr {
+
+using Chip = OffsetGolayCodec::Chip;
+
+namespace {
+
+constexpr Chip quarter_turns[] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
+
+/// Deals runs of `Run` values to `low` and `high`, `step` values to each in turn.
+template <int Run>
+void deal(const float* __restrict from, int count, int step, float* __restrict low,
+          float* __restrict high) {
+    for (int i = 0; i < count; i += Run) {
+        const float* source = from + (Run < 8 ? 2 * i : i + (i & -step));
+        for (int k = 0; k < Run; ++k) {
+            low[i + k] = source[k];
+            high[i + k] = source[k + (Run < 8 ? Run : step)];
+        }
+    }
+}
+
+} // namespace
+
+OffsetGolayCodec::OffsetGolayCodec(int m, std::vector<Chip> points, std::vector<Offset> offsets)
+    : m_(m), points_(std::move(points)), offsets_(std::move(offsets)) {
+    if (m < 2 || m > max_variables || points_.size() > max_points || offsets_.empty())
+        throw std::invalid_argument("m must be from 2 to 10, with offsets and at most 64 points");
+    paths_ = factorial(m) / 2;
+    number_bits_ = floor_log2(std::uint64_t{paths_} * offsets_.size());
+    cell_starts_.resize(cell(m - 1, 0, 0) + 1);
+    for (const auto& [edge, point] : offsets_) {
+        if (edge > m - 2 || *std::max_element(point.begin(), point.end()) >= points_.size())
+            throw std::invalid_argument("an offset names an edge or a point that does not exist");
+        ++cell_starts_[cell(edge, point[0], point[1])];
+        longer_side_[std::max<int>(edge, m - 2 - edge)] = true;
+    }
+    std::partial_sum(cell_starts_.begin(), cell_starts_.end(), cell_starts_.begin());
+    by_cell_.resize(offsets_.size());
+    for (std::uint32_t n = 0; n < offsets_.size(); ++n) {
+        const auto& [edge, point] = offsets_[n];
+        by_cell_[--cell_starts_[cell(edge, point[0], point[1])]] = n;
+    }
+}
+
+void OffsetGolayCodec::encode(const std::uint8_t* bits, std::size_t count, Chip* words) const {
+    // Both tables are indexed by the variables in the order of the path.
+    std::array<std::uint16_t, 1 << max_variables> places{};
+    std::array<std::uint8_t, 1 << max_variables> phases{};
+    for (std::size_t row = 0; row < count; ++row, words += length()) {
+        std::uint64_t number = 0;
+        for (int k = 0; k < number_bits_; ++k)
+            number = number << 1 | take_bits(bits, 1);
+        const Offset& offset = offsets_[number / paths_];
+        const Path path = path_of_rank(number % paths_, m_);
+        std::array<std::uint8_t, max_variables> linear{};
+        for (int k = 0; k < m_; ++k)
+            linear[k] = take_bits(bits, 2);
+        phases[0] = take_bits(bits, 2);
+        for (int k = 0; k < m_; ++k)
+            for (int i = 0; i < 1 << k; ++i) {
+                places[i + (1 << k)] = places[i] | 1 << path[k];
+                phases[i + (1 << k)] = phases[i] + linear[path[k]] + 2 * (2 * i >> k);
+            }
+        Chip chips[4][4];
+        for (int corner = 0; corner < 4; ++corner)
+            for (int phase = 0; phase < 4; ++phase)
+                chips[corner][phase] = points_[offset.point[corner]] * quarter_turns[phase];
+        for (int i = 0; i < length(); ++i)
+            words[places[i]] = chips[i >> offset.edge & 3][phases[i] & 3];
+    }
+}
+
+/// Decodes one word at a time, in buffers that it keeps.
+///
+/// Guessing the neighbour b and the coefficient c of an end a of the path folds the equalised chips
+/// in half, into the weighted mean of y[x_a = 0] and j^-c (-1)^x_b y[x_a = 1]. The weighted square
+/// of their difference is the guess's cost: a part of the distance to every word that agrees with
+/// it. Folds run from one end up to the offset's edge, the longer side first, and then from the
+/// other. Four chips are left, which are matched against the offsets on that edge.
+///
+/// The cheapest guess is always tried next. So the search ends once that costs more than the best
+/// word, which is then the likeliest, unless some depth ran out of its `width` tries.
+class OffsetSearch {
+public:
+    OffsetSearch(const OffsetGolayCodec& codec, int width)
+        : codec_(codec), m_(codec.m_), width_(width) {
+        for (int depth = 0; depth + 1 < m_; ++depth)
+            chips_[depth].resize(3 * (depth ? width : 1) * (codec.length() >> depth));
+        states_.reserve(m_ * width);
+    }
+
+    LOWPAPR_DISPATCH void decode(const Chip* matched, const float* weights, std::uint8_t* bits) {
+        load(matched, weights);
+        best_ = {};
+        best_cost_ = std::numeric_limits<float>::infinity();
+        tried_ = {};
+        closed_ = 0;
+        guesses_.clear();
+        states_.assign(1, State{chips_[0].data(), 0, (1u << m_) - 1, 0, 0, {}, {}});
+        visit(0);
+        while (!guesses_.empty() && guesses_.front().cost < best_cost_) {
+            std::pop_heap(guesses_.begin(), guesses_.end());
+            Guess guess = guesses_.back();
+            guesses_.pop_back();
+            if (states_[guess.state].depth() < closed_)
+                continue;
+            fold(guess);
+            if (++guess.turn < 4)
+                offer(guess);
+            visit(states_.size() - 1);
+        }
+        for (int k = codec_.number_bits_ - 1; k >= 0; --k)
+            put_bits(bits, 1, best_.number >> k & 1);
+        for (int k = 0; k < m_; ++k)
+            put_bits(bits, 2, best_.linear[k]);
+        put_bits(bits, 2, best_.constant);
+    }
+
+private:
+    using Digits = std::array<std::uint8_t, max_variables>;
+
+    struct Weighted {
+        Chip value;
+        float weight;
+    };
+    /// A path in the making.
+    struct State {
+        /// Real parts, imaginary parts and weights, each indexed by the variables that are left.
+        const float* chips;
+        float cost;
+        unsigned variables;
+        /// Folds made from the path's head, and then from its tail.
+        int head, tail;
+        Path path;
+        Digits linear;
+
+        int depth() const { return head + tail; }
+        int bit_of(int variable) const {
+            return __builtin_popcount(variables & ((1u << variable) - 1));
+        }
+    };
+    /// A fold whose cost is base - Re(j^-c lag). Its four coefficients take turns, cheapest first.
+    struct Guess {
+        float cost, base;
+        Chip lag;
+        std::uint16_t state;
+        std::uint8_t end, neighbour, turn, coefficient;
+
+        bool operator<(const Guess& other) const { return cost > other.cost; }
+    };
+    struct Message {
+        std::uint64_t number = 0;
+        Digits linear{};
+        std::uint8_t constant = 0;
+    };
+
+    /// Equalises, and brings everything into a range in which no sum overflows.
+    void load(const Chip* matched, const float* weights) {
+        const auto limit = [](float x) { return x > -1e6f ? std::min(x, 1e6f) : -1e6f; };
+        const int length = codec_.length();
+        float largest = std::numeric_limits<float>::min();
+#pragma omp simd reduction(max : largest)
+        for (int i = 0; i < length; ++i)
+            largest = std::max(largest, weights[i]);
+        float* chips = chips_[0].data();
+        for (int i = 0; i < length; ++i) {
+            const float weight = weights[i] / largest;
+            const bool heard = weight > least_weight;
+            const Chip value = heard ? matched[i] / weights[i] : 0;
+            chips[i] = limit(value.real());
+            chips[i + length] = limit(value.imag());
+            chips[i + 2 * length] = heard ? weight : least_weight;
+        }
+    }
+
+    /// Copies the chips where `end` is 0 to low_, and the others to high_. Returns their number.
+    int split(const State& state, int end) {
+        const int half = codec_.length() >> (state.depth() + 1), step = 1 << state.bit_of(end);
+        if (step == 1)
+            deal<1>(state.chips, 3 * half, step, low_, high_);
+        else if (step == 2)
+            deal<2>(state.chips, 3 * half, step, low_, high_);
+        else if (step == 4)
+            deal<4>(state.chips, 3 * half, step, low_, high_);
+        else
+            deal<8>(state.chips, 3 * half, step, low_, high_);
+        return half;
+    }
+
+    void visit(std::size_t s) {
+        const State& state = states_[s];
+        if (state.depth() == m_ - 2)
+            return finish(state);
+        const int head = state.path[state.head];
+        if (state.tail > 0)
+            return guess_neighbours(s, state.path[m_ - 1 - state.tail], 1u << head);
+        const bool start = state.head == 0;
+        for (int end = 0; end < m_; ++end)
+            if (start || end == head)
+                guess_neighbours(s, end, 0);
+            else if (codec_.longer_side_[state.head] && state.variables >> end & 1)
+                guess_neighbours(s, end, 1u << head);
+    }
+
+    /// Offers a fold of `end` for each variable that is left and not `barred`.
+    void guess_neighbours(std::size_t s, int end, unsigned barred) {
+        const State& state = states_[s];
+        int bit = m_ - state.depth() - 1;
+        const int half = split(state, end);
+        float base = 0;
+#pragma omp simd reduction(+ : base)
+        for (int i = 0; i < half; ++i) {
+            const float a = low_[i], b = low_[i + half], c = high_[i], d = high_[i + half];
+            const float low = low_[i + 2 * half], high = high_[i + 2 * half];
+            const float weight = low * high / (low + high);
+            base += weight * (a * a + b * b + c * c + d * d);
+            lags_re_[i] = 2 * weight * (a * c + b * d);
+            lags_im_[i] = 2 * weight * (a * d - b * c);
+        }
+        base += state.cost;
+        for (int neighbour = m_ - 1; neighbour >= 0; --neighbour) {
+            if (neighbour == end || !(state.variables >> neighbour & 1))
+                continue;
+            const int count = 1 << --bit;
+            float re = 0, im = 0;
+#pragma omp simd reduction(+ : re, im)
+            for (int i = 0; i < count; ++i) {
+                re += lags_re_[i] - lags_re_[i + count];
+                im += lags_im_[i] - lags_im_[i + count];
+                lags_re_[i] += lags_re_[i + count];
+                lags_im_[i] += lags_im_[i + count];
+            }
+            if (!(barred >> neighbour & 1))
+                offer({0,
+                       base,
+                       {re, im},
+                       static_cast<std::uint16_t>(s),
+                       static_cast<std::uint8_t>(end),
+                       static_cast<std::uint8_t>(neighbour),
+                       0,
+                       0});
+        }
+    }
+
+    void offer(Guess guess) {
+        const float re = guess.lag.real(), im = guess.lag.imag();
+        const bool on_real_axis = (std::abs(re) > std::abs(im)) == (guess.turn % 3 == 0);
+        const int nearer = on_real_axis ? 2 * (re < 0) : 1 + 2 * (im < 0);
+        const float along = std::abs(on_real_axis ? re : im);
+        guess.coefficient = nearer ^ (guess.turn & 2);
+        guess.cost = guess.turn < 2 ? guess.base - along : guess.base + along;
+        if (guess.cost < best_cost_) {
+            guesses_.push_back(guess);
+            std::push_heap(guesses_.begin(), guesses_.end());
+        }
+    }
+
+    /// Adds the state that a guess leads to.
+    void fold(const Guess& guess) {
+        State state = states_[guess.state];
+        const int half = split(state, guess.end);
+        if (state.tail == 0 && (state.head == 0 || guess.end == state.path[state.head])) {
+            state.path[state.head] = guess.end;
+            state.path[++state.head] = guess.neighbour;
+        } else {
+            state.path[m_ - 1 - state.tail] = guess.end;
+            state.path[m_ - 1 - ++state.tail] = guess.neighbour;
+        }
+        state.variables ^= 1u << guess.end;
+        state.linear[guess.end] = guess.coefficient;
+        state.cost = guess.cost;
+
+        const int depth = state.depth(), sign_bit = state.bit_of(guess.neighbour);
+        const Chip turn = quarter_turns[guess.coefficient];
+        const float cos = turn.real(), sin = turn.imag();
+        float* chips = &chips_[depth][3 * half * tried_[depth]];
+#pragma omp simd
+        for (int i = 0; i < half; ++i) {
+            const float weight = low_[i + 2 * half] + high_[i + 2 * half], scale = 1 / weight;
+            const float low = low_[i + 2 * half] * scale;
+            const float high = high_[i + 2 * half] * scale * (1 - 2 * (i >> sign_bit & 1));
+            chips[i] = low * low_[i] + high * (cos * high_[i] + sin * high_[i + half]);
+            chips[i + half] =
+                low * low_[i + half] + high * (cos * high_[i + half] - sin * high_[i]);
+            chips[i + 2 * half] = weight;
+        }
+        state.chips = chips;
+        states_.push_back(state);
+        if (++tried_[depth] == width_)
+            closed_ = depth;
+    }
+
+    /// Turns the path to start from its lower end, as the encoder's does.
+    void finish(State state) {
+        int edge = state.head;
+        if (state.tail == 0)
+            state.path[m_ - 1] = __builtin_ctz(state.variables ^ 1u << state.path[edge]);
+        if (state.path[0] > state.path[m_ - 1]) {
+            for (int k = 0; k < max_variables / 2 && k < m_ / 2; ++k)
+                std::swap(state.path[k], state.path[m_ - 1 - k]);
+            edge = m_ - 2 - edge;
+        }
+        std::array<Weighted, 4> corners;
+        for (int k = 0; k < 4; ++k)
+            corners[k] = {{state.chips[k], state.chips[k + 4]}, state.chips[k + 8]};
+        if (state.path[edge] > state.path[edge + 1])
+            std::swap(corners[1], corners[2]);
+        corners[3].value = -corners[3].value;
+        match_offsets(state, edge, corners);
+    }
+
+    /// Tries each offset that would beat the best word if its corners could turn freely.
+    void match_offsets(const State& state, int edge, const std::array<Weighted, 4>& corners) {
+        const int points = codec_.points_.size();
+        float least[4][OffsetGolayCodec::max_points];
+        for (int corner = 0; corner < 4; ++corner) {
+            const Chip y = corners[corner].value;
+            for (int k = 0; k < points; ++k) {
+                const Chip p = codec_.points_[k], z = std::conj(p) * y;
+                const bool turned = std::abs(z.imag()) > std::abs(z.real());
+                const Chip axis = turned ? Chip{-p.imag(), p.real()} : p;
+                const float sign = std::copysign(1.0f, turned ? z.imag() : z.real());
+                least[corner][k] = corners[corner].weight * std::norm(y - sign * axis);
+            }
+        }
+        // The nearest points come first, which rules out most of the others.
+        const int nearest[] = {int(std::min_element(least[0], least[0] + points) - least[0]),
+                               int(std::min_element(least[1], least[1] + points) - least[1])};
+        const std::uint32_t rank = path_rank(state.path, std::min(m_, max_variables));
+        // What the offset may cost. It is kept apart from the folds' cost, which could swamp it.
+        float budget = best_cost_ - state.cost;
+        for (int i = 0; i < points; ++i) {
+            const int first = i ? i - (i <= nearest[0]) : nearest[0];
+            for (int k = 0; k < points && least[0][first] < budget; ++k) {
+                const int second = k ? k - (k <= nearest[1]) : nearest[1];
+                const float cost = least[0][first] + least[1][second];
+                if (cost >= budget)
+                    continue;
+                const std::uint32_t* start = &codec_.cell_starts_[codec_.cell(edge, first, second)];
+                for (std::uint32_t n = start[0]; n < start[1]; ++n) {
+                    const std::uint64_t offset = codec_.by_cell_[n];
+                    const std::uint64_t number = offset * codec_.paths_ + rank;
+                    const auto& point = codec_.offsets_[offset].point;
+                    if (cost + least[2][point[2]] + least[3][point[3]] < budget &&
+                        number >> codec_.number_bits_ == 0)
+                        match_phases(state, corners, number, budget);
+                }
+            }
+        }
+    }
+
+    /// The phases of the corners are linear in the two variables, so those of either diagonal have
+    /// the same sum.
+    void match_phases(const State& state, const std::array<Weighted, 4>& corners,
+                      std::uint64_t number, float& budget) {
+        const auto& [edge, point] = codec_.offsets_[number / codec_.paths_];
+        float costs[4][4];
+        for (int corner = 0; corner < 4; ++corner)
+            for (int phase = 0; phase < 4; ++phase) {
+                const Chip chip = codec_.points_[point[corner]] * quarter_turns[phase];
+                costs[corner][phase] =
+                    corners[corner].weight * std::norm(corners[corner].value - chip);
+            }
+        for (int sum = 0; sum < 4; ++sum) {
+            int phases[2] = {0, 0};
+            float cost = 0;
+            for (int corner = 0; corner < 2; ++corner) {
+                const auto diagonal = [&](int phase) {
+                    return costs[corner][phase] + costs[3 - corner][(sum - phase) & 3];
+                };
+                for (int phase = 1; phase < 4; ++phase)
+                    if (diagonal(phase) < diagonal(phases[corner]))
+                        phases[corner] = phase;
+                cost += diagonal(phases[corner]);
+            }
+            if (cost < budget) {
+                budget = cost;
+                best_cost_ = state.cost + cost;
+                best_ = {number, state.linear, static_cast<std::uint8_t>(phases[0])};
+                best_.linear[state.path[edge]] = (phases[1] - phases[0]) & 3;
+                best_.linear[state.path[edge + 1]] = (sum - phases[1] - phases[0]) & 3;
+            }
+        }
+    }
+
+    /// A chip this much weaker than the strongest counts as erased.
+    static constexpr float least_weight = 1e-15f;
+    static constexpr int max_half = 1 << (max_variables - 1);
+
+    const OffsetGolayCodec& codec_;
+    const int m_, width_;
+    std::array<std::vector<float>, max_variables> chips_;
+    float low_[3 * max_half], high_[3 * max_half], lags_re_[max_half], lags_im_[max_half];
+    std::vector<State> states_;
+    std::vector<Guess> guesses_;
+    std::array<int, max_variables> tried_{};
+    /// This depth has had all its tries, so states above it lead nowhere.
+    int closed_ = 0;
+    Message best_;
+    float best_cost_ = 0;
+};
+
+void OffsetGolayCodec::decode(const Chip* matched, const float* weights, std::size_t count,
+                              int width, std::uint8_t* bits) const {
+    if (width < 1 || width > 4096)
+        throw std::invalid_argument("width must be from 1 to 4096");
+    OffsetSearch search(*this, width);
+    for (std::size_t row = 0; row < count; ++row)
+        search.decode(matched + row * length(), weights + row * length(),
+                      bits + row * this->bits());
+}
+
+} // namespace gr::lowpapr
