@@ -56,6 +56,14 @@ class Acquisition:
         self._worth = worth.astype(np.float32)
         self._worth_spectrum = scipy.fft.rfft(self._worth)
 
+        # The share of a response that must lie near its centre: well above noise's, towards the
+        # share that a single clean path has.
+        clean = power(scipy.fft.ifft(power(self._preamble)))
+        ideal, chance = clean @ worth / clean.sum(), worth.mean()
+        chips = len(layout.bins)
+        margin = min(0.45, (3.5 * np.sqrt(chance * chips) + 8) / chips)
+        self._least_share = chance + margin * (ideal - chance)
+
     def refine(self, history: History, candidates: Sequence[Candidate]) -> list[Sync]:
         """The best fit for each candidate, leaving out those that are plainly no preamble."""
         period = self._period
@@ -69,11 +77,16 @@ class Acquisition:
         shifts, delays = np.divmod(captured.reshape(len(folded), -1).argmax(axis=1), period)
 
         rows = np.arange(len(folded))
+        shares = captured[rows, shifts, delays] / (profiles[rows, shifts].sum(axis=1) + TINY)
+        rows = rows[shares > self._least_share]
+        if not len(rows):
+            return []
+        shifts, delays = shifts[rows], delays[rows]
         near = self._worth[(np.arange(period) - delays[:, None]) % period]
         paths = responses[rows, shifts] * near
         strongest = (power(paths).argmax(axis=1) - delays + period // 2) % period - period // 2
-        offsets = self._shifts[shifts] + fractions
-        centres = self._choose_period(history, positions, delays, offsets, paths)
+        offsets = self._shifts[shifts] + fractions[rows]
+        centres = self._choose_period(history, positions[rows], delays, offsets, paths)
         return list(map(Sync, (centres + strongest).tolist(), centres.tolist(), offsets.tolist()))
 
     def _fold(

@@ -4,6 +4,7 @@ import functools
 import math
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,7 +15,10 @@ from .equaliser import Equaliser, Geometry
 from .history import History
 
 _LONGEST_RUN = 64
-_MOST_GROWTH = 16
+
+T = TypeVar("T")
+# Yields the start and the end of the samples that it needs next.
+Steps = Generator[tuple[int, int], None, T]
 
 
 @dataclass(frozen=True)
@@ -41,50 +45,67 @@ class Counts:
     payload_ok: int = 0
 
 
+@dataclass
+class Tally:
+    """Counts a stream's bursts. Payload that happens to resemble a preamble is no detection.
+
+    Attributes:
+        claimed: The samples of the latest burst with a good header.
+    """
+
+    counts: Counts
+    claimed: range = range(0)
+
+
 class BurstReader:
     """Decodes a burst in runs of symbols, as their samples arrive.
 
     A run is decoded with the predicted phase, and believed up to the first word whose phase is
-    too far from it. The equaliser learns from those words, and the next run starts after them.
-    So runs are long on a steady channel and short on a restless one.
+    too far from it. The tracker learns from those words, and the next run starts after them.
+    So runs are long on a steady channel and short on a noisy or restless one.
 
     Attributes:
-        wanted: The first sample that the reader still needs, and the end of its next run.
         reception: The result, once `advance` has returned False; None if the burst was lost.
     """
 
-    def __init__(self, geometry: Geometry, history: History, sync: Sync, counts: Counts) -> None:
-        self.sync = sync
+    def __init__(self, geometry: Geometry, history: History, sync: Sync, tally: Tally) -> None:
         self.reception: Reception | None = None
-        self._layout, self._history, self._counts = geometry.layout, history, counts
+        self._layout, self._history = geometry.layout, history
+        self._sync, self._tally = sync, tally
         self._equaliser = Equaliser(geometry, history, sync)
-        self._symbol, self._run, self._least = 0, self._layout.header_symbols, 1
+        self._symbol = 0
         self._steps = self._read()
-        self.wanted = next(self._steps)
+        self._wanted = next(self._steps)
+
+    @property
+    def oldest(self) -> int:
+        """The first sample that may still be read."""
+        header_symbols = self._layout.header_symbols
+        return self._sync.centre if self._symbol < header_symbols else self._wanted[0]
 
     def advance(self) -> bool:
         """Go as far as the history allows. Returns whether there is more to do."""
         try:
-            while self.wanted[1] <= self._history.end:
-                self.wanted = next(self._steps)
+            while self._wanted[1] <= self._history.end:
+                self._wanted = next(self._steps)
         except StopIteration:
             return False
         return True
 
-    def _read(self) -> Generator[tuple[int, int], None, None]:
-        layout, equaliser = self._layout, self._equaliser
-        yield self.sync.centre, equaliser.span(0, layout.header_symbols)[1]
+    def _read(self) -> Steps[None]:
+        layout, equaliser, tally = self._layout, self._equaliser, self._tally
+        yield equaliser.span(0, layout.header_symbols)
         if not equaliser.train():
             return
-        self._counts.detected += 1
+        counted = self._sync.centre + layout.plan.symbol_len // 2 not in tally.claimed
+        tally.counts.detected += counted
 
-        bits = yield from self._decode(
-            layout.header_symbols, layout.header_code, layout.decode_header, layout.header_chips
-        )
-        header = frame.parse_header(bits)
+        header = yield from self._read_header()
         if header is None:
             return
-        self._counts.header_ok += 1
+        tally.counts.detected += not counted
+        tally.counts.header_ok += 1
+        tally.claimed = range(self._sync.centre, self._sync.centre + layout.burst_len(header))
 
         count = layout.payload_symbols(header)
         bits = yield from self._decode(
@@ -93,10 +114,25 @@ class BurstReader:
         packet = frame.parse_body(header, bits)
         if packet is None:
             return
-        self._counts.payload_ok += 1
-        offset_hz = equaliser.offset(self._symbol) * layout.plan.sample_rate_hz
-        snr_db = 10 * math.log10(equaliser.snr)
-        self.reception = Reception(packet, snr_db, offset_hz, self.sync.position)
+        tally.counts.payload_ok += 1
+        spacing_hz = layout.plan.sample_rate_hz / layout.plan.fft_len
+        offset_hz = equaliser.tracker.offset(self._symbol) * spacing_hz
+        snr_db = 10 * math.log10(equaliser.tracker.snr())
+        self.reception = Reception(packet, snr_db, offset_hz, self._sync.position)
+
+    def _read_header(self) -> Steps[frame.Header | None]:
+        """A weak preamble may leave the frequency too far off, so two more guesses are tried."""
+        layout, equaliser = self._layout, self._equaliser
+        for deviations in (0, 2, -2):
+            if deviations:
+                self._symbol = 0
+                equaliser.train(deviations)
+            bits = yield from self._decode(
+                layout.header_symbols, layout.header_code, layout.decode_header, layout.header_chips
+            )
+            if header := frame.parse_header(bits):
+                return header
+        return None
 
     def _decode(
         self,
@@ -104,30 +140,29 @@ class BurstReader:
         code: Code,
         decode: Callable[[Words, Words], Bits],
         encode: Callable[[Bits], Words],
-    ) -> Generator[tuple[int, int], None, Bits]:
+    ) -> Steps[Bits]:
         """Decode the next `count` symbols."""
-        equaliser, end, parts = self._equaliser, self._symbol + count, []
-        tolerance = _phase_tolerance(code)
+        equaliser, tracker = self._equaliser, self._equaliser.tracker
+        end, tolerance = self._symbol + count, _phase_tolerance(code)
+        parts, longest, misses = [], _LONGEST_RUN, 0
         while self._symbol < end:
-            run = min(max(self._run, self._least), end - self._symbol)
+            deviation = math.sqrt(0.5 / (tracker.snr() * len(self._layout.bins)))
+            limit = max(tolerance, 3 * deviation)
+            # Noise lets the phase be predicted for a share of the time that it has been watched.
+            watched = self._layout.preamble_symbols + self._symbol
+            foreseeable = int(watched * (0.4 * limit / deviation - 0.7))
+            # If even the first word is off time and again, the burst is lost: hurry to its end.
+            least = 2 ** min(misses // 2, 6)
+            run = min(max(min(longest, foreseeable), least), end - self._symbol)
+
             yield equaliser.span(self._symbol, run)
             chips = equaliser.observe(self._symbol, run)
-            bits = decode(chips, equaliser.channel)
-            sent = encode(bits)
-
-            limit = max(tolerance, 3 * equaliser.phase_deviation)
-            errors = np.abs(equaliser.phase_errors(chips, sent)).tolist()
-            good = next((i for i, error in enumerate(errors) if not error <= limit), run)
-            # Once even the first word is off time and again, the burst is lost: hurry to its end.
-            self._least = max(self._least // 2, 1) if good else min(2 * self._least, _LONGEST_RUN)
-            believed = min(max(good, self._least // 2, 1), run)
-            slip = equaliser.learn(self._symbol, chips[:believed], sent[:believed])
+            bits = decode(chips, tracker.channel())
+            believed, worst = tracker.learn(chips, encode(bits), self._symbol, limit, least)
             parts.append(bits[:believed].ravel())
             self._symbol += believed
-
-            worst = max(*errors[:believed], 2 * slip, limit / _MOST_GROWTH)
-            growth = 1.5 * limit / worst if good == run else 1
-            self._run = min(max(int(believed * growth), 2), _LONGEST_RUN)
+            misses = misses + 1 if worst > limit else 0
+            longest = min(2 * longest, _LONGEST_RUN) if believed == run else max(believed, 2)
         return np.concatenate(parts)
 
 

@@ -8,27 +8,34 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.fft
+from numpy.typing import NDArray
+from scipy.ndimage import maximum_filter1d
 
 from ..codes.base import Words
 from .dsp import TINY, power
 from .layout import Layout
 from .modulator import Samples
 
+# An interferer is modelled as tones on a grid that is finer than the bins.
 _POINTS_PER_BIN = 4
-_MOST_POINTS = 512
-# Nearer to a carrier than this many bins, an interferer cannot be told from the signal.
-_CLEARANCE = 1.25
+_MOST_POINTS = 256
+# Within this many points of a carrier, it cannot be told from the signal.
+_CLEARANCE = 5
 _WITNESS_REACH = 4
 
 
 class Canceller(NamedTuple):
-    """Predicts the leakage on each chip from the bins `witnesses`."""
+    """Predicts the leakage in `bins` from the empty bins `witnesses`."""
 
-    witnesses: np.ndarray
+    bins: NDArray[np.intp]
+    witnesses: NDArray[np.intp]
     weights: Words
 
-    def leakage(self, spectra: Words) -> Words:
-        return np.einsum("sw,wk->sk", spectra[:, self.witnesses], self.weights)
+    def clean(self, spectra: Words) -> Words:
+        """Subtract the leakage in place."""
+        # einsum, since BLAS would wake its threads for a product this small.
+        spectra[:, self.bins] -= np.einsum("sw,wk->sk", spectra[:, self.witnesses], self.weights)
+        return spectra
 
 
 class InterferenceWatch:
@@ -36,45 +43,52 @@ class InterferenceWatch:
 
     def __init__(self, layout: Layout) -> None:
         self._size, self._bins = layout.plan.fft_len, layout.bins
-        self._empty = np.setdiff1d(np.arange(self._size), self._bins)
-        used = np.zeros(self._size * _POINTS_PER_BIN, bool)
-        used[self._bins * _POINTS_PER_BIN] = True
-        self._clear = ~_widen(used, int(_CLEARANCE * _POINTS_PER_BIN) - 1)
-        self._watching = bool(self._clear.any())
+        self._used = np.isin(np.arange(self._size), self._bins)
+        points = np.zeros((self._size, _POINTS_PER_BIN), bool)
+        points[:, 0] = self._used
+        self._clear = ~_widen(points.ravel(), _CLEARANCE)
+        self._watched = np.flatnonzero(self._clear[::_POINTS_PER_BIN])
 
-    def canceller(self, periods: Samples, spectra: Words) -> Canceller | None:
-        """A canceller for what is in `periods`, whose FFTs are `spectra`; None if all is quiet."""
-        if not self._watching:
-            return None
-        levels = power(spectra).mean(axis=0)
-        empty, used = np.sort(levels[self._empty]), np.sort(levels[self._bins])
+    def suspects(self, spectra: Words, faint: bool) -> bool:
+        """Whether an empty bin is far above the carriers or, with `faint`, above the noise."""
+        if not len(self._watched):
+            return False
+        levels = power(spectra).sum(axis=0)
+        empty, used = levels[self._watched], levels[self._bins]
+        empty.sort()
+        used.sort()
         signal, noise = float(used[len(used) // 2]), float(empty[len(empty) // 4])
-        if empty[-1] <= min(max(12 * noise, signal / 4), 6 * signal):
-            return None
+        loudest = float(empty[-1])
+        return loudest > 8 * signal or (faint and loudest > max(12 * noise, signal / 4))
 
+    def canceller(self, samples: Samples, offset: float) -> Canceller | None:
+        """A canceller for what is in a preamble whose frequency is `offset` carriers off."""
+        size, count, time = self._size, len(self._clear), np.arange(len(samples))
         # A window with low sidelobes shows where the interferer is, without its leakage.
-        samples = periods.ravel()
         window = np.blackman(len(samples) + 2)[1:-1]
-        count = len(self._clear)
-        wrapped = np.pad(samples * window, (0, -len(samples) % count)).reshape(-1, count)
-        density = power(scipy.fft.fft(wrapped.sum(axis=0))) * self._size / np.sum(window**2)
-        floor = max(float(np.quantile(density[self._clear], 0.25)), 1e-3 * signal, TINY)
-        points = np.flatnonzero(self._clear & (density > max(10 * floor, signal / 20)))
-        points = points[np.argsort(density[points])[-_MOST_POINTS:]]
-        near = np.zeros(self._size, bool)
-        near[np.rint(points / _POINTS_PER_BIN).astype(int) % self._size] = True
-        witnesses = np.intersect1d(np.flatnonzero(_widen(near, _WITNESS_REACH)), self._empty)
-        if not len(witnesses):
+        padded = np.zeros(-(-len(samples) // count) * count, complex)
+        padded[time] = samples * window * np.exp(-2j * np.pi * offset / size * time)
+        density = power(scipy.fft.fft(padded.reshape(-1, count).sum(axis=0)))
+        signal = float(np.mean(density[self._bins * _POINTS_PER_BIN]))
+        quiet = np.sort(density[self._clear])
+        floor = max(3 * float(quiet[len(quiet) // 4]), 1e-4 * signal, TINY)
+        points = np.flatnonzero(self._clear & (density > max(8 * floor, signal / 20)))
+        if not len(points):
             return None
+        points = points[np.argsort(density[points])[-_MOST_POINTS:]]
+        near = np.zeros(size, bool)
+        near[np.rint(points / _POINTS_PER_BIN).astype(int) % size] = True
+        witnesses = np.flatnonzero(_widen(near, _WITNESS_REACH) & ~self._used)
 
-        tones = np.exp(2j * np.pi / count * points[:, None] * np.arange(self._size))
-        amplitudes = np.sqrt(density[points] / floor / _POINTS_PER_BIN) / self._size
-        model = scipy.fft.fft(tones) * amplitudes[:, None]
-        seen = model[:, witnesses]
-        covariance = seen.conj().T @ seen + np.eye(len(witnesses))
-        weights = np.linalg.solve(covariance, seen.conj().T @ model[:, self._bins])
-        return Canceller(witnesses, weights.astype(np.complex64))
+        # The Wiener predictor for such tones, in noise of power 1 a bin.
+        kernel = scipy.fft.fft(np.ones(size), count)
+        model = kernel[(np.arange(size) * _POINTS_PER_BIN - points[:, None]) % count]
+        model *= np.sqrt(density[points, None] / floor / _POINTS_PER_BIN) / size
+        products = np.einsum("pw,pb->wb", model[:, witnesses].conj(), model)
+        covariance = products[:, witnesses] + np.eye(len(witnesses))
+        weights = np.einsum("vw,wk->vk", np.linalg.inv(covariance), products[:, self._bins])
+        return Canceller(self._bins, witnesses, weights.astype(np.complex64))
 
 
-def _widen(marks: np.ndarray, reach: int) -> np.ndarray:
-    return np.any([np.roll(marks, shift) for shift in range(-reach, reach + 1)], axis=0)
+def _widen(marks: NDArray[np.bool_], reach: int) -> NDArray[np.bool_]:
+    return maximum_filter1d(marks, 2 * reach + 1, mode="wrap")

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from ..spectrum.plan import Plan
 from .acquisition import Acquisition
-from .burst import BurstReader, Counts, Reception
+from .burst import BurstReader, Counts, Reception, Tally
 from .detector import Candidate, Detector
 from .equaliser import Geometry
 from .history import History
@@ -27,6 +27,7 @@ class Receiver:
     def __init__(self, plan: Plan, counts: Counts | None = None) -> None:
         self.plan = plan
         self.counts = counts or Counts()
+        self._tally = Tally(self.counts)
         layout = Layout(plan)
         self._detector = Detector(layout)
         self._acquisition = Acquisition(layout)
@@ -67,7 +68,7 @@ class Receiver:
                 for centre, offset in self._latest
             ):
                 self._latest = [*self._latest[-3:], (sync.centre, sync.offset)]
-                self._readers.append(BurstReader(self._geometry, history, sync, self.counts))
+                self._readers.append(BurstReader(self._geometry, history, sync, self._tally))
 
     def _read_bursts(self) -> list[Reception]:
         receptions, busy = [], []
@@ -77,6 +78,6 @@ class Receiver:
             elif reader.reception:
                 receptions.append(reader.reception)
         self._readers = busy
-        needed = [reader.wanted[0] for reader in busy] + [c.position for c in self._candidates]
+        needed = [reader.oldest for reader in busy] + [c.position for c in self._candidates]
         self._history.forget(min([self._detector.oldest, *needed]) - self._margin)
         return receptions

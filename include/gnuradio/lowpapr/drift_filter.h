@@ -1,0 +1,64 @@
+// A Kalman filter for a burst's phase and delay, which drift at nearly steady rates.
+#pragma once
+
+#include <array>
+
+namespace gr::lowpapr {
+
+class DriftFilter {
+public:
+    enum Part { phase, phase_rate, delay, delay_rate };
+    using Vector = std::array<double, 4>;
+
+    DriftFilter() = default;
+
+    /// `walks` are the variances that the four parts gain in a unit of time.
+    DriftFilter(double time, const Vector& state, const Vector& variances, const Vector& walks)
+        : time_(time), state_(state), walks_(walks) {
+        for (int i = 0; i < 4; ++i)
+            covariance_[i][i] = variances[i];
+    }
+
+    double& operator[](Part part) { return state_[part]; }
+    double operator[](Part part) const { return state_[part]; }
+
+    /// The phase or the delay that is expected at a time.
+    double at(Part part, double time) const {
+        return state_[part] + state_[part + 1] * (time - time_);
+    }
+
+    void advance(double time) {
+        const double step = time - time_;
+        time_ = time;
+        for (int part : {phase, delay}) {
+            state_[part] += step * state_[part + 1];
+            for (int i = 0; i < 4; ++i)
+                covariance_[part][i] += step * covariance_[part + 1][i];
+            for (int i = 0; i < 4; ++i)
+                covariance_[i][part] += step * covariance_[i][part + 1];
+        }
+        for (int i = 0; i < 4; ++i)
+            covariance_[i][i] += step * walks_[i];
+    }
+
+    /// Takes a measurement of of_phase * phase + of_delay * delay.
+    void measure(double of_phase, double of_delay, double value, double variance) {
+        Vector spread;
+        for (int i = 0; i < 4; ++i)
+            spread[i] = of_phase * covariance_[i][phase] + of_delay * covariance_[i][delay];
+        const double weight = 1 / (of_phase * spread[phase] + of_delay * spread[delay] + variance);
+        const double surprise = value - of_phase * state_[phase] - of_delay * state_[delay];
+        for (int i = 0; i < 4; ++i) {
+            state_[i] += spread[i] * weight * surprise;
+            for (int k = 0; k < 4; ++k)
+                covariance_[i][k] -= spread[i] * spread[k] * weight;
+        }
+    }
+
+private:
+    double time_ = 0;
+    Vector state_{}, walks_{};
+    std::array<Vector, 4> covariance_{};
+};
+
+} // namespace gr::lowpapr
