@@ -48,7 +48,7 @@ def format_hz(frequency_hz: float) -> str:
     '-312.5 kHz'
     """
     for scale, unit in ((1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz")):
-        if abs(frequency_hz) >= scale:
+        if scale <= abs(frequency_hz) < math.inf:
             return f"{frequency_hz / scale:.7g} {unit}"
     return f"{frequency_hz + 0:.7g} Hz"
 

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
+from ..quantities import format_hz
 from ..spectrum.plan import Plan
 
 if TYPE_CHECKING:
@@ -55,6 +56,20 @@ def check_emission(plan: Plan, frequencies_hz: ArrayLike, density: ArrayLike) ->
     return sorted(segments, key=lambda segment: (segment.low_hz, segment.high_hz))
 
 
+def segment_table(segments: Iterable[Segment]) -> list[tuple[str, ...]]:
+    """Rows of text for people, under a header."""
+    return [("segment", "from", "to", "limit", "margin")] + [
+        (
+            segment.name,
+            format_hz(segment.low_hz),
+            format_hz(segment.high_hz),
+            f"{segment.limit_db:.1f} dB",
+            "unmeasured" if segment.margin_db is None else f"{segment.margin_db:.1f} dB",
+        )
+        for segment in segments
+    ]
+
+
 def draw_mask(axes: "Axes", plan: Plan, peak_db: float = 0.0, unit_hz: float = 1.0) -> None:
     """Draw forbidden carriers, notches and limits on axes whose x counts in `unit_hz`.
 
@@ -79,27 +94,16 @@ def draw_emission(axes: "Axes", plan: Plan, frequencies_hz: ArrayLike, density: 
     spectrum = _Spectrum(plan, frequencies_hz, density)
     level = spectrum.smooth(spectrum.density) / (spectrum.mean or 1)
     peak_db = _db(spectrum.peak / spectrum.mean) if spectrum.mean else 0.0
-    draw_levels(axes, plan, spectrum.middles_hz, level, peak_db)
-
-
-def draw_levels(
-    axes: "Axes", plan: Plan, frequencies_hz: Reals, level: Reals, peak_db: float
-) -> float:
-    """Draw a density that is relative to its in-band mean, and the mask. Returns the x unit."""
-    reach_hz = np.abs(frequencies_hz).max()
-    unit_hz, unit = (
-        (1e6, "MHz") if reach_hz > 2e6 else (1e3, "kHz") if reach_hz > 2e3 else (1, "Hz")
-    )
+    unit_hz, unit = (1e6, "MHz") if spectrum.edge_hz[1] > 2e6 else (1e3, "kHz")
     level_db = 10 * np.log10(np.maximum(level, _FLOOR))
-    axes.plot(frequencies_hz / unit_hz, level_db, lw=1.2, label="Spectrum")
+    axes.plot(spectrum.middles_hz / unit_hz, level_db, lw=1.2, label="Spectrum")
     draw_mask(axes, plan, peak_db, unit_hz)
-    wanted = [notch.depth_db for notch in plan.mask.notches] + [-db for _, db in plan.mask.limits]
-    axes.set_xlim(frequencies_hz[0] / unit_hz, frequencies_hz[-1] / unit_hz)
-    axes.set_ylim(-max([35, *wanted]) - 25, max(peak_db, 0) + 8)
+    depths = [notch.depth_db for notch in plan.mask.notches] + [-db for _, db in plan.mask.limits]
+    axes.set_xlim(spectrum.edge_hz[0] / unit_hz, spectrum.edge_hz[1] / unit_hz)
+    axes.set_ylim(-max([35, *depths]) - 25, max(level_db.max(), 0) + 10)
     axes.set(xlabel=f"Offset from the centre ({unit})", ylabel="Density over in-band mean (dB)")
     axes.grid(alpha=0.3)
-    axes.legend(loc="upper center", ncols=4, fontsize="small", frameon=False, borderaxespad=0.1)
-    return unit_hz
+    axes.legend(loc="upper center", ncols=4, fontsize="small", borderaxespad=0.3)
 
 
 class _Spectrum:

@@ -1,13 +1,16 @@
 """Profiles: what both ends of a link are told."""
 
+import contextlib
 import functools
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 from ..errors import InputError, suggest
-from ..spectrum.advice import explain_failure
+from ..spectrum.advice import Survey, best_plan, survey
 from ..spectrum.plan import Plan
 from ..spectrum.planner import Planner
 from ..spectrum.request import Request
@@ -25,6 +28,11 @@ def builtin_profiles() -> list[str]:
     return sorted(path.stem for path in _BUILTIN.glob("*.yml"))
 
 
+def describe_builtin(name: str) -> str:
+    """The comment that heads a built-in profile."""
+    return read_text(_BUILTIN / f"{name}.yml").partition("\n")[0].lstrip("# ")
+
+
 def load_plan(source: Source = "default") -> Plan:
     """The plan of a profile: a built-in name, a YAML file, a mapping of the same keys, or a plan.
 
@@ -32,20 +40,22 @@ def load_plan(source: Source = "default") -> Plan:
     >>> plan.carriers, plan.bits_per_symbol, plan.pmepr_bound
     (((-4, -3, -2, -1, 1, 2, 3, 4),), 9, 2.0)
     """
-    return source if isinstance(source, Plan) else load_request(source)[1]
-
-
-def load_request(source: Source) -> tuple[Request, Plan]:
-    """What a profile asks for, and its plan."""
     if isinstance(source, Plan):
-        source = source.to_profile()
-    path = None if isinstance(source, Mapping) else _find(source)
-    with at("profile" if path is None else source):
-        profile = plain(source if path is None else parse_yaml(read_text(path)))
-        request = read_request(profile, path.parent if path else Path())
-        if profile.get("placement") is None:
-            return request, _best_plan(request)
-        return request, placed_plan(request, profile["placement"])
+        return source
+    with _reading(source) as (request, placed):
+        return placed or _best_plan(request)
+
+
+def survey_profile(source: Source) -> Survey:
+    """The plan of a profile, with the alternatives to it."""
+    with _reading(source.to_profile() if isinstance(source, Plan) else source) as (request, placed):
+        return survey(request, placed)
+
+
+def profile_yaml(plan: Plan) -> str:
+    """The resolved profile as the text of a file."""
+    text = yaml.safe_dump(plan.to_profile(), default_flow_style=None, sort_keys=False, width=100)
+    return "# A resolved profile: remove 'placement' to plan afresh\n" + text
 
 
 def with_mask(source: Source, mask: Mapping[str, Any]) -> Plan:
@@ -63,6 +73,17 @@ def with_mask(source: Source, mask: Mapping[str, Any]) -> Plan:
     return plan if request.mask == plan.mask else _best_plan(request)
 
 
+@contextlib.contextmanager
+def _reading(source: object) -> Iterator[tuple[Request, Plan | None]]:
+    """A profile's request, and its plan if it has a placement. Errors get the profile's name."""
+    path = None if isinstance(source, Mapping) else _find(source)
+    with at("profile" if path is None else source):
+        profile = plain(source if path is None else parse_yaml(read_text(path)))
+        request = read_request(profile, path.parent if path else Path())
+        placement = profile.get("placement")
+        yield request, None if placement is None else placed_plan(request, placement)
+
+
 def _find(source: object) -> Path:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a profile is a name, a path or a mapping, not {source!r:.80}")
@@ -77,7 +98,4 @@ def _find(source: object) -> Path:
 
 @functools.lru_cache(maxsize=64)
 def _best_plan(request: Request) -> Plan:
-    planner = Planner(request)
-    if plan := planner.best():
-        return plan
-    raise InputError(explain_failure(planner))
+    return best_plan(Planner(request))

@@ -1,7 +1,7 @@
-# QPSK Golay words around a notch 30 dB deep: 22 bits a symbol, peaks of 3 dB
+# QPSK Golay words on both sides of a notch 30 dB deep: 22 bits a symbol, peaks of 3 dB
 version: 1
 code: {family: golay, m: 6, order: 4}
 mask:
-  carriers: [[-50, -1], [1, 50]]
+  carriers: [[-48, -1], [1, 48]]
   notches:
-    - {center: 400 kHz, width: 100 kHz, depth: 30 dB}
+    - {center: 100 kHz, width: 100 kHz, depth: 30 dB}

@@ -1,17 +1,62 @@
-"""What to tell a user whose request does not fit."""
+"""What to tell a user about a request: what else would serve, or why nothing fits."""
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from ..codes.base import Code
+from ..errors import InputError
 from ..quantities import format_hz
+from .plan import Plan
 from .planner import Planner
+from .request import Request
 
 _DEPTH_STEP_DB = 5
 
 
-def explain_failure(planner: Planner) -> str:
+@dataclass(frozen=True)
+class Survey:
+    """A request's plan among the others that fit.
+
+    Attributes:
+        proven_best: No size of the code, or with ``code: auto`` no code, carries more bits.
+        runners_up: With ``code: auto``, the best plan of each other kind of code.
+        larger: A plan with more bits from the same code in another size, if the request fixed it.
+    """
+
+    request: Request
+    plan: Plan
+    proven_best: bool
+    runners_up: list[Plan]
+    larger: Plan | None
+
+
+def best_plan(planner: Planner) -> Plan:
+    if plan := planner.best():
+        return plan
+    raise InputError(_explain_failure(planner))
+
+
+def survey(request: Request, placed: Plan | None = None) -> Survey:
+    """Plan a request, unless its words are already `placed`, and look for alternatives."""
+    planner = Planner(request)
+    plan = placed or best_plan(planner)
+    if request.code is None:
+        return Survey(request, plan, planner.proven, list(planner.plans())[1:], None)
+    resized = planner.resized()
+    larger = resized.best()
+    if larger and larger.bits_per_symbol > plan.bits_per_symbol:
+        return Survey(request, plan, False, [], larger)
+    return Survey(request, plan, resized.proven, [], None)
+
+
+def code_text(code: Code) -> str:
+    """A code as a profile writes it."""
+    pairs = {"family": code.family, **code.parameters}
+    return "{" + ", ".join(f"{key}: {value}" for key, value in pairs.items()) + "}"
+
+
+def _explain_failure(planner: Planner) -> str:
     """Why a planner found nothing, and the changes to the profile that would give a plan."""
     request, words = planner.request, planner.request.words or 1
     codes = [code for _, code in request.codes()]
@@ -34,12 +79,6 @@ def explain_failure(planner: Planner) -> str:
         cause = "the search ran out of steps before it found such cubes"
     cures = "; or ".join(_cures(planner, chips))
     return f"mask: {what} does not fit: {cause}. What would fit: {cures}"
-
-
-def code_text(code: Code) -> str:
-    """A code as a profile writes it."""
-    pairs = {"family": code.family, **code.parameters}
-    return "{" + ", ".join(f"{key}: {value}" for key, value in pairs.items()) + "}"
 
 
 def _cures(planner: Planner, chips: int) -> Iterator[str]:

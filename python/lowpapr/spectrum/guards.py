@@ -1,6 +1,7 @@
 """Which carriers must stay empty for a spectrum to meet a mask's notches and limits."""
 
 import bisect
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -17,6 +18,17 @@ from .mask import Mask
 
 # Short bursts repeat much the same few words, so their spectrum strays from the mean one.
 MARGIN_DB = 3.0
+_CALM_CYCLES = 0.9
+
+
+def calm_taper(carrier: int, fft_len: int) -> float:
+    """The least taper with which a carrier adds under about 0.3 dB of peak between samples.
+
+    A symbol's edge spreads a carrier over 1/taper of the sample rate, and rings when it is rebuilt
+    if that reaches past half the sample rate.
+    """
+    room = 0.5 - abs(carrier) / fft_len
+    return _CALM_CYCLES / room if room else math.inf
 
 
 def ceiling(mask: Mask, sample_rate_hz: float, fft_len: int, margin_db: float) -> Density:

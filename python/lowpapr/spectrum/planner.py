@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from .density import payload_density, white_density
-from .guards import MARGIN_DB, ceiling, guarded
+from .guards import MARGIN_DB, calm_taper, ceiling, guarded
 from .plan import Plan
 from .request import Option, Request
 from .search import CubeSearch
 
-# In 32nds of fft_len. A longer taper would lower a burst's mean power by more than 0.3 dB.
-_TAPERS = (1, 2, 3, 4, 6, 8, 12)
+# In 128ths of fft_len. A longer taper would lower a burst's mean power by more than 0.3 dB.
+_TAPERS = (1, 2, 4, 6, 8, 12, 16, 20, 24, 32, 40, 48)
 # Guards are reckoned with all other carriers on. A cube that leaves some off may do with fewer, and
 # a code whose carriers are correlated may need more.
 _GUARD_SLACKS_DB = (3, 0, -3, -6, -12)
@@ -32,9 +32,10 @@ class Planner:
         self.usable = request.mask.usable(request.sample_rate_hz / request.fft_len)
         self._ceiling = ceiling(request.mask, request.sample_rate_hz, request.fft_len, MARGIN_DB)
         self._guarded: dict[tuple[int, int], list[int]] = {}
+        self._fitted: dict[Option, Plan | None] = {}
         self.lost_to_guards = False
         longest = request.fft_len - request.cp_len + request.taper
-        longer = {request.fft_len * share // 32 for share in _TAPERS}
+        longer = {request.fft_len * share // 128 for share in _TAPERS}
         self._tapers = [request.taper, *sorted(t for t in longer if request.taper < t <= longest)]
 
     @property
@@ -49,7 +50,11 @@ class Planner:
         """The best plan of each kind of code, by falling bits a symbol."""
         served = set()
         for option in self.request.options(len(self.usable)):
-            if option.kind not in served and (plan := self._fit(option)):
+            if option.kind in served:
+                continue
+            if option not in self._fitted:
+                self._fitted[option] = self._fit(option)
+            if plan := self._fitted[option]:
                 served.add(option.kind)
                 yield plan
 
@@ -67,21 +72,24 @@ class Planner:
         plan = self._place(option, self.usable, self.request.taper)
         if plan is None or self._meets(plan):
             return plan
-        *shorter, longest = self._tapers
-        last_resort = self._fit_guarded(option, longest, quick=False)
+        last_resort = self._fit_guarded(option, self._tapers[-1], last_resort=True)
         if last_resort is None:
             self.lost_to_guards = True
             return None
-        plans = (self._fit_guarded(option, taper, quick=True) for taper in shorter)
+        plans = (self._fit_guarded(option, taper) for taper in self._tapers)
         return next(filter(None, plans), last_resort)
 
-    def _fit_guarded(self, option: Option, taper: int, quick: bool) -> Plan | None:
+    def _fit_guarded(self, option: Option, taper: int, last_resort: bool = False) -> Plan | None:
+        """Only the last resort searches at length, and takes carriers that ring at this taper."""
         for slack_db in _GUARD_SLACKS_DB:
             if (taper, slack_db) not in self._guarded:
                 most = self._ceiling * 10 ** (slack_db / 10)
                 kept = guarded(self.usable, most, self._prefix(taper), taper)
                 self._guarded[taper, slack_db] = kept
-            plan = self._place(option, self._guarded[taper, slack_db], taper, quick)
+            kept = self._guarded[taper, slack_db]
+            if not last_resort:
+                kept = [k for k in kept if calm_taper(k, self.request.fft_len) <= taper]
+            plan = self._place(option, kept, taper, quick=not last_resort)
             if plan is None or self._meets(plan):
                 return plan
         return None

@@ -13,7 +13,7 @@ from .walk import OutOfSteps, Shape, Steps, Walk, cover, span_of
 
 Cubes = Sequence[Cube] | None
 
-_TOTAL_STEPS = 9_000_000
+_TOTAL_STEPS = 15_000_000
 _LEAST_STEPS = 30_000
 _POLISH_STEPS = 150_000
 
