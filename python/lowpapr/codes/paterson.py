@@ -69,5 +69,5 @@ class Paterson(ProductCode):
         # Half the chips of one half move one step. Another path costs no less.
         self.min_distance = self.length / 4 * step_distance(order)
         codec = ProductCodec(Form.PATERSON, 2, m - 1, order)
-        width = 32 << max(m - 6, 0)
+        width = 64 << max(m - 6, 0)
         super().__init__(codec, math.factorial(m - 1) // 2, order, 2 * m, width)

@@ -156,7 +156,7 @@ class Sparse(ProductCode):
         one_step = 2 ** (n - 1) * step_distance(order)
         self.min_distance = one_step if n < 4 else min(one_step, float(2**n))
         codec = ProductCodec(Form.SPARSE, 2, n, order)
-        super().__init__(codec, math.factorial(n - 2), order, n + 1, 32 << max(n - 7, 0))
+        super().__init__(codec, math.factorial(n - 2), order, n + 1, 32 << max(n - 5, 0))
 
     @property
     def support(self) -> NDArray[np.intp]:
