@@ -28,3 +28,18 @@ def brute_force_decode(code, received, channel=1):
     step = max(1, 2**24 // len(book))
     best = [(rows[i : i + step] @ columns).argmax(axis=1) for i in range(0, len(rows), step)]
     return messages[np.concatenate(best)]
+
+
+def assert_near_ml(code, ebn0_db, count, rng):
+    """Assert that ML, with 0.3 dB less, errs as often as the decoder, for a code of any size.
+
+    ML surely errs wherever the decoder finds a word that is likelier than the one sent.
+    """
+    messages = random_messages(code, count, rng)
+    words = code.encode(messages)
+    hiss = noise(words.shape, rng, len(code.support) / code.bits / 10 ** (ebn0_db / 10))
+    errors = (code.decode(words + hiss) != messages).any(axis=1).sum()
+    received = words + hiss * 10 ** (0.3 / 20)
+    misfit = (abs(received - code.encode(code.decode(received))) ** 2).sum(axis=1)
+    ml_errors = (misfit < (abs(received - words) ** 2).sum(axis=1)).sum()
+    assert 0.003 * count < errors <= ml_errors
