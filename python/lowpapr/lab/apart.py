@@ -1,0 +1,89 @@
+"""Calls in a process apart, which every trial gets, on this machine or on a cluster.
+
+BLAS and GNU Radio read their settings only when they load, and only a process can be ended
+whatever its flowgraph does.
+"""
+
+import contextlib
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+import traceback
+import weakref
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+_SETTINGS = {
+    # Workers fill the cores already, and a threaded sum would depend on the number of threads.
+    "MKL_NUM_THREADS": "1",
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    # The bytes that a block may write in one call: more than any batch has.
+    "GR_CONF_DEFAULT_BUFFER_SIZE": str(1 << 22),
+    "GR_CONF_LOG_LOG_LEVEL": "error",
+}
+_CLOSED = (EOFError, BrokenPipeError, pickle.UnpicklingError)
+_thread = threading.local()
+
+
+def call_apart(function: Callable[..., T], *arguments: Any) -> T:
+    """Call a function in the process that this thread keeps, and return or raise what it does."""
+    if not hasattr(_thread, "server"):
+        _thread.server = _Server()
+    process = _thread.server.process
+    try:
+        pickle.dump((function, arguments), process.stdin)
+        process.stdin.flush()
+        result, error = pickle.load(process.stdout)
+    except _CLOSED:
+        status = process.wait()
+        del _thread.server
+        if status == -signal.SIGALRM:
+            raise ChildProcessError("a flowgraph of GNU Radio's own blocks hung") from None
+        cause = signal.strsignal(-status) if status < 0 else f"exit status {status}"
+        raise ChildProcessError(f"a worker's process died ({cause})") from None
+    if error is not None:
+        raise error
+    return result
+
+
+class _Server:
+    def __init__(self) -> None:
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | _SETTINGS | {"PYTHONPATH": os.pathsep.join(sys.path)},
+            process_group=0,  # out of the reach of Ctrl-C: it ends when its input closes
+        )
+        weakref.finalize(self, _close, self.process)
+
+
+def _close(process: subprocess.Popen[bytes]) -> None:
+    with contextlib.suppress(BrokenPipeError), process:
+        process.kill()
+
+
+def _serve() -> None:
+    # GNU Radio logs to standard output, so the answers move out of its way.
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    with contextlib.suppress(*_CLOSED), answers:
+        while True:
+            function, arguments = pickle.load(sys.stdin.buffer)
+            try:
+                answer: tuple[Any, Exception | None] = function(*arguments), None
+            except Exception as error:
+                error.add_note(traceback.format_exc())
+                answer = None, error
+            pickle.dump(answer, answers)
+            answers.flush()
+
+
+if __name__ == "__main__":
+    _serve()

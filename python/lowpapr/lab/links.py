@@ -1,0 +1,136 @@
+"""What the lab needs from a link, whole or with ideal synchronisation."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from typing import ClassVar
+
+import numpy as np
+import scipy.fft
+from numpy.typing import NDArray
+
+from ..codes.base import Bits
+from .channels import Channel, Samples
+
+WHOLE, IDEAL = "whole", "ideal"
+SYNC_TITLES = {WHOLE: "Whole links", IDEAL: "Codes alone, with ideal synchronisation"}
+
+
+class Link(ABC):
+    """A transmitter and its receiver, for packets of one size.
+
+    A waveform has the shape ``(packets, rows, samples)``. Each row may be treated as periodic: it
+    is a symbol without a prefix, or a burst with silence around it.
+
+    Attributes:
+        sync: WHOLE or IDEAL.
+        carriers: The signed carriers in use.
+        symbol_len: Samples from one symbol to the next.
+        burst: The samples of a row for which the transmitter is on.
+        duty: Their share of the row.
+        duration: The samples for which it is on in a whole packet.
+    """
+
+    sync: ClassVar[str]
+    payload_bits: int
+    fft_len: int
+    carriers: NDArray[np.intp]
+    symbol_len: int
+    burst: slice
+    duty: float
+    duration: int
+
+    @property
+    def bits_per_hz(self) -> float:
+        """Payload bits a second, over the carriers in use times their spacing."""
+        return self.payload_bits / self.duration * self.fft_len / len(self.carriers)
+
+    @abstractmethod
+    def send(self, bits: Bits) -> Samples:
+        """The waveform for payloads ``(packets, payload_bits)``, at any level."""
+
+    def intended(self, bits: Bits) -> Samples:
+        """The waveform before any distortion that the transmitter adds on purpose."""
+        return self.send(bits)
+
+    @abstractmethod
+    def errors(self, bits: Bits, waveform: Samples, gain: complex, channel: Channel) -> NDArray:
+        """Each packet's errors after the channel. `waveform` is about ``gain * send(bits)``."""
+
+
+class IdealLink(Link):
+    """Symbols alone, with no prefix, preamble, header or CRC.
+
+    The receiver is told the timing, the channel, the noise's power and the amplifier's mean gain.
+    Its errors are wrong bits.
+    """
+
+    sync = IDEAL
+
+    def __init__(
+        self, fft_len: int, carriers: Iterable[int], symbols: int, payload_bits: int
+    ) -> None:
+        self.fft_len = self.symbol_len = fft_len
+        self.carriers = np.fromiter(carriers, np.intp)
+        self.payload_bits = payload_bits
+        self.burst, self.duty = slice(0, fft_len), 1.0
+        self.duration = symbols * fft_len
+
+    @abstractmethod
+    def encode(self, bits: Bits) -> Samples:
+        """Map payloads to chips ``(packets, symbols, carriers)``."""
+
+    @abstractmethod
+    def decode(self, chips: Samples, gains: Samples, noise_power: float) -> Bits:
+        """Find the payloads, given the gains ``(packets, 1, carriers)``."""
+
+    def modulate(self, chips: Samples) -> Samples:
+        bins = np.zeros((*chips.shape[:-1], self.fft_len), np.complex64)
+        bins[..., self.carriers] = chips
+        return scipy.fft.ifft(bins, norm="ortho")
+
+    def send(self, bits: Bits) -> Samples:
+        return self.modulate(self.encode(bits))
+
+    def errors(self, bits: Bits, waveform: Samples, gain: complex, channel: Channel) -> NDArray:
+        gains = channel.gains(len(bits), self.carriers)[:, None]
+        chips = scipy.fft.fft(waveform, norm="ortho")[..., self.carriers]
+        received = channel.add_noise(chips * gains)
+        decoded = self.decode(received, gains * np.complex64(gain), channel.noise_power)
+        return np.count_nonzero(decoded != bits, axis=1)
+
+
+class WholeLink(Link):
+    """Real bursts, into a receiver that is told nothing. A lost packet is one error."""
+
+    sync = WHOLE
+
+    def __init__(
+        self, fft_len: int, carriers: Iterable[int], symbol_len: int, burst_len: int, size: int
+    ) -> None:
+        self.fft_len, self.symbol_len, self.duration = fft_len, symbol_len, burst_len
+        self.carriers = np.fromiter(carriers, np.intp)
+        self.payload_bits = 8 * size
+        self.burst = slice(symbol_len, symbol_len + burst_len)
+        self._row_len = scipy.fft.next_fast_len(burst_len + 3 * symbol_len)
+        self.duty = burst_len / self._row_len
+
+    @abstractmethod
+    def transmit(self, payloads: list[bytes]) -> Samples:
+        """The bursts, back to back."""
+
+    @abstractmethod
+    def receive(self, stream: Samples) -> list[bytes]:
+        """The payloads that pass the receiver's checks."""
+
+    def send(self, bits: Bits) -> Samples:
+        waveform = np.zeros((len(bits), 1, self._row_len), np.complex64)
+        waveform[:, 0, self.burst] = self.transmit(_payloads(bits)).reshape(len(bits), -1)
+        return waveform
+
+    def errors(self, bits: Bits, waveform: Samples, gain: complex, channel: Channel) -> NDArray:
+        found = set(self.receive(channel.carry(waveform[:, 0], self.fft_len)))
+        return np.array([payload not in found for payload in _payloads(bits)], int)
+
+
+def _payloads(bits: Bits) -> list[bytes]:
+    return [row.tobytes() for row in np.packbits(bits, axis=1)]
