@@ -1,14 +1,24 @@
-"""Output files that appear whole or not at all."""
+"""Opening files, so that errors name the cause and outputs appear whole or not at all."""
 
 import contextlib
+import io
 import os
 import secrets
 import sys
+import weakref
 from pathlib import Path
 from types import TracebackType
 from typing import BinaryIO
 
 from .errors import InputError
+
+
+def open_input(path: str | os.PathLike[str]) -> io.FileIO:
+    """Open a file or a pipe to read, with no buffer; ``-`` is standard input."""
+    try:
+        return io.FileIO(os.dup(0) if os.fspath(path) == "-" else path)
+    except OSError as error:
+        raise InputError(f"cannot read {os.fspath(path)}: {error.strerror}") from None
 
 
 class AtomicFile:
@@ -32,6 +42,7 @@ class AtomicFile:
                 name = f"{self._target.name[:100]}.{secrets.token_hex(4)}.part"
                 self._part = self._target.with_name(name)
                 self.file = self._part.open("xb")
+                weakref.finalize(self, self._part.unlink, missing_ok=True)
         except OSError as error:
             raise InputError(f"cannot write {os.fspath(path)}: {error.strerror}") from None
 

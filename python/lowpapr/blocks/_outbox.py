@@ -16,12 +16,16 @@ Tags = Sequence[tuple[Any, Any]]
 
 
 class Outbox:
-    """Arrays that wait for room in a block's first output, each with tags for its first item."""
+    """Arrays that wait for room in a block's first output, each with tags for its first item.
+
+    Attributes:
+        written: Items that have left.
+    """
 
     def __init__(self, block: Any) -> None:
         self._block = block
         self._queue: deque[tuple[NDArray[Any], Tags]] = deque()
-        self._items = 0
+        self._items = self.written = 0
 
     def __len__(self) -> int:
         return self._items
@@ -45,6 +49,7 @@ class Outbox:
             output[done : done + len(items)] = items
             done += len(items)
         self._items -= done
+        self.written += done
         return done
 
 

@@ -37,7 +37,7 @@ class PacketBlock(Block):
         self._len_tag_key = pmt.intern(len_tag_key)
         self._numbering = Numbering()
         self._queue: deque[Packet] = deque()
-        self._refused = 0
+        self._packets = self._bytes = self._refused = 0
         self._partial = b""
         self._length: int | None = None
         self._last = False
@@ -53,9 +53,9 @@ class PacketBlock(Block):
         """Put the output of some packets in the outbox."""
         raise NotImplementedError
 
-    def refused(self) -> int:
-        """PDUs that were dropped because `max_queue` were waiting."""
-        return self._refused
+    def counts(self) -> dict[str, int]:
+        """So far: ``packets`` and ``bytes`` sent, and PDUs ``refused`` as the queue was full."""
+        return {"packets": self._packets, "bytes": self._bytes, "refused": self._refused}
 
     def needs(self) -> int:
         return 0 if self.outbox or self._queue else 1
@@ -71,6 +71,8 @@ class PacketBlock(Block):
             room -= self.cost(packets[-1])
         if packets:
             self.emit(packets)
+            self._packets += len(packets)
+            self._bytes += sum(len(packet.payload) for packet in packets)
         return self.outbox.drain(outputs[0])
 
     def on_stop(self) -> None:

@@ -144,7 +144,7 @@ def run(
     """Run a flowgraph to its end, and raise the first error of any lowpapr block.
 
     `poll` is called every `period_s` in this thread, and stops the flowgraph by returning True.
-    The flowgraph is also stopped before any exception, KeyboardInterrupt included, leaves.
+    An exception here, KeyboardInterrupt included, stops it too, and its file sinks leave no file.
     """
     finished = threading.Event()
 
@@ -159,6 +159,9 @@ def run(
         try:
             while not (finished.wait(period_s) or _failures or (poll and poll())):
                 pass
+        except BaseException as error:
+            _failures.append(error)  # so that no sink commits what was cut short
+            raise
         finally:
             flowgraph.stop()
             finished.wait()

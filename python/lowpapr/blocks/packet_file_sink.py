@@ -28,7 +28,6 @@ class packet_file_sink(Block):
         self._path, self._strict = os.fspath(path), strict
         self._output = AtomicFile(path)
         self._reassembler = Reassembler(self._output.file)
-        self._keep = True
         self.outcome: Outcome | None = None
         self.subscribe("pdus", self._take)
 
@@ -36,15 +35,11 @@ class packet_file_sink(Block):
         """Whether every packet of the transfer has come."""
         return self._reassembler.complete
 
-    def discard(self) -> None:
-        """Leave no file when the flowgraph ends."""
-        self._keep = False
-
     def on_stop(self) -> None:
         if self.outcome:
             return
         try:
-            if not self._keep or any_failed():
+            if any_failed():
                 return
             self.outcome = self._reassembler.finish()
             if self.outcome.packets_ok:

@@ -3,13 +3,13 @@
 import os
 import select
 import stat
-import sys
 import tempfile
 
 import numpy as np
 import pmt
 
-from ..errors import InputError, check_integer
+from ..errors import check_integer
+from ..files import open_input
 from ..phy.frame import MAX_PAYLOAD
 from ._messages import LAST, PACKET_LEN
 from ._outbox import Outbox
@@ -31,7 +31,6 @@ class packet_file_source(Block):
 
     Attributes:
         size: The bytes of one pass, or None for a pipe.
-        bytes_read: Progress, over all passes.
     """
 
     def __init__(
@@ -40,14 +39,9 @@ class packet_file_source(Block):
         super().__init__("packet_file_source", None, [np.uint8])
         self._packet_size = check_integer("the packet size", packet_size, 1, MAX_PAYLOAD)
         self._passes_left = check_integer("repeat", repeat, 0) or float("inf")
-        try:
-            name = os.dup(sys.stdin.fileno()) if os.fspath(path) == "-" else path
-            self._file = open(name, "rb", buffering=0)  # noqa: SIM115
-        except OSError as error:
-            raise InputError(f"cannot read {os.fspath(path)}: {error.strerror}") from None
+        self._file = open_input(path)
         status = os.fstat(self._file.fileno())
         self.size = status.st_size if stat.S_ISREG(status.st_mode) else None
-        self.bytes_read = 0
         # A pipe cannot be read twice.
         needs_copy = self.size is None and repeat != 1
         self._copy = tempfile.TemporaryFile(buffering=0) if needs_copy else None  # noqa: SIM115
@@ -66,7 +60,6 @@ class packet_file_source(Block):
 
     def _read(self) -> None:
         data = self._file.read(min(_READ_BYTES, 1024 * self._packet_size))
-        self.bytes_read += len(data)
         if self._copy:
             self._copy.write(data)
         # A packet is held back until it is known whether another follows.

@@ -42,6 +42,10 @@ class transmitter(PacketBlock):
         self.outbox = BurstOutbox(self, gap)
         self.subscribe("mask", self._switch)
 
+    def counts(self) -> dict[str, int]:
+        """So far: ``packets``, ``bytes`` and ``samples`` sent, and PDUs ``refused``."""
+        return super().counts() | {"samples": self.outbox.written}
+
     def cost(self, packet: Packet) -> int:
         return self._transmitter.layout.burst_len(packet.header) + self.outbox.gap
 

@@ -4,8 +4,10 @@ import argparse
 import json
 import math
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
+
+from ..errors import InputError
 
 SUCCESS, FELL_SHORT, BAD_INPUT = 0, 1, 2
 
@@ -18,6 +20,14 @@ def add_profile(parser: argparse.ArgumentParser, default: str | None = "default"
 
 def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def option(args: argparse.Namespace, name: str, parse: Callable[[Any], float]) -> float:
+    """Read an option's value, and name the option in any error."""
+    try:
+        return parse(getattr(args, name))
+    except InputError as error:
+        raise InputError(f"--{name.replace('_', '-')}: {error}") from None
 
 
 def print_json(report: Mapping[str, Any]) -> None:

@@ -115,8 +115,7 @@ class BurstReader:
         if packet is None:
             return
         tally.counts.payload_ok += 1
-        spacing_hz = layout.plan.sample_rate_hz / layout.plan.fft_len
-        offset_hz = equaliser.tracker.offset(self._symbol) * spacing_hz
+        offset_hz = equaliser.tracker.offset(self._symbol) * layout.plan.spacing_hz
         snr_db = 10 * math.log10(equaliser.tracker.snr())
         self.reception = Reception(packet, snr_db, offset_hz, self._sync.position)
 

@@ -1,0 +1,182 @@
+"""``lowpapr loopback``: transmit, impair, receive, compare, report."""
+
+import argparse
+import dataclasses
+import filecmp
+import math
+import os
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from gnuradio import analog, blocks, filter, gr
+
+from ..blocks.packet_file_source import packet_file_source
+from ..blocks.recording_sink import recording_sink
+from ..blocks.transmitter import transmitter
+from ..codes.registry import make_code
+from ..errors import InputError, check_integer
+from ..files import AtomicFile, open_input
+from ..measure.survey import Survey
+from ..phy.profile import load_plan
+from ..quantities import format_hz, parse_db, parse_hz
+from ..recording.formats import is_stream, locate
+from ..recording.reader import open_recording
+from ..spectrum.plan import Plan
+from . import common, link
+
+_OFFSET_CARRIERS = 2.3
+# Each echo's delay as a share of the usable prefix, and its gain.
+_ECHOES = ((0.25, 0.3j), (0.6, -0.15))
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    link.add_transmitter_options(parser)
+    add = parser.add_argument
+    add("--snr", default=25, metavar="DB", help="in the occupied band (default: %(default)s)")
+    add("--offset", metavar="HZ", help=f"frequency offset (default: {_OFFSET_CARRIERS} carriers)")
+    add("--no-multipath", action="store_true", help="leave out the two echoes")
+    add("--seed", type=int, default=1, help="of the noise (default: %(default)s)")
+    add("--recording", help="keep the transmitted samples here")
+    add("-o", "--output", metavar="FILE", help="keep the received file here")
+    add("--plot", metavar="PICTURE", help="draw the CCDF beside uncoded OFDM's")
+    common.add_profile(parser)
+    common.add_json(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    plan = load_plan(args.profile)
+    snr_db = common.option(args, "snr", parse_db)
+    offset_hz = _OFFSET_CARRIERS * plan.spacing_hz
+    if args.offset is not None:
+        offset_hz = common.option(args, "offset", parse_hz)
+    _check(args, snr_db)
+
+    with tempfile.TemporaryDirectory(prefix="lowpapr-") as folder:
+        sent, received, uncoded, recording = (
+            os.path.join(folder, name) for name in ("sent", "received", "uncoded.cf32", "link.cf32")
+        )
+        with open_input(args.file) as source, open(sent, "wb") as copy:
+            shutil.copyfileobj(source, copy)
+        recording = args.recording or recording
+        ours = _transmit(args, sent, plan, recording)
+        plain = _transmit(args, sent, _uncoded(plan), uncoded)
+
+        flowgraph = gr.top_block()
+        player, progress = link.play(open_recording(recording), plan)
+        noise = ours.active_power * plan.fft_len / len(plan.used_carriers) / 10 ** (snr_db / 10)
+        channel = _connect_channel(flowgraph, player, plan, args, noise, offset_hz)
+        listener, sink = link.connect_receiver(flowgraph, channel, plan, received)
+        link.run_with_progress(flowgraph, progress)
+
+        outcome = sink.outcome
+        assert outcome is not None
+        identical = outcome.complete and filecmp.cmp(sent, received, shallow=False)
+        if args.output and outcome.packets_ok:
+            with open(received, "rb") as result, AtomicFile(args.output) as output:
+                shutil.copyfileobj(result, output)
+
+    if args.plot:
+        _plot(args.plot, plan, ours, plain)
+    report = link.reception_report(listener, outcome) | {
+        "identical": identical,
+        "snr_db": snr_db,
+        "frequency_offset_hz": offset_hz,
+        "papr_db": ours.active_papr_db,
+        "uncoded_papr_db": plain.active_papr_db,
+    }
+    link.finish(args, report, _summary(args, plan, report))
+    if not outcome.complete:
+        common.warn(outcome.faults())
+    return common.SUCCESS if identical else common.FELL_SHORT
+
+
+def _check(args: argparse.Namespace, snr_db: float) -> None:
+    check_integer("--seed", args.seed, 1, 2**31 - 1)
+    if abs(snr_db) > 200:
+        raise InputError(f"--snr must be within 200 dB of 0, not {snr_db:g}")
+    outputs = [args.output, args.plot]
+    if args.recording:
+        if is_stream(args.recording):
+            raise InputError("--recording must be a file, since it is read back")
+        location = locate(args.recording)
+        outputs += [location.data, location.meta]
+    link.check_outputs(args, outputs, [args.file, args.profile])
+    if args.plot:
+        from ..plotting import picture_format  # Matplotlib is slow to import
+
+        picture_format(args.plot)
+    for name in (args.output, args.plot):
+        if name and not is_stream(name):
+            AtomicFile(name).discard()  # fail now if it cannot be written
+
+
+def _uncoded(plan: Plan) -> Plan:
+    """Ordinary QPSK OFDM on the same carriers, if they are a power of two."""
+    if set(plan.code.radices) != {2}:
+        return load_plan("uncoded")
+    return dataclasses.replace(plan, code=make_code("uncoded", m=len(plan.code.radices)))
+
+
+def _transmit(args: argparse.Namespace, path: str, plan: Plan, recording: str) -> Survey:
+    """Send a file to a recording, and measure that."""
+    source = packet_file_source(path, args.packet_size)
+    sender = transmitter(plan, **link.transmitter_options(args))
+    flowgraph = gr.top_block()
+    flowgraph.connect(source, sender, recording_sink(recording, plan))
+    link.run_with_progress(flowgraph, (lambda: sender.counts()["bytes"], source.size, "B"))
+
+    survey, samples = Survey(8, plan.symbol_len), open_recording(recording)
+    with common.progress(samples.samples, "S") as bar:
+        for chunk in samples.chunks():
+            survey.push(chunk)
+            bar.update(len(chunk))
+    survey.finish()
+    return survey
+
+
+def _connect_channel(
+    flowgraph: gr.top_block,
+    source: Any,
+    plan: Plan,
+    args: argparse.Namespace,
+    noise_power: float,
+    offset_hz: float,
+) -> Any:
+    """Add echoes, a frequency offset and noise after `source`, and return the last block."""
+    span = plan.cp_len - plan.taper
+    taps = [1 + 0j] + [0j] * span
+    for share, gain in () if args.no_multipath else _ECHOES:
+        taps[round(share * span)] += gain
+    size = math.hypot(*map(abs, taps))
+    echoes = filter.fir_filter_ccc(1, [tap / size for tap in taps])
+    rotator = blocks.rotator_cc(math.tau * offset_hz / plan.sample_rate_hz)
+    noise = analog.noise_source_c(analog.GR_GAUSSIAN, math.sqrt(noise_power), args.seed)
+    adder = blocks.add_cc()
+    flowgraph.connect(source, echoes, rotator, adder)
+    flowgraph.connect(noise, (adder, 1))
+    return adder
+
+
+def _plot(path: str, plan: Plan, ours: Survey, plain: Survey) -> None:
+    from ..measure.plots import ccdf_figure
+    from ..plotting import save_figure
+
+    curves = {str(plan.code): ours.symbol_peaks, "uncoded QPSK OFDM": plain.symbol_peaks}
+    save_figure(ccdf_figure(curves, "Peak power of the transmitted symbols"), path)
+
+
+def _summary(args: argparse.Namespace, plan: Plan, report: dict[str, Any]) -> str:
+    name = "standard input" if args.file == "-" else Path(args.file).name
+    paths = "one path" if args.no_multipath else "two echoes"
+    offset = format_hz(report["frequency_offset_hz"])
+    lines = [
+        f"file     {name}",
+        f"code     {plan.code}, {plan.bits_per_symbol} bits a symbol",
+        f"channel  {report['snr_db']:g} dB SNR, {paths}, offset {offset}",
+        f"PAPR     {report['papr_db']:.2f} dB; uncoded OFDM {report['uncoded_papr_db']:.2f} dB",
+        f"packets  {report['packets_ok']} received, {report['packets_lost']} lost",
+        f"result   {report['bytes']} bytes, {'identical' if report['identical'] else 'DIFFERENT'}",
+    ]
+    return "\n".join(lines + ([f"picture  {args.plot}"] if args.plot else []))
