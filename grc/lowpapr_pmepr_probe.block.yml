@@ -116,7 +116,7 @@ documentation: |-
     The input, unchanged and with its tags.
     PMEPR: each reading in dB.
     Envelope power: Oversample points for each sample or carrier.
-    CCDF: vectors of 141, the log10 of the share of readings above 0, 0.1, ... 14 dB, for a QT GUI Vector Sink.
+    CCDF: vectors of 141, the log10 of the share of readings above 0, 0.1, ... 14 dB, each sent twice, as the QT GUI Vector Sink needs.
 
   Messages: "pmepr" gives PDUs of readings in dB; "alarm" gives the position and level of each reading above the bound.
 

@@ -159,7 +159,7 @@ def test_ccdf_and_envelope_outputs():
     envelope = stream_of(lowpapr.pmepr_probe(16, output="envelope"), words, 16)
     assert envelope == pytest.approx(power.ravel(), abs=1e-4)
     probe = lowpapr.pmepr_probe(16, output="ccdf", refresh=250)
-    curves = 10 ** stream_of(probe, words, 16, cut=99, out_vlen=141).reshape(2, 141)
+    curves = 10 ** stream_of(probe, words, 16, cut=99, out_vlen=141).reshape(4, 141)[1::2]
     above = 10 * np.log10(power.max(axis=1))[:, None] > np.arange(141) / 10
     assert curves[0] == pytest.approx(above[:250].mean(axis=0), abs=0.013)
     assert curves[1] == pytest.approx(above.mean(axis=0), abs=0.013)

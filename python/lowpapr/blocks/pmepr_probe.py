@@ -44,7 +44,7 @@ class pmepr_probe(Block):
         output: ``input`` passes it on unchanged; ``pmepr`` gives each reading in dB; ``envelope``
             the oversampled power, over the mean if that is known; ``ccdf`` vectors of the log10
             of the share of readings above 0, 0.1, ... 14 dB.
-        refresh: Readings from one ``ccdf`` vector to the next.
+        refresh: Readings from one ``ccdf`` to the next. Each is sent twice.
     """
 
     def __init__(
@@ -184,7 +184,7 @@ class pmepr_probe(Block):
         with self._lock:
             self._peak = max(self._peak, readings.peak)
             self._energy += readings.energy
-            self._count += readings.count
+            self._count += readings.terms
             self._alarms += len(above)
             if len(levels_db):
                 self._latest_db = float(levels_db[-1])
@@ -204,7 +204,8 @@ class pmepr_probe(Block):
         curves = []
         for part in parts:
             self._ccdf.add(part)
-            curves.append(np.log10(np.maximum(self.ccdf(), _CCDF_FLOOR)))
+            # GNU Radio's Qt vector sink draws the vector after the first that it is handed.
+            curves += 2 * [np.log10(np.maximum(self.ccdf(), _CCDF_FLOOR))]
         self._ccdf.add(rest)
         return np.array(curves, np.float32)
 

@@ -15,7 +15,7 @@ Powers = NDArray[np.float32]
 REACH = 24  # samples that the interpolator sees on each side, and so its delay
 IDLE_RUN = 16  # quiet samples in a row that count as idle time
 _KAISER_BETA = 5.5  # flat within 0.03 dB out to 0.46 of the sample rate
-_MAX_POWER = 1e30  # leaves room for overshoot in a float32
+_MAX_PART = 1e15  # leaves room for its square in a float32
 
 
 class Trace(NamedTuple):
@@ -39,15 +39,11 @@ class Envelope:
 
     A recording is cut from a longer signal, and ringing at the cuts would be a false peak. So the
     filter shortens near both ends, unless `silent_ends` says that silence really lies beyond.
-
-    Attributes:
-        invalid: Samples that were NaN or infinite, and were taken as 0.
     """
 
     def __init__(
         self, oversample: int, every_point: bool = False, silent_ends: bool = False
     ) -> None:
-        self.invalid = 0
         self._oversample = check_oversample(oversample)
         self._every_point, self._silent_ends = every_point, silent_ends
         self._held: Samples = np.zeros(REACH - 1, np.complex64)
@@ -61,14 +57,9 @@ class Envelope:
         return self._measure(np.zeros(REACH, np.complex64), last=True)
 
     def _measure(self, samples: Samples, last: bool) -> Trace:
-        run = np.concatenate([self._held, samples], dtype=np.complex64)
-        with np.errstate(over="ignore", invalid="ignore"):
-            squares = np.square(run.view(np.float32))
-            power = squares[::2] + squares[1::2]
-            if not power.max() < _MAX_POWER:
-                wild = ~(power < _MAX_POWER)
-                run[wild] = power[wild] = 0
-                self.invalid += int(np.count_nonzero(wild))
+        run = np.concatenate([self._held, finite(samples)[0]])
+        squares = np.square(run.view(np.float32))
+        power = squares[::2] + squares[1::2]
         peak, points = envelope(run, _taps(self._oversample, REACH), self._every_point)
         count = len(peak)
         if not self._silent_ends:
@@ -84,6 +75,17 @@ class Envelope:
         seen = run[at + 1 - reach : at + 1 + reach] if reach else run[[at, at]]
         peak, points = envelope(seen, _taps(self._oversample, max(reach, 1)), True)
         return peak[0], points
+
+
+def finite(samples: Samples) -> tuple[Samples, int]:
+    """The samples with 0 for those that are NaN, infinite or absurd, and how many those were."""
+    samples = np.ascontiguousarray(samples, np.complex64)
+    # As integers, the sizes of floats keep their order, with NaN at the top.
+    sizes, limit = samples.view(np.int32) & 0x7FFFFFFF, np.float32(_MAX_PART).view(np.int32)
+    if sizes.max(initial=0) < limit:
+        return samples, 0
+    wild = (sizes >= limit).view(np.uint16) != 0
+    return np.where(wild, np.complex64(0), samples), int(np.count_nonzero(wild))
 
 
 @functools.cache

@@ -23,7 +23,7 @@ class Readings(NamedTuple):
         envelope: Oversampled power over the reference, if asked for.
         peak: The highest power in this part of the stream.
         energy: The sum of its power, idle time left out.
-        count: The number of terms in that sum.
+        terms: The number of powers in that sum.
     """
 
     positions: Positions
@@ -31,7 +31,7 @@ class Readings(NamedTuple):
     envelope: Powers
     peak: float
     energy: float
-    count: int
+    terms: int
 
 
 class WordMeter:

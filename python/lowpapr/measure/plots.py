@@ -1,4 +1,4 @@
-"""Drawing CCDF curves."""
+"""Drawing CCDF curves, and the picture of a recording."""
 
 import math
 from collections.abc import Mapping
@@ -6,9 +6,14 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter
 
 from ..plotting import literal
+from ..spectrum.plan import Plan
 from .ccdf import Ccdf
+from .emission import draw_emission
+from .pmepr import decibels
+from .survey import Survey
 
 
 def draw_ccdf(axes: Axes, curves: Mapping[str, Ccdf], quantity: str = "Symbol peak") -> None:
@@ -27,7 +32,10 @@ def draw_ccdf(axes: Axes, curves: Mapping[str, Ccdf], quantity: str = "Symbol pe
     axes.set(xlabel=f"{quantity} over mean power (dB)", ylabel="Share above this level")
     axes.grid(alpha=0.3)
     if lines:
-        axes.legend(lines, labels, loc="lower left", fontsize="small", framealpha=0.95)
+        # Given to legend() itself, a label that starts with an underscore would be dropped.
+        legend = axes.legend(lines, ["-"] * len(lines), loc="lower left", fontsize="small")
+        for text, label in zip(legend.get_texts(), labels, strict=True):
+            text.set_text(label)
 
 
 def ccdf_figure(
@@ -38,4 +46,32 @@ def ccdf_figure(
     axes = figure.subplots()
     draw_ccdf(axes, curves, quantity)
     axes.set_title(literal(title))
+    return figure
+
+
+def survey_figure(survey: Survey, title: str, rate_hz: float | None, plan: Plan | None) -> Figure:
+    """Both CCDFs of a recording beside its spectrum, under the plan's mask if there is one."""
+    figure = Figure(figsize=(12, 4.6), layout="constrained")
+    left, right = figure.subplots(1, 2)
+    figure.suptitle(literal(title.encode(errors="replace").decode()))
+    curves = {
+        "Instantaneous power": survey.instantaneous,
+        f"Symbol peaks, {survey.symbol_len} samples": survey.symbol_peaks,
+    }
+    draw_ccdf(left, curves, "Power while active,")
+    spectrum = survey.welch.spectrum()
+    if plan and rate_hz:
+        draw_emission(right, plan, spectrum.frequencies * rate_hz, spectrum.power)
+        return figure
+    scale = rate_hz or 1
+    low, high = spectrum.occupied_band()
+    level_db = decibels(np.maximum(spectrum.power / spectrum.power.max(), 1e-12))
+    right.plot(spectrum.frequencies * scale, level_db, lw=1, label="Spectrum")
+    right.axvspan(low * scale, high * scale, color="C2", alpha=0.12, lw=0, label="99% of the power")
+    right.set(xlim=(-scale / 2, scale / 2), ylabel="Density over its peak (dB)")
+    right.set_xlabel(f"Offset from the centre ({'Hz' if rate_hz else 'cycles a sample'})")
+    if rate_hz:
+        right.xaxis.set_major_formatter(EngFormatter())
+    right.grid(alpha=0.3)
+    right.legend(loc="lower center", fontsize="small")
     return figure

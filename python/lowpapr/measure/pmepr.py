@@ -69,7 +69,7 @@ def papr_db(samples: ArrayLike, oversample: int = 8) -> NDArray[np.float64]:
     peak = power.max(axis=-1)
     size = scipy.fft.next_fast_len(burst.shape[-1] + _SILENCE)
     spectrum = scipy.fft.fft(burst, size)
-    advance = np.exp(2j * np.pi * np.fft.fftfreq(size) / steps).astype(spectrum.dtype)
+    advance = np.exp(2j * np.pi * scipy.fft.fftfreq(size) / steps).astype(spectrum.dtype)
     for _ in range(1, steps):
         spectrum *= advance
         peak = np.maximum(peak, power_of(scipy.fft.ifft(spectrum)).max(axis=-1))
@@ -99,7 +99,7 @@ def power_of(values: NDArray[np.complexfloating]) -> NDArray[np.floating]:
 
 def decibels(ratio: ArrayLike) -> NDArray[np.float64]:
     with np.errstate(divide="ignore", invalid="ignore"):
-        return 10 * np.log10(ratio, dtype=np.float64)
+        return 10.0 * np.log10(np.asarray(ratio, np.float64))
 
 
 def _as_complex(name: str, values: ArrayLike) -> NDArray[np.complexfloating]:

@@ -8,7 +8,7 @@ import sys
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from pathlib import Path
 from typing import IO
 
@@ -86,7 +86,7 @@ def _damage_named() -> Iterator[None]:
         raise InputError(f"it is cut off, damaged or not a SigMF archive ({cause})") from None
 
 
-def read_pipe(path: str, size: int) -> Iterator[bytes]:
+def read_pipe(path: str, size: int) -> Generator[bytes, None, None]:
     """Bytes as they arrive, and none after each `WAIT_S` in which nothing did."""
     # Opened in the usual way, a named pipe blocks until it has a writer.
     flags = os.O_RDONLY | os.O_NONBLOCK

@@ -123,7 +123,8 @@ def locate(path: str | os.PathLike[str], format: str | None = None) -> Location:
         return Location(file, archive=True, raw=raw)
     if ending in (DATA_ENDING, META_ENDING):
         case = str.upper if file.suffix.isupper() else str.lower
-        return Location(*(file.with_suffix(case(e)) for e in (DATA_ENDING, META_ENDING)), raw=raw)
+        data, meta = (file.with_suffix(case(each)) for each in (DATA_ENDING, META_ENDING))
+        return Location(data, meta, raw=raw)
     if format == "sigmf" and is_stream(text):
         raise InputError("a pipe carries raw samples, not SigMF: choose cf32, cs16, cs8 or cu8")
     named = _OTHER_NAMES.get(ending[1:], ending[1:])

@@ -1,0 +1,260 @@
+"""``lowpapr measure``: the peaks and the spectrum of a recording."""
+
+import argparse
+import dataclasses
+import math
+from typing import Any
+
+from ..errors import InputError, check_integer
+from ..measure.emission import Segment, check_emission
+from ..measure.pmepr import decibels, peak_margin_db
+from ..measure.spectrum import Spectrum
+from ..measure.survey import Survey
+from ..phy.profile import load_plan
+from ..quantities import format_hz, parse_db, parse_hz
+from ..recording.formats import FORMATS
+from ..recording.reader import DamagedRecording, Recording, open_recording
+from ..spectrum.plan import Plan
+from . import common
+
+_SHARES = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
+_SYMBOL_LEN = 80
+_SEGMENT = 2048
+_BINS_A_CARRIER = 16
+_SPACING = 1.2  # of channels, in occupied bandwidths, as in 802.11a
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("recording", help="SigMF, a SigMF archive, raw IQ, or - for standard input")
+    add("--format", choices=FORMATS, help="default: by the name's ending; cf32 for a pipe")
+    add("--rate", help="the sample rate, such as 20e6 or 20M, if the recording does not say")
+    add("--oversample", type=int, default=8, metavar="N", help="points a sample (default: 8)")
+    add(
+        "--symbol-len",
+        type=int,
+        metavar="SAMPLES",
+        help=f"for the CCDF of symbol peaks (default: the profile's, or {_SYMBOL_LEN})",
+    )
+    add(
+        "--idle-below",
+        metavar="DB",
+        help="quiet time this far below the signal's usual peaks is idle (default: "
+        "the clearest gap from 10 to 30)",
+    )
+    add("--channel-width", metavar="HZ", help="for leakage (default: the occupied bandwidth)")
+    add(
+        "--channel-spacing",
+        metavar="HZ",
+        help=f"for leakage (default: --channel-width, or {_SPACING} occupied bandwidths)",
+    )
+    add("--profile", help="check against this profile's mask, and exit 1 on a breach")
+    add("--plot", metavar="PICTURE", help="draw the CCDFs and the spectrum (.png, .svg or .pdf)")
+    add("--force", action="store_true", help="measure a cut-off or implausible recording too")
+    common.add_json(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.plot:
+        from ..plotting import picture_format  # Matplotlib is slow to import
+
+        picture_format(args.plot)
+    idle_below_db = None if args.idle_below is None else abs(parse_db(args.idle_below))
+    plan = load_plan(args.profile) if args.profile else None
+    try:
+        recording = open_recording(args.recording, args.format, args.rate, strict=not args.force)
+        rate_hz = recording.sample_rate_hz or (plan.sample_rate_hz if plan else None)
+        channel = [
+            _channel_size(args, name, rate_hz) for name in ("channel_width", "channel_spacing")
+        ]
+        survey = _survey(recording, plan or _own_plan(recording), rate_hz, args)
+    except DamagedRecording as error:
+        raise InputError(f"{error}; --force measures it as it is") from None
+    survey.finish(idle_below_db)
+    if survey.invalid:
+        recording.warnings.append(
+            f"{recording.name}: {survey.invalid:,} samples are NaN or infinite, and count as 0"
+        )
+    for warning in recording.warnings:
+        common.warn(warning)
+    if not survey.active_samples:
+        raise InputError(f"{recording.name}: every sample is 0, so there is nothing to measure")
+
+    spectrum = survey.welch.spectrum()
+    report = {
+        "samples": survey.samples,
+        "datatype": recording.sample_type.name,
+        "sample_rate_hz": rate_hz,
+        **_peak_figures(survey),
+        **_band_figures(spectrum, rate_hz, *channel),
+        "warnings": recording.warnings,
+    }
+    segments: list[Segment] = []
+    if plan and rate_hz:
+        segments = check_emission(plan, spectrum.frequencies * rate_hz, spectrum.power)
+        report["mask"] = [dataclasses.asdict(segment) for segment in segments]
+        report["mask_ok"] = not any(map(_is_breach, segments))
+    if args.plot:
+        from ..measure.plots import survey_figure
+        from ..plotting import save_figure
+
+        save_figure(survey_figure(survey, recording.name, rate_hz, plan), args.plot)
+    if args.json:
+        common.print_json(report)
+    else:
+        _print_figures(report)
+        if plan:
+            _print_mask(segments)
+    return common.SUCCESS if report.get("mask_ok", True) else common.FELL_SHORT
+
+
+def _own_plan(recording: Recording) -> Plan | None:
+    try:
+        return load_plan(recording.profile) if recording.profile else None
+    except InputError as error:
+        recording.warnings.append(f"{recording.name}: its profile is ignored: {error}")
+        return None
+
+
+def _channel_size(args: argparse.Namespace, name: str, rate_hz: float | None) -> float | None:
+    """The value of a flag, in cycles a sample."""
+    if (text := getattr(args, name)) is None:
+        return None
+    flag = "--" + name.replace("_", "-")
+    if rate_hz is None:
+        raise InputError(f"{flag} needs the sample rate: give --rate")
+    if not 0 < (size := parse_hz(text) / rate_hz) <= 1:
+        raise InputError(f"{flag} must be above 0 and at most the sample rate, not {text}")
+    return size
+
+
+def _survey(
+    recording: Recording, plan: Plan | None, rate_hz: float | None, args: argparse.Namespace
+) -> Survey:
+    symbol_len, segment = _SYMBOL_LEN, _SEGMENT
+    if plan:
+        stretch = rate_hz / plan.sample_rate_hz if rate_hz else 1
+        symbol_len = max(1, round(plan.symbol_len * stretch))
+        bins = min(max(_BINS_A_CARRIER * plan.fft_len * stretch, 256), 1 << 18)
+        segment = 1 << round(math.log2(bins))
+    if args.symbol_len is not None:
+        symbol_len = check_integer("--symbol-len", args.symbol_len, 1, 2**48)
+    kind = recording.sample_type
+    survey = Survey(args.oversample, symbol_len, segment, 1 - kind.is_integer / kind.steps)
+    with common.progress(recording.samples, "S") as bar:
+        for chunk in recording.chunks():
+            survey.push(chunk)
+            bar.update(len(chunk))
+    return survey
+
+
+def _peak_figures(survey: Survey) -> dict[str, Any]:
+    curves = {"instantaneous_ccdf": survey.instantaneous, "symbol_peak_ccdf": survey.symbol_peaks}
+    return {
+        "oversample": survey.oversample,
+        "papr_db": survey.papr_db,
+        "active_papr_db": survey.active_papr_db,
+        "peak_margin_db": peak_margin_db(survey.oversample),
+        "active_samples": survey.active_samples,
+        "peak_dbfs": decibels(survey.peak_power),
+        "mean_dbfs": decibels(survey.mean_power),
+        "active_mean_dbfs": decibels(survey.active_power),
+        "clipped_samples": survey.clipped,
+        "invalid_samples": survey.invalid,
+        "symbol_len": survey.symbol_len,
+        **{
+            name: [{"probability": share, "level_db": ccdf.level_db(share)} for share in _SHARES]
+            for name, ccdf in curves.items()
+        },
+    }
+
+
+def _band_figures(
+    spectrum: Spectrum, rate_hz: float | None, width: float | None, spacing: float | None
+) -> dict[str, Any]:
+    low, high = spectrum.occupied_band()
+    centre = 0.0 if width else (low + high) / 2
+    spacing = spacing or width or _SPACING * (high - low)
+    width = width or high - low
+    scale = rate_hz or math.nan
+    figures = {
+        "occupied_share": high - low,
+        "occupied_bandwidth_hz": (high - low) * scale,
+        "occupied_band_hz": [low * scale, high * scale],
+        "channel_width_hz": width * scale,
+        "channel_spacing_hz": spacing * scale,
+    }
+    for side, offset in (("lower", -spacing), ("upper", spacing)):
+        ratio_db, share = spectrum.leakage(centre, width, offset)
+        figures |= {f"aclr_{side}_db": ratio_db, f"aclr_{side}_measured": share}
+    return figures
+
+
+def _print_figures(report: dict[str, Any]) -> None:
+    samples, rate_hz = report["samples"], report["sample_rate_hz"]
+    length = f"{samples:,} of {report['datatype']}"
+    band = f"{report['occupied_share']:.1%} of the sample rate, which --rate gives"
+    if rate_hz:
+        length += f" at {format_hz(rate_hz)}, {samples / rate_hz:.4g} s"
+        low, high = map(_hz, report["occupied_band_hz"])
+        band = f"{_hz(report['occupied_bandwidth_hz'])}, from {low} to {high}"
+    margin = "the peaks between samples are not seen"
+    if math.isfinite(report["peak_margin_db"]):
+        margin = f"the true peak is at most {report['peak_margin_db']:.2f} dB higher"
+    active = f"{report['active_samples'] / samples:.1%} of the time"
+    rows = [
+        ("Samples", length),
+        ("PAPR, whole file", f"{report['papr_db']:.2f} dB at {report['oversample']}x; {margin}"),
+        ("PAPR while active", f"{report['active_papr_db']:.2f} dB, {active}"),
+        ("Peak power", f"{report['peak_dbfs']:.2f} dBFS"),
+        ("Mean power while active", f"{report['active_mean_dbfs']:.2f} dBFS"),
+        ("Samples at full scale", f"{report['clipped_samples']:,}"),
+        ("Occupied bandwidth (99%)", band),
+    ]
+    for side in ("lower", "upper"):
+        share, text = report[f"aclr_{side}_measured"], "unmeasured: beyond the sample rate"
+        if share:
+            text = f"{report[f'aclr_{side}_db']:.1f} dB"
+            text += f", on the {share:.0%} of it within the sample rate" if share < 0.995 else ""
+        rows.append((f"ACLR, {side} channel", text))
+    common.print_table(rows)
+    print("\nCCDF: dB over the active mean, reached by this share")
+    curves = {
+        "Instantaneous power": report["instantaneous_ccdf"],
+        f"Symbol peaks ({report['symbol_len']} samples)": report["symbol_peak_ccdf"],
+    }
+    common.print_table(
+        ([name, *(_level(point["level_db"]) for point in curve)] for name, curve in curves.items()),
+        ["", *(f"1e{math.log10(share):.0f}" for share in _SHARES)],
+    )
+
+
+def _print_mask(segments: list[Segment]) -> None:
+    def margin(segment: Segment) -> str:
+        if segment.margin_db is None:
+            return "unmeasured"
+        return f"{segment.margin_db:.1f} dB{'  BREACH' if _is_breach(segment) else ''}"
+
+    print()
+    if not segments:
+        print("The profile's mask sets no limits.")
+        return
+    common.print_table(
+        (
+            [s.name, _hz(s.low_hz), _hz(s.high_hz), f"{s.limit_db:.1f} dB", margin(s)]
+            for s in segments
+        ),
+        ["Mask", "From", "To", "Limit", "Margin"],
+    )
+
+
+def _is_breach(segment: Segment) -> bool:
+    return segment.margin_db is not None and segment.margin_db < 0
+
+
+def _level(level_db: float) -> str:
+    return "-" if math.isnan(level_db) else f"{level_db:.2f}"
+
+
+def _hz(frequency_hz: float) -> str:
+    return format_hz(float(f"{frequency_hz:.5g}")) if math.isfinite(frequency_hz) else "..."
