@@ -1,12 +1,17 @@
+import itertools
+import subprocess
+import sys
+
 import numpy as np
 import pmt
 import pytest
+import yaml
 from gnuradio import blocks, gr, lowpapr
 from gnuradio.filter import fir_filter_ccc
 from gnuradio.lowpapr.phy.mc_cdma import SYSTEMS, McCdma
 from scipy.linalg import hadamard
 
-from support import run_chain, run_example, run_flowgraph
+from support import compile_grc, run_chain, run_example, run_flowgraph
 from support.codes import noise, random_messages
 
 PROFILES = ["reed-muller", "generalised-b2", "spread-golay"]
@@ -83,6 +88,42 @@ def test_despreader_and_decoder_correct_noise(profile, rng):
 def test_bad_arguments_are_refused(block, argument, cause):
     with pytest.raises(lowpapr.InputError, match=cause):
         getattr(lowpapr, block)(argument)
+
+
+def test_every_choice_in_grc_compiles_and_runs(tmp_path):
+    choices = [{"m": "5", "users": "12"}, {"family": "generalised-b2"}, {"family": "spread-golay"}]
+    choices.append({"family": "profile"})
+    placed, wires = [], []
+    for n, code in enumerate(choices):
+        factor = {"length": f"2**{code.get('m', 6)}"}
+        chain = {
+            "blocks_vector_source_x": {
+                "type": "byte",
+                "vector": "[1, 0, 0] * 20",
+                "repeat": "False",
+            },
+            "lowpapr_reed_muller_encoder": code,
+            "lowpapr_wh_spreader": factor,
+            "lowpapr_wh_despreader": factor,
+            "lowpapr_reed_muller_decoder": code,
+            "blocks_file_sink": {"type": "byte", "file": f"{n}.bits"},
+        }
+        placed += [
+            {"name": f"{k}{n}", "id": k, "parameters": chain[k], "states": {}} for k in chain
+        ]
+        wires += [
+            [f"{start}{n}", "0", f"{end}{n}", "0"] for start, end in itertools.pairwise(chain)
+        ]
+    options = {"id": "steps", "generate_options": "no_gui", "run_options": "run"}
+    canvas = {"options": {"parameters": options, "states": {}}, "metadata": {"file_format": 1}}
+    path = tmp_path / "steps.grc"
+    path.write_text(
+        yaml.safe_dump(canvas | {"blocks": placed, "connections": wires}, sort_keys=False)
+    )
+    script = compile_grc(path, tmp_path)
+    subprocess.run([sys.executable, script], cwd=tmp_path, check=True, timeout=120)
+    for n in range(len(choices)):
+        assert (tmp_path / f"{n}.bits").read_bytes() == b"\1\0\0" * 20
 
 
 def run_users(streams, taps=(1,), **settings):

@@ -85,13 +85,8 @@ def _remark_3() -> Iterator[Row]:
 def _table_2() -> Iterator[Row]:
     printed = {3: 1.9654, 4: 1.9998, 5: 3.2184, 6: 3.8826, 7: 3.9930, 8: 5.8964}
     for m, peak in printed.items():
-        if m <= 6:
-            paths, scope = (
-                [p for p in itertools.permutations(range(m)) if p[0] < p[-1]],
-                "all words",
-            )
-        else:
-            paths, scope = _high_paths(m), "local search"
+        every = (path for path in itertools.permutations(range(m)) if path[0] < path[-1])
+        paths, scope = (every, "all words") if m <= 6 else (_high_paths(m), "local search")
         ours = max(_golay_peak(path, 64) for path in paths)
         # The paper does not give this table's oversampling; 16x can read 1% low.
         yield Row(f"Table II, m = {m}: highest PAPR ({scope}, 64x)", peak, ours, 0.005 * peak)
@@ -103,7 +98,8 @@ def _high_paths(m: int, starts: int = 6) -> Iterator[tuple[int, ...]]:
     """Paths whose highest peak no exchange of two variables raises."""
     rng, peak = np.random.default_rng(m), cache(partial(_golay_peak, oversample=4))
     for _ in range(starts):
-        path, best = (), tuple(rng.permutation(m).tolist())
+        path: tuple[int, ...] = ()
+        best = tuple(rng.permutation(m).tolist())
         while best != path:
             path = best
             swaps = ({a: b, b: a} for a, b in itertools.combinations(range(m), 2))
