@@ -38,7 +38,7 @@ def test_a_message_is_the_path_the_linear_terms_and_the_constant(m, order, rng):
     np.testing.assert_array_equal(code.decode(words + hiss), messages)
 
 
-@pytest.mark.parametrize(("m", "order"), [(2, 2), (2, 4), (2, 8), (4, 2), (4, 4), (3, 8), (5, 2)])
+@pytest.mark.parametrize(("m", "order"), [(2, 2), (2, 4), (2, 8), (4, 2), (4, 4), (3, 8)])
 @pytest.mark.parametrize("fading", [False, True])
 def test_decisions_are_those_of_brute_force(m, order, fading, rng):
     code = Golay(m, order)

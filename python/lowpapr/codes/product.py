@@ -25,7 +25,7 @@ class ProductCode(Code):
         self, codec: ProductCodec, paths: int, order: int, digits: int, width: int
     ) -> None:
         self.size = paths * order**digits
-        self._codec, self._width = codec, width
+        self._codec, self._order, self._width = codec, order, width
         number = np.int64 if self.size < 2**63 else object
         self._bit_values = np.array([2**k for k in reversed(range(self.bits))], number)
         self._digit_values = np.array([order**k for k in reversed(range(digits + 1))], number)
@@ -40,6 +40,8 @@ class ProductCode(Code):
         return self._codec.encode(self._digits(bits))
 
     def _decode(self, matched: Words, weights: Weights) -> Bits:
+        if self._order == 2:  # the imaginary part is all noise, and would blur the early folds
+            matched = matched.real.astype(np.complex64)
         numbers = self._codec.decode(matched, self._last, self._width) @ self._digit_values
         return (numbers[:, None] & self._bit_values != 0).astype(np.uint8)
 

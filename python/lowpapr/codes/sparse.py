@@ -128,7 +128,8 @@ class Sparse(ProductCode):
 
     Args:
         m: 3 to 16. A word has at most 2**m chips, zeros included.
-        restricted: Variables from 1 to m − 2. At most 10 may stay free.
+        restricted: Variables from 1 to m − 2. At most 10 may stay free. The default, m − 2 alone,
+            gives four even blocks of chips.
         order: PSK points; even, up to 256.
 
     >>> code = Sparse(m=3, restricted=[1], order=2)
@@ -139,7 +140,9 @@ class Sparse(ProductCode):
     family = "sparse"
     pmepr_bound = 4.0
 
-    def __init__(self, m: int = 6, restricted: Sequence[int] = (4,), order: int = 4) -> None:
+    def __init__(self, m: int = 6, restricted: Sequence[int] | None = None, order: int = 4) -> None:
+        if restricted is None:
+            restricted = [check_integer("m", m, 3, MAX_M) - 2]
         m, restricted, free = _check_restricted(m, restricted)
         n, order = len(free), check_even(order, MAX_ORDER)
         if 2**n > MAX_CHIPS:

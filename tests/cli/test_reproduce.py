@@ -1,0 +1,57 @@
+import json
+
+import matplotlib.image
+import numpy as np
+import pytest
+from gnuradio.lowpapr.cli import main, reproduce
+from gnuradio.lowpapr.lab.papers import PAPERS, Report, Row
+
+from support import cli_json
+
+
+def test_every_paper_is_reproduced_and_drawn(tmp_path):
+    report = cli_json("reproduce", "--figures", tmp_path / "new" / "folder")
+    assert list(report["papers"]) == list(PAPERS)
+    assert report["unexplained"] == 0
+    for paper in report["papers"].values():
+        assert any(row["verdict"] == "agrees" for row in paper["rows"])
+        assert paper["figures"]
+        for path in paper["figures"]:
+            assert matplotlib.image.imread(path).std() > 0.02
+
+
+@pytest.mark.parametrize(
+    ("row", "verdict"),
+    [
+        (Row("", 2.0, 2.01, 0.02), "agrees"),
+        (Row("", 2.0, 2.03, 0.02), "unexplained"),
+        (Row("", 2.0, float("nan"), 0.02), "unexplained"),
+        (Row("", 4, 3.5, at_most=True), "agrees"),
+        (Row("", 4, 4.5, at_most=True), "unexplained"),
+        (Row("", 2**80, 2**80 + 1), "unexplained"),
+        (Row("", [1, 1j], np.array([1, 1j], np.complex64)), "agrees"),
+        (Row("", [1, 1j], np.array([1, -1j])), "unexplained"),
+        (Row("", 1, [1, 1]), "unexplained"),
+        (Row("", "+-", "++"), "unexplained"),
+        (Row("", True, np.False_, reason="Why.", corrected=False), "explained"),
+        (Row("", 3, 2, reason="Why."), "unexplained"),
+    ],
+)
+def test_only_an_unexplained_difference_exits_1(row, verdict, monkeypatch, capsys):
+    monkeypatch.setattr(reproduce, "reproduce", lambda name: Report("A paper", [row]))
+    assert main(["reproduce", "sparse", "--json"]) == (verdict == "unexplained")
+    assert json.loads(capsys.readouterr().out)[verdict] == 1
+    assert main(["reproduce", "sparse"]) == (verdict == "unexplained")
+    text = capsys.readouterr().out
+    assert ("DIFFERS" in text) == (verdict == "unexplained")
+    assert ("[1] Why." in text) == (verdict == "explained")
+
+
+def test_bad_input_exits_2_before_any_work(tmp_path, capsys):
+    (tmp_path / "file").touch()
+    assert main(["reproduce", "sparse", "sparce"]) == 2
+    assert main(["reproduce", "--figures", str(tmp_path / "file")]) == 2
+    printed = capsys.readouterr()
+    assert not printed.out
+    assert "did you mean 'sparse'" in printed.err
+    assert "cannot make the folder" in printed.err
