@@ -47,8 +47,8 @@ class Row:
         if np.shape(value) != np.shape(self.ours):
             return False
         # As Python numbers, since counts pass 64 bits.
-        excess = np.array(self.ours, object, ndmin=1) - np.array(value, object, ndmin=1)
-        return bool(np.all((excess if self.at_most else abs(excess)) <= self.tolerance))
+        pairs = zip(np.ravel(self.ours).tolist(), np.ravel(value).tolist(), strict=True)
+        return all((a - b if self.at_most else abs(a - b)) <= self.tolerance for a, b in pairs)
 
 
 @dataclass(frozen=True)
