@@ -36,7 +36,7 @@ def parse_db(value: object) -> float:
     (30.0, -28.0, 6.0)
     """
     number, unit = _split(value, "a level, such as 30 dB")
-    if unit.lower() not in ("", "db", "dbr", "dbc", "dbfs"):
+    if unit.lower() not in ("", "db", "dbr", "dbc"):
         raise InputError(f"{value!r} is not a relative level: use dB")
     return _finite(number, value)
 

@@ -9,71 +9,75 @@ from ..errors import InputError
 from ..quantities import parse_db, parse_hz
 from .plain import read_text
 
-_NUMBER = re.compile(r"[+\-−–]?\s*[.,]?\d")
+_QUANTITY = re.compile(r"[+\-−–]? ?[\d.,][\d.,' _]{0,40}(e[+-]?\d+)? ?([kmg]?(hz)?|db\w*)", re.I)
 _UNIT = re.compile(r"(?<![a-z])[kmg]?hz(?![a-z])", re.I)
 _X_UNIT_KEY = re.compile(r"(x|freq).*unit", re.I)
 _Y_UNIT_KEY = re.compile(r"(y|ampl|level).*unit", re.I)
-_ABSOLUTE = re.compile(r"db[mwuµμv]", re.I)
+_ABSOLUTE = re.compile(r"db[mwuμv]", re.I)
 _FREQUENCY = re.compile(r"freq|offset|hz", re.I)
 _LEVEL = re.compile(r"db|level|limit|ampl", re.I)
+_MAYBE_THOUSANDS = re.compile(r"\D*[1-9]\d{0,2}[.,]\d{3} ?([kmg]?(hz)?)", re.I)
 
 Row = list[str]
+Table = list[tuple[int, Row]]
 
 
 def read_limits(path: Path) -> list[tuple[float, float]]:
     """The (offset in Hz, dBr) points of a file, in its order.
 
-    Rows before the first one of numbers are a header, which may give the frequencies' unit and
-    the order of the columns. Rows of text after the last one are a footer.
+    Rows before the first one of numbers are a header, which may give the offsets' unit and the
+    order of the columns. Rows of text after the last one are a footer.
     """
-    rows = _split(read_text(path))
-    data = [index for index, (_, cells) in enumerate(rows) if _looks_numeric(cells)]
-    if not data:
+    separator, rows = _split(read_text(path))
+    if not any(_is_data(cells) for _, cells in rows):
         raise InputError("found no rows of an offset and a level, such as 9e6;-20")
+    # A row that starts with a number is a damaged point, and must not pass for header or footer.
+    data = [index for index, (_, cells) in enumerate(rows) if _QUANTITY.fullmatch(cells[0])]
     header = [cells for _, cells in rows[: data[0]]]
-    body = rows[data[0] : data[-1] + 1]
-    for number, cells in rows[: data[0]][-1:] + rows[data[-1] + 1 :]:
-        if any(map(_is_quantity, cells[:1])):
-            raise InputError(f"line {number}: expected an offset and a level, not {cells!r:.80}")
-    names = header[-1] if header and not _NUMBER.match(header[-1][-1]) else []
-    x, y = _columns(names, body[0])
-    unit = _frequency_unit(header, names, x, y)
+    names = header[-1] if header and not any(map(_QUANTITY.fullmatch, header[-1])) else []
+    body = [row for row in rows[data[0] : data[-1] + 1] if row[1] != names]
+    x, y = _columns(names, body)
+    unit = _offset_unit(header, names[x : x + 1], names[y : y + 1])
+    mark = _decimal_mark([(cells[x], cells[y]) for _, cells in body], unit)
+    if not mark and separator != ";" and not any("," in cells[x] for _, cells in body):
+        mark = "."
     points = []
     for number, cells in body:
-        if cells == names:
-            continue
         try:
-            if len(cells) <= max(x, y) or (
-                len(cells) > 2 and not names and _NUMBER.match(cells[2])
-            ):
-                raise InputError(f"expected an offset and a level, not {cells!r:.80}")
-            offset = cells[x] + (unit if cells[x][-1:].isdigit() else "")
-            points.append((parse_hz(offset), parse_db(cells[y])))
+            offset = _with_point(cells[x], mark) + (unit if cells[x][-1:].isdigit() else "")
+            points.append((parse_hz(offset), parse_db(cells[y].replace(",", "."))))
         except InputError as error:
             raise InputError(f"line {number}: {error}") from None
     _check_header(header, len(points))
     return points
 
 
-def _split(text: str) -> list[tuple[int, Row]]:
-    """Numbered rows with no empty cells at their ends, split at the mark that most data rows use."""
+def _split(text: str) -> tuple[str, Table]:
+    """The separator that gives most rows of numbers, and the numbered rows that are not empty."""
     lines = [
-        (number, unicodedata.normalize("NFKC", line).partition("#")[0].strip())
-        for number, line in enumerate(text.split("\n"), 1)
+        (number, line)
+        for number, raw in enumerate(unicodedata.normalize("NFKC", text).split("\n"), 1)
+        if (line := raw.strip())
     ]
-    tables = []
-    for mark in (";", "\t", "|", ",", " "):
-        rows = [(number, _cells(line, mark)) for number, line in lines]
-        tables.append([(number, cells) for number, cells in rows if cells])
-    return max(tables, key=lambda rows: sum(_looks_numeric(cells) for _, cells in rows))
+    tables = {
+        separator: [(number, cells) for number, line in lines if (cells := _cells(line, separator))]
+        for separator in ";\t|, "
+    }
+    return max(tables.items(), key=lambda item: sum(_is_data(cells) for _, cells in item[1]))
 
 
-def _cells(line: str, mark: str) -> Row:
-    if mark == " ":
+def _cells(line: str, separator: str) -> Row:
+    """A line's cells, without a comment and the empty ones at its ends."""
+    if line.startswith("#"):
+        # Such a line may still head the columns, as it does in NumPy's files.
+        line = line.lstrip("# ") if _UNIT.search(line) and not re.search(r"\d", line) else ""
+    line = line.partition(" #")[0]
+    if separator == " ":
         # A unit, bare or in brackets, stays with the word before it.
-        line = re.sub(r"(?i)(?<!\s)\s+(?=[(\[/]|([kmg]?hz|db\w*)\b)", "", line.replace("\t", " "))
+        line = re.sub(r"(?i) (?=[(\[/]|([kmg]?hz|db\w*)\b)", "_", " ".join(line.split()))
+        return [cell.replace("_", " ") for cell in line.split()]
     try:
-        cells = next(csv.reader([line], delimiter=mark, skipinitialspace=True), [])
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
     except csv.Error:
         cells = [line]
     cells = [cell.strip().lstrip("'") for cell in cells]
@@ -81,40 +85,56 @@ def _cells(line: str, mark: str) -> Row:
     return cells[filled[0] : filled[-1] + 1] if filled else []
 
 
-def _is_quantity(cell: str) -> bool:
-    return bool(
-        re.fullmatch(r"(?i)[+\-−–]? ?[\d.,][\d.,' _]*(e[+-]?\d+)? ?([kmg]?(hz)?|db\w*)", cell)
-    )
+def _is_data(cells: Row) -> bool:
+    return bool(_QUANTITY.fullmatch(cells[0]) and any(map(_QUANTITY.fullmatch, cells[1:])))
 
 
-def _looks_numeric(cells: Row) -> bool:
-    return sum(map(_is_quantity, cells)) >= 2 and _is_quantity(cells[0])
-
-
-def _columns(names: Row, first: tuple[int, Row]) -> tuple[int, int]:
-    """The columns of the offset and of the level."""
+def _columns(names: Row, body: Table) -> tuple[int, int]:
+    """The columns of the offset and of the level, which every row must have."""
     x = next((i for i, name in enumerate(names) if _FREQUENCY.search(name)), None)
     y = next((i for i, name in enumerate(names) if _LEVEL.search(name) and i != x), None)
-    number, cells = first
-    if (
-        len(cells) > 2
-        and _is_quantity(cells[2])
-        and (x is None or y is None or len(names) < len(cells))
-    ):
-        raise InputError(
-            f"line {number} has {len(cells)} columns: keep two, or head them 'Hz' and 'dB'; with "
-            "decimal commas, separate them by semicolons"
-        )
-    return (0, 1) if x is None or y is None or len(names) < 2 else (x, y)
+    width = len(names)
+    if x is None or y is None:
+        x, y, width = 0, 1, 2
+    for number, cells in body:
+        if len(cells) <= max(x, y):
+            raise InputError(f"line {number}: expected an offset and a level, not {cells!r:.80}")
+        if any(map(_QUANTITY.fullmatch, cells[width : width + 1])):
+            raise InputError(
+                f"line {number} has {len(cells)} columns: keep two, or name them all in a header "
+                "with 'Hz' and 'dB'; with decimal commas, separate them by semicolons"
+            )
+    return x, y
 
 
-def _frequency_unit(header: list[Row], names: Row, x: int, y: int) -> str:
+def _offset_unit(header: list[Row], x_name: Row, y_name: Row) -> str:
     """The unit of bare offsets. Absolute levels are refused."""
-    levels = [" ".join(row[1:]) for row in header if _Y_UNIT_KEY.match(row[0])] + names[y : y + 1]
-    if any(map(_ABSOLUTE.search, levels)):
+    y_units = [" ".join(row[1:]) for row in header if _Y_UNIT_KEY.match(row[0][:80])] + y_name
+    if any(map(_ABSOLUTE.search, y_units)):
         raise InputError("the levels are absolute: give them in dBr, with 0 at the signal's peak")
-    stated = [" ".join(row[1:]) for row in header if _X_UNIT_KEY.match(row[0])] + names[x : x + 1]
-    return next((match[0] for text in stated if (match := _UNIT.search(text))), "")
+    x_units = x_name + [" ".join(row[1:]) for row in header if _X_UNIT_KEY.match(row[0][:80])]
+    return next((match[0] for text in x_units if (match := _UNIT.search(text))), "")
+
+
+def _decimal_mark(pairs: list[tuple[str, str]], unit: str) -> str:
+    """The decimal mark that the first unambiguous number shows, if there is one."""
+    levels = [level for _, level in pairs]
+    plain = [offset for offset, _ in pairs if not _MAYBE_THOUSANDS.fullmatch(offset)]
+    # No limit line reaches thousands of megahertz from its centre.
+    large = [offset for offset, _ in pairs if re.search("(?i)[mg]", offset + unit)]
+    for cell in plain + levels + large:
+        if marks := re.findall("[.,]", cell):
+            return marks[-1] if marks.count(marks[-1]) == 1 else ",."[marks[-1] == ","]
+    return ""
+
+
+def _with_point(offset: str, mark: str) -> str:
+    """An offset such as 1.250 or 1,250, made plain by the file's decimal mark."""
+    if not _MAYBE_THOUSANDS.fullmatch(offset):
+        return offset
+    if not mark:
+        raise InputError(f"{offset!r} is ambiguous: save the file with no marks between thousands")
+    return offset.replace(mark, ".") if mark in offset else re.sub("[.,]", "", offset)
 
 
 def _check_header(header: list[Row], count: int) -> None:
@@ -123,4 +143,4 @@ def _check_header(header: list[Row], count: int) -> None:
         raise InputError("this is a lower limit line; export the upper one")
     stated = settings.get("noofpoints", "")
     if stated.isdigit() and stated != str(count):
-        raise InputError(f"the header promises {stated} points, but there are {count}")
+        raise InputError(f"the header promises {stated:.20} points, but there are {count}")

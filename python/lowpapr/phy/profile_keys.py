@@ -43,7 +43,7 @@ def at(place: object) -> Iterator[None]:
 
 
 def section(value: Any, keys: Collection[str]) -> dict[str, Any]:
-    """A mapping with only these keys. A key with no value counts as left out."""
+    """A mapping with only these keys. A section or a list with no value counts as left out."""
     if not isinstance(value, dict):
         raise InputError(f"expected keys and values ({', '.join(keys)}), not {value!r:.80}")
     for key in value:
@@ -52,6 +52,8 @@ def section(value: Any, keys: Collection[str]) -> dict[str, Any]:
             homes += ["at the top level"] if key in _KEYS else []
             cure = f"it belongs {homes[0]}" if homes else suggest(key.lower(), keys)
             raise InputError(f"unknown key {key!r:.80}: {cure}")
+        if value[key] is None and key not in ("ofdm", "mask", "notches", "limits", "placement"):
+            raise InputError(f"'{key}' has no value: give one, or remove the key")
     return {key: item for key, item in value.items() if item is not None}
 
 
@@ -64,7 +66,7 @@ def listed(value: Any, example: str, most: int | None = None) -> list[Any]:
 
 
 def integer(name: str, value: Any, low: int, high: int) -> int:
-    return check_integer(name, _whole(value), low, high)
+    return check_integer(name, _tidy(value), low, high)
 
 
 def read_request(profile: Any, folder: Path) -> Request:
@@ -72,7 +74,7 @@ def read_request(profile: Any, folder: Path) -> Request:
     if profile is None:
         raise InputError("the profile is empty: begin it with 'version: 1'")
     if isinstance(profile, dict):
-        _check_version(_whole(profile.get("version")))
+        _check_version(_tidy(profile.get("version")))
     top = section(profile, _KEYS)
     with at("sample_rate"):
         rate_hz = parse_hz(top.get("sample_rate", 2e6))
@@ -89,7 +91,7 @@ def read_request(profile: Any, folder: Path) -> Request:
     mask = _mask(given, rate_hz, fft_len, folder)
     with at("code"):
         code = _code(top.get("code", _DEFAULT_CODE))
-    words = top.get("words_per_symbol", 1 if code else _AUTO)
+    words = _tidy(top.get("words_per_symbol", 1 if code else _AUTO))
     words = None if words == _AUTO else integer("words_per_symbol", words, 1, MAX_WORDS)
     max_pmepr_db = math.inf if code else _DEFAULT_MAX_PMEPR_DB
     if "max_pmepr" in top:
@@ -98,14 +100,14 @@ def read_request(profile: Any, folder: Path) -> Request:
     return Request(rate_hz, fft_len, cp_len, taper, mask, code, words, max_pmepr_db)
 
 
-def _whole(value: Any) -> Any:
-    """A whole number as an int, also where JSON or quotes have made it something else."""
+def _tidy(value: Any) -> Any:
+    """A whole number as an int, whatever JSON or quotes have made of it; a word in lower case."""
     if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
         return int(value)
     if isinstance(value, str) and len(value) < 18:
         with contextlib.suppress(ValueError):
             return int(value)
-    return value
+    return value.strip().lower() if isinstance(value, str) else value
 
 
 def _check_version(version: Any) -> None:
@@ -125,7 +127,7 @@ def _code(value: Any) -> tuple[tuple[str, Any], ...] | None:
     for key in given:
         if key in _KEYS:
             raise InputError(f"'{key}' belongs at the top level")
-    if given.get("family") == _AUTO:
+    if _tidy(given.get("family")) == _AUTO:
         if len(given) > 1:
             raise InputError("auto takes no parameters; name a family, and leave out only m")
         return None
@@ -134,9 +136,9 @@ def _code(value: Any) -> tuple[tuple[str, Any], ...] | None:
         parts = item if isinstance(item, list) else [item]
         if any(isinstance(part, list | dict | bool) for part in parts):
             raise InputError(f"{key}: expected a number, a name or a flat list, not {item!r:.80}")
-        if item is not None and not (item == _AUTO and key in ("m", "restricted")):
-            parameters[key] = tuple(map(_whole, item)) if isinstance(item, list) else _whole(item)
-    return tuple(parameters.items())
+        if not (_tidy(item) == _AUTO and key in ("m", "restricted")):
+            parameters[key] = tuple(map(_tidy, item)) if isinstance(item, list) else _tidy(item)
+    return tuple(sorted(parameters.items()))
 
 
 def _mask(given: dict[str, Any], rate_hz: float, fft_len: int, folder: Path) -> Mask:
@@ -153,14 +155,14 @@ def _mask(given: dict[str, Any], rate_hz: float, fft_len: int, folder: Path) -> 
 
 
 def _carriers(value: Any, fft_len: int) -> Ranges:
-    entries = [_whole(entry) for entry in listed(value, str(_DEFAULT_CARRIERS))]
+    entries = [_tidy(entry) for entry in listed(value, str(_DEFAULT_CARRIERS))]
     if not entries:
         raise InputError(f"no carrier is allowed: give ranges, such as {_DEFAULT_CARRIERS}")
     if [type(entry) for entry in entries] == [int, int]:
         raise InputError(f"a range needs brackets of its own: write [{entries}]")
     lowest, highest, ranges = -(fft_len // 2), (fft_len - 1) // 2, []
     for entry in entries:
-        ends = [_whole(end) for end in entry] if isinstance(entry, list) else [entry, entry]
+        ends = [_tidy(end) for end in entry] if isinstance(entry, list) else [entry, entry]
         if [type(end) for end in ends] != [int, int]:
             raise InputError(
                 f"expected a carrier's number or a range such as [1, 32], not {entry!r:.80}; "
@@ -191,7 +193,7 @@ def _notch(value: Any, rate_hz: float, place: str) -> Notch:
         center_hz = parse_hz(given["center"])
         if abs(center_hz) - width_hz / 2 > rate_hz / 2:
             raise InputError(
-                f"{format_hz(center_hz)} lies outside the sampled band of ±{format_hz(rate_hz / 2)}: "
+                f"{format_hz(center_hz)} lies outside the band of ±{format_hz(rate_hz / 2)}: "
                 "give the offset from the centre frequency"
             )
     with at(f"{place}.depth"):
@@ -213,8 +215,8 @@ def _limits(value: Any, rate_hz: float, folder: Path) -> Points:
                     raise InputError(f"expected [offset, dBr], not {point!r:.80}")
                 points.append((parse_hz(point[0]), parse_db(point[1])))
         return _line(points, rate_hz)
-    if value in BUILTIN_LIMITS:
-        return BUILTIN_LIMITS[value]
+    if _tidy(value) in BUILTIN_LIMITS:
+        return BUILTIN_LIMITS[_tidy(value)]
     path = folder / os.path.expanduser(value.replace("\0", ""))
     if not os.path.isfile(path):
         raise InputError(

@@ -47,7 +47,7 @@ class Mask:
 
     @property
     def limit_line(self) -> Points:
-        """The limits on both sides. A line with no negative offset is mirrored, and 0 dBr inside."""
+        """Both sides' limits. A line with no negative offset is mirrored, with 0 dBr inside."""
         if not self.limits or self.limits[0][0] < 0:
             return self.limits
         start_hz, start_db = self.limits[0]

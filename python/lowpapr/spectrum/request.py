@@ -19,8 +19,8 @@ _LARGEST_M = 14
 # "3 dB" is meant to admit a ratio of 2, and "6 dB" one of 4.
 _PMEPR_TOLERANCE_DB = 0.05
 
-# What `code: auto` chooses from, with every m. Stored profiles depend on this list. The sparse sets
-# and the other spread codes are left out, since one of these has more bits at no higher bound.
+# What `code: auto` chooses from, with every m. Stored profiles depend on this list. PSK stops at
+# 8 points. Other families are left out, since one of these has more bits at no higher bound.
 _AUTO_KINDS: list[dict[str, Any]] = [
     *({"family": "golay", "order": order} for order in (2, 4, 8)),
     *({"family": "qam-golay", "order": order} for order in (16, 64, 256)),

@@ -128,7 +128,7 @@ class _Packer:
         return None
 
     def _compact(self, free: int, steps: Steps, polish: int) -> Cube | None:
-        """A cube with the least span plus distance of its middle from 0 that `polish` steps find."""
+        """The cube of least cost (span plus its middle's distance from 0) in `polish` steps."""
         found = self._first(free, steps)
         if not found:
             return None
