@@ -3,6 +3,7 @@ import pmt
 import pytest
 import scipy.signal
 from gnuradio import blocks, digital, gr, lowpapr
+from gnuradio.lowpapr.kernels.envelope import envelope as kernel
 from gnuradio.lowpapr.measure.envelope import REACH, Envelope
 from gnuradio.lowpapr.measure.meter import BurstMeter, WindowMeter
 from gnuradio.lowpapr.measure.pmepr import papr_db
@@ -40,6 +41,17 @@ def stream_of(probe, samples, vlen=1, tags=(), cut=None, out_vlen=1):
 
 
 SIGNAL = band_limited(8000)
+
+
+@given(st.integers(0, 2100), st.integers(0, 8), st.integers(1, 30))
+def test_kernel_agrees_with_correlation_at_any_shape(count, phases, reach):
+    taps = np.random.default_rng(5).standard_normal((phases, 2 * reach))
+    samples = SIGNAL[::-2][: count + 2 * reach - 1]
+    peaks, points = kernel(samples, taps, True)
+    outputs = [samples[reach - 1 :], *(np.correlate(samples, row) for row in taps)]
+    expected = np.abs([output[:count] for output in outputs]).T ** 2
+    assert np.allclose(points, expected, rtol=1e-4, atol=1e-4)
+    assert np.array_equal(peaks, points.max(axis=1))
 
 
 def test_envelope_agrees_with_fft_interpolation():

@@ -15,7 +15,7 @@ from gnuradio.lowpapr.blocks._mapping import MappingBlock
 from gnuradio.lowpapr.recording.reader import open_recording
 from gnuradio.lowpapr.recording.writer import RecordingWriter
 
-from support import run_chain
+from support import run_chain, run_flowgraph
 from support.codes import noise
 
 SIGNAL = noise(20_000, np.random.default_rng(3), 0.02)
@@ -138,6 +138,18 @@ def test_stop_commits(tmp_path):
     sink = lowpapr.recording_sink(tmp_path / "a.cs8")
     lowpapr.run(endless(sink), lambda: sink.samples_written > 0)
     assert open_recording(tmp_path / "a.cs8").samples == sink.samples_written
+
+
+def test_second_run_adds_to_the_recording(tmp_path):
+    source = blocks.vector_source_c(SIGNAL, tags=[tag(5, "packet_len", 500)])
+    flowgraph = gr.top_block()
+    flowgraph.connect(source, lowpapr.recording_sink(tmp_path / "a.sigmf-data"))
+    run_flowgraph(flowgraph)
+    source.rewind()
+    run_flowgraph(flowgraph)
+    theirs = sigmf.fromfile(tmp_path / "a.sigmf-meta")
+    assert np.array_equal(theirs.read_samples(), np.tile(SIGNAL, 2))
+    assert [entry["core:sample_start"] for entry in theirs.get_annotations()] == [5, 20_005]
 
 
 WRITE_FOR_EVER = """

@@ -19,7 +19,7 @@ from ._runtime import Block, Buffers
 
 CCDF_LEVELS_DB = np.arange(141) / 10
 _CCDF_FLOOR = 1e-12  # stands for 0 on the logarithmic output
-_BATCH_SAMPLES = 1 << 16
+_BATCH_POINTS = 1 << 16
 _TOLERANCE_DB = 0.01  # so that rounding raises no alarm for a word that meets its bound exactly
 _PMEPR, _ALARM = pmt.intern("pmepr"), pmt.intern("alarm")
 
@@ -83,7 +83,8 @@ class pmepr_probe(Block):
         self.message_port_register_out(_PMEPR)
         self.message_port_register_out(_ALARM)
         self._len_tag_key = pmt.intern(len_tag_key)
-        self._batch = max(1, _BATCH_SAMPLES // vlen)
+        every_point = vlen > 1 or output == "envelope"
+        self._batch = max(1, _BATCH_POINTS // (vlen * (oversample if every_point else 1)))
         self._pending: NDArray[Any] = np.empty(0, np.float32)
         self._items = 0
         self._lock = threading.RLock()
@@ -94,7 +95,7 @@ class pmepr_probe(Block):
         else:
             self.set_tag_propagation_policy(gr.TPP_DONT)
         # GNU Radio sizes the buffer before a block from its rate, which `on_start` puts right.
-        self.set_relative_rate(0.5 / self._batch)
+        self.set_relative_rate(0.5 * vlen / _BATCH_POINTS)
 
     def pmepr_db(self) -> float:
         """The latest reading; NaN before the first."""

@@ -20,8 +20,9 @@ class recording_sink(Block):
     """Writes SigMF, raw IQ, a named pipe or ``-`` (standard output).
 
     The recording appears when the flowgraph ends or is stopped, unless a block has failed or
-    `discard` was called. Until then an older one of that name is untouched. SigMF gets an
-    annotation for each ``burst`` tag, or else each ``packet_len`` tag.
+    `discard` was called. Until then an older one of that name is untouched. A flowgraph that is
+    started again, or unlocked, adds to it. SigMF gets an annotation for each ``burst`` tag,
+    or else each ``packet_len`` tag.
 
     Args:
         profile: Stored in SigMF with its sample rate, so that the receiver needs no flags.
@@ -42,10 +43,9 @@ class recording_sink(Block):
         rate = sample_rate_hz or (plan.sample_rate_hz if plan else None)
         rate_hz = parse_rate(rate) if rate else None
         stored = plan.to_profile() if plan else None
-        self._open = lambda: RecordingWriter(path, format, rate_hz, stored)
-        self._writer = self._open()
+        self._writer = RecordingWriter(path, format, rate_hz, stored)
         self._lock = threading.RLock()
-        self._finished = self._discarded = False
+        self._committed = self._discarded = False
         atexit.register(self.discard)
 
     @property
@@ -65,8 +65,9 @@ class recording_sink(Block):
 
     def on_start(self) -> None:
         with self._lock:
-            if self._finished and not self._discarded:
-                self._writer, self._finished = self._open(), False
+            if self._committed and not self._discarded:
+                self._committed = False
+                self._writer.resume()
 
     def process(self, inputs: Buffers, outputs: Buffers) -> int:
         samples = inputs[0]
@@ -80,11 +81,11 @@ class recording_sink(Block):
 
     def on_stop(self) -> None:
         with self._lock:
-            self._finished = True
             if self._abandoned():
-                self._writer.discard()
+                self.discard()
             else:
                 self._writer.commit()
+                self._committed = True
 
     def _abandoned(self) -> bool:
         return self._discarded or any_failed()

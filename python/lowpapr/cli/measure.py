@@ -6,7 +6,7 @@ import math
 from typing import Any
 
 from ..errors import InputError, check_integer
-from ..measure.emission import Segment, check_emission
+from ..measure.emission import Segment, check_emission, segment_table
 from ..measure.pmepr import decibels, peak_margin_db
 from ..measure.spectrum import Spectrum
 from ..measure.survey import Survey
@@ -230,22 +230,13 @@ def _print_figures(report: dict[str, Any]) -> None:
 
 
 def _print_mask(segments: list[Segment]) -> None:
-    def margin(segment: Segment) -> str:
-        if segment.margin_db is None:
-            return "unmeasured"
-        return f"{segment.margin_db:.1f} dB{'  BREACH' if _is_breach(segment) else ''}"
-
     print()
     if not segments:
         print("The profile's mask sets no limits.")
         return
-    common.print_table(
-        (
-            [s.name, _hz(s.low_hz), _hz(s.high_hz), f"{s.limit_db:.1f} dB", margin(s)]
-            for s in segments
-        ),
-        ["Mask", "From", "To", "Limit", "Margin"],
-    )
+    verdicts = ["", *("BREACH" if _is_breach(segment) else "" for segment in segments)]
+    rows = zip(segment_table(segments), verdicts, strict=True)
+    common.print_table((*row, verdict) for row, verdict in rows)
 
 
 def _is_breach(segment: Segment) -> bool:
@@ -257,4 +248,4 @@ def _level(level_db: float) -> str:
 
 
 def _hz(frequency_hz: float) -> str:
-    return format_hz(float(f"{frequency_hz:.5g}")) if math.isfinite(frequency_hz) else "..."
+    return format_hz(float(f"{frequency_hz:.5g}"))

@@ -9,13 +9,14 @@ from .pmepr import decibels
 
 # A bin is a float32's exponent and 8 leading mantissa bits: at most 0.017 dB wide, at any level.
 _SHIFT = 15
-BINS = 0x7F800000 >> _SHIFT
+_INFINITY = 0x7F800000  # as bits; those of NaN and of negative numbers are higher still
+BINS = _INFINITY >> _SHIFT
 EDGES = (np.arange(BINS, dtype=np.int32) << _SHIFT).view(np.float32).astype(np.float64)
 
 
 def bin_of(powers: NDArray[np.float32]) -> NDArray[np.int32]:
     """The bin of each finite power, whose lower edge is ``EDGES[bin]``."""
-    return (powers.view(np.int32) & 0x7FFFFFFF) >> _SHIFT
+    return powers.view(np.int32) >> _SHIFT
 
 
 class Ccdf:
@@ -40,14 +41,12 @@ class Ccdf:
     def add(self, powers: ArrayLike) -> None:
         """Count powers or power ratios, not in dB. Those that are not finite are left out."""
         values = np.asarray(powers, np.float32).ravel()
-        if not math.isfinite(values.max(initial=0)):
-            values = values[np.isfinite(values)]
+        if values.view(np.uint32).max(initial=0) >= _INFINITY:
+            values = np.abs(values[np.isfinite(values)])
         if values.size:
-            bins = bin_of(values)
-            lowest = bins.min()
-            counts = np.bincount(bins - lowest)
-            self._counts[lowest : lowest + len(counts)] += counts
-            self._peak = max(self._peak, float(values.max()))
+            counts = np.bincount(bin_of(values))
+            self._counts[: len(counts)] += counts
+            self._peak = max(self._peak, float(values.view(np.int32).max().view(np.float32)))
             self.count += values.size
 
     def merge(self, other: "Ccdf") -> None:

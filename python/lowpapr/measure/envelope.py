@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..kernels.envelope import envelope
-from .pmepr import check_oversample
+from .pmepr import check_oversample, power_of
 
 Samples = NDArray[np.complex64]
 Powers = NDArray[np.float32]
@@ -53,13 +53,14 @@ class Envelope:
         return self._measure(samples, last=False)
 
     def flush(self) -> Trace:
-        """End the stream."""
-        return self._measure(np.zeros(REACH, np.complex64), last=True)
+        """End the stream. Another may follow."""
+        trace = self._measure(np.zeros(REACH, np.complex64), last=True)
+        self._held, self._measured = np.zeros(REACH - 1, np.complex64), 0
+        return trace
 
     def _measure(self, samples: Samples, last: bool) -> Trace:
         run = np.concatenate([self._held, finite(samples)[0]])
-        squares = np.square(run.view(np.float32))
-        power = squares[::2] + squares[1::2]
+        power = power_of(run)
         peak, points = envelope(run, _taps(self._oversample, REACH), self._every_point)
         count = len(peak)
         if not self._silent_ends:

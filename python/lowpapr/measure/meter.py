@@ -146,7 +146,9 @@ class BurstMeter(_SampleMeter):
         self._envelope = Envelope(oversample, envelope, silent_ends=True)
         self._bursts: deque[tuple[int, int]] = deque()
         self._position = self._closed = 0
-        self._held = np.zeros(0, bool)  # which of the envelope's unmeasured samples are a burst's
+        # Where the silence after each burst starts, counted from the envelope's next result.
+        self._silences: list[int] = []
+        self._fed = 0
 
     def mark(self, start: int, length: int) -> None:
         """Announce a burst, before its samples are pushed. It cuts the one before it short."""
@@ -164,23 +166,31 @@ class BurstMeter(_SampleMeter):
         while self._bursts and self._bursts[0][0] < self._position:
             start, end = self._bursts[0]
             pieces.append(samples[max(start - first, 0) : end - first])
+            self._fed += len(pieces[-1])
             if end > self._position:
                 break
             pieces.append(silence)
+            self._silences.append(self._fed)
+            self._fed += REACH
             self._bursts.popleft()
             self._closed += end - start
             ends.append(self._closed)
             positions.append(start)
-        trace = self._envelope.push(np.concatenate([samples[:0], *pieces]))
-        real = np.concatenate([self._held, *(np.full(len(p), p is not silence) for p in pieces)])
-        real, self._held = np.split(real, [len(trace.power)])
-        trace = Trace(*(part[real[: len(part)]] for part in trace))
+        trace = self._without_silence(self._envelope.push(np.concatenate([samples[:0], *pieces])))
         return self._read(trace, np.array(ends, np.int64), np.array(positions, np.int64))
 
     def flush(self) -> Readings:
         """End the stream, and with it a burst that is under way."""
         self.mark(self._position, 0)
         return self.push(np.empty(0, np.complex64))
+
+    def _without_silence(self, trace: Trace) -> Trace:
+        size = len(trace.power)
+        starts, stops = [0, *(at + REACH for at in self._silences)], [*self._silences, size]
+        spans = [slice(start, max(stop, 0)) for start, stop in zip(starts, stops, strict=True)]
+        self._silences = [at - size for at in self._silences if at + REACH > size]
+        self._fed -= size
+        return Trace(*(np.concatenate([part[span] for span in spans]) for part in trace))
 
 
 def idle_power(idle_db: float | None) -> float:

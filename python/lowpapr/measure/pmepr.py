@@ -1,6 +1,7 @@
 """Peak over mean power of words and of whole bursts."""
 
 import math
+from typing import Any
 
 import numpy as np
 import scipy.fft
@@ -91,7 +92,8 @@ def peak_margin_db(oversample: int) -> float:
     return -20 * math.log10(math.cos(math.pi / (2 * oversample)))
 
 
-def power_of(values: NDArray[np.complexfloating]) -> NDArray[np.floating]:
+def power_of(values: NDArray[np.complexfloating]) -> NDArray[Any]:
+    """|values|², in their own precision."""
     power = np.square(values.real)
     power += np.square(values.imag)
     return power

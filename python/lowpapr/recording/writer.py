@@ -3,6 +3,7 @@
 import json
 import os
 import select
+import shutil
 import stat
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -11,11 +12,12 @@ from .. import __version__
 from ..errors import InputError
 from ..files import AtomicFile
 from .containers import WAIT_S
-from .formats import Samples, locate
+from .formats import Samples, is_stream, locate
 from .metadata import PROFILE_KEY, SAMPLES_KEY
 
 _EXTENSION = {"name": "lowpapr", "version": "1.0.0", "optional": True}
 _COUNT_WIDTH = 20
+_TAIL = b"\n  ]\n}\n"
 
 
 class RecordingWriter:
@@ -43,7 +45,9 @@ class RecordingWriter:
         self.samples = self.clipped = 0
         self._type = location.sample_type
         self._separator = b"\n"
-        self._data = AtomicFile(location.data if location.meta else path)
+        self._data_path = location.data if location.meta else path
+        self._meta_path = location.meta
+        self._data = AtomicFile(self._data_path)
         self._is_pipe = stat.S_ISFIFO(os.fstat(self._data.file.fileno()).st_mode)
         self._meta: AtomicFile | None = None
         try:
@@ -83,7 +87,7 @@ class RecordingWriter:
         """Put the recording in place. Both files are complete before either is renamed."""
         try:
             if self._meta:
-                self._meta.file.write(b"\n  ]\n}\n")
+                self._meta.file.write(_TAIL)
                 self._meta.file.seek(self._count_at)
                 self._meta.file.write(b"%d" % self.samples)
                 self._meta.file.close()
@@ -92,6 +96,18 @@ class RecordingWriter:
                 self._meta.commit()
         finally:
             self.discard()
+
+    def resume(self) -> None:
+        """Go on after `commit`, in a copy, so that what was committed stays whole."""
+        self._data = AtomicFile(self._data_path)
+        if not is_stream(self._data_path):
+            with open(self._data_path, "rb") as committed:
+                shutil.copyfileobj(committed, self._data.file)
+        if self._meta_path:
+            self._meta = AtomicFile(self._meta_path)
+            with self._meta_path.open("rb") as committed:
+                shutil.copyfileobj(committed, self._meta.file)
+            self._meta.file.seek(-len(_TAIL), os.SEEK_END)
 
     def discard(self) -> None:
         """Remove whatever was not committed."""
