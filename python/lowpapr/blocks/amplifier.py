@@ -18,6 +18,8 @@ class amplifier(MappingBlock):
         smoothness: Rapp's p, from 0.5 to 100. The higher, the sharper the knee.
     """
 
+    _gain: np.float32
+
     def __init__(self, model: str = "rapp", gain_db: float = 0.0, smoothness: float = 3.0) -> None:
         amplify = Amplifier(model, smoothness)
         self.set_gain_db(gain_db)

@@ -13,7 +13,7 @@ from .gnuradio_ofdm import GnuRadioOfdm
 from .links import IDEAL, WHOLE, Link
 from .profile_links import ProfileCode, ProfileLink
 
-# Thresholds, clipping levels and shaping are those that gave the lowest peak Eb/N0 in white noise.
+# Thresholds, clipping levels and shaping come from sweeps for the lowest peak Eb/N0 in white noise.
 BASELINES: dict[str, tuple[str, Callable[[int], Link]]] = {
     "gnuradio-bpsk": (WHOLE, lambda size: GnuRadioOfdm(size, 1)),
     "gnuradio-qpsk": (WHOLE, lambda size: GnuRadioOfdm(size, 2)),

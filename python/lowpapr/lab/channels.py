@@ -54,7 +54,7 @@ class Channel:
             return np.ones((packets, len(carriers)), np.complex64)
         paths = gaussian(self.rng, (packets, len(powers))) * np.sqrt(powers / powers.sum())
         delays = np.arange(len(powers)) / _PATHS_A_SYMBOL
-        return paths.astype(np.complex64) @ rotation(-np.outer(delays, carriers))
+        return paths.astype(np.complex64) @ rotation(-delays[:, None] * carriers)
 
     def add_noise(self, samples: Samples) -> Samples:
         return samples + gaussian(self.rng, samples.shape, self.noise_power)
@@ -66,7 +66,7 @@ class Channel:
         which need not be whole. It must end in enough silence for that delay.
         """
         packets, length = bursts.shape
-        frequencies = np.fft.fftfreq(length)
+        frequencies = scipy.fft.fftfreq(length)
         delay, phase, offset = self.rng.random((3, packets, 1))
         spectra = scipy.fft.fft(bursts) * self.gains(packets, frequencies * fft_len)
         spectra *= rotation(phase - delay * fft_len * frequencies)

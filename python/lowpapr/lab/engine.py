@@ -34,9 +34,11 @@ def run_jobs(
     def advance(number: int, results: Any) -> None:
         """Go on with a job until it needs a result that is not known."""
         try:
-            while results is None or None not in results:
+            while True:
                 trials = jobs[number].send(results)
                 results = [known.get(trial.key) for trial in trials]
+                if None in results:
+                    break
         except StopIteration as stop:
             answers[number] = stop.value
             rounds.pop(number, None)

@@ -79,16 +79,22 @@ def ccdf_figure(rows: Sequence[Row]) -> Figure:
 
 def amplifier_figure(rows: Sequence[Row]) -> Figure:
     figure, panels = _panels(rows, 3, (6, 3.2), _amplifier(rows).capitalize())
-    quantities = {
+    labels = {
+        "output_backoff_db": "Output back-off (dB)",
         "evm_db": "EVM (dB)",
         "leakage_db": "Adjacent-channel leakage (dB)",
         "class_b_efficiency": "Efficiency in class B",
     }
+    pairs = [
+        ("output_backoff_db", "evm_db"),
+        ("output_backoff_db", "leakage_db"),
+        ("leakage_db", "class_b_efficiency"),
+    ]
     for column, group in panels:
-        for axes, (name, label) in zip(column, quantities.items(), strict=True):
+        for axes, (x, y) in zip(column, pairs, strict=True):
             for style, records in _curves(group, lambda record: literal(record["link"])):
-                _draw(axes, records, "output_backoff_db", name, **style)
-            axes.set(xlabel="Output back-off (dB)", ylabel=label)
+                _draw(axes, records, x, y, **style)
+            axes.set(xlabel=labels[x], ylabel=labels[y])
         _legend(column[0])
     return figure
 

@@ -1,5 +1,6 @@
 """Jobs that send as many packets as an estimate needs, and no more."""
 
+import itertools
 import math
 
 import numpy as np
@@ -16,7 +17,7 @@ _DISTORTION_TRIALS = 8
 # The search for a packet loss: where it starts, how far it goes, and its least step.
 _START_DB, _LOWEST_DB, _HIGHEST_DB, _GRID_DB = 8.0, -8.0, 60.0, 0.125
 _STRIDE_DB, _ROUGH_LOSS = 4.0, 0.25
-_FALL_A_STEP = 2.5
+_FALL_A_STEP, _STEEPEST_FALL = 2.5, 12
 
 
 def count_errors(
@@ -63,6 +64,8 @@ def find_loss(setup: Setup, target: float, enough_lost: int) -> Job[tuple[Estima
             break
         step = _next_step(tallies, step, target)
         place += step
+    while (middle := _steep_middle(tallies, target)) is not None:
+        tallies[middle] = yield from count_errors(setup, middle, enough_lost, most_packets)
     packets = sum(tally.packets for tally in (rough | tallies).values())
     return crossing(tallies, target), packets
 
@@ -94,6 +97,19 @@ def _next_step(tallies: dict[float, Tally], last_step: float, target: float) -> 
     fall = min(max(last / (2 * target), _FALL_A_STEP), 2 * _FALL_A_STEP)
     step = min(math.log(fall) / slope if slope > 0 else math.inf, 2 * last_step, 2 * _STRIDE_DB)
     return max(1, round(step / _GRID_DB)) * _GRID_DB
+
+
+def _steep_middle(tallies: dict[float, Tally], target: float) -> float | None:
+    """The middle of a step through the target that falls too far to interpolate."""
+    for before, after in itertools.pairwise(sorted(tallies)):
+        higher, lower = (tallies[place].packet_loss().value for place in (before, after))
+        if (
+            higher > target >= lower
+            and higher > _STEEPEST_FALL * lower
+            and after - before > _GRID_DB
+        ):
+            return (before + after) / 2
+    return None
 
 
 def _split(packets: int, batch: int) -> list[int]:

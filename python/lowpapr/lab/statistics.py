@@ -49,9 +49,8 @@ def mean(values: Sequence[float]) -> Estimate:
 
 def level_db(ccdf: Ccdf, share: float) -> Estimate:
     """The level that a share of the values reaches, between the order statistics around it."""
-    _, rarer, commoner = proportion(share * ccdf.count, ccdf.count)
-    high = ccdf.level_db(max(rarer, 1 / ccdf.count))
-    return Estimate(ccdf.level_db(share), ccdf.level_db(commoner), high)
+    fewest, most = np.ceil(special.bdtrik([_TAIL, 1 - _TAIL], ccdf.count, share))
+    return Estimate(*map(ccdf.level_db, (share, (most + 1) / ccdf.count, fewest / ccdf.count)))
 
 
 @dataclass(frozen=True)

@@ -111,7 +111,7 @@ def _distortion(setup: Setup, bits: Bits) -> dict[str, float]:
     intended = link.intended(bits)
     output = _amplify(setup, link.send(bits), AMPLIFIER_OVERSAMPLE)
     length = intended.shape[-1]
-    in_band = np.isin(np.rint(np.fft.fftfreq(length) * link.fft_len), link.carriers)
+    in_band = np.isin(np.rint(scipy.fft.fftfreq(length) * link.fft_len), link.carriers)
     wanted, got = (scipy.fft.fft(x)[..., in_band] for x in (intended, _resample(output, length)))
     wanted *= _gain(wanted, got)
     class_a, class_b = efficiency(_while_on(link, output, AMPLIFIER_OVERSAMPLE))
@@ -127,7 +127,9 @@ def _distortion(setup: Setup, bits: Bits) -> dict[str, float]:
 def _leakage(link: Link, output: Samples) -> float:
     """The power in the worse adjacent channel, over that between the outermost carriers."""
     power = power_of(scipy.fft.fft(output)).mean(axis=(0, 1), dtype=np.float64)
-    spectrum = Spectrum(np.fft.fftshift(np.fft.fftfreq(len(power))), np.fft.fftshift(power))
+    spectrum = Spectrum(
+        scipy.fft.fftshift(scipy.fft.fftfreq(len(power))), scipy.fft.fftshift(power)
+    )
     spacing = 1 / (link.fft_len * AMPLIFIER_OVERSAMPLE)
     low, high = (link.carriers.min() - 0.5) * spacing, (link.carriers.max() + 0.5) * spacing
     offsets = np.array([-1, 1]) * CHANNEL_SPACING * (high - low)
