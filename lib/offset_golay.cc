@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <limits>
+#include <memory>
 #include <numeric>
 #include <stdexcept>
 
@@ -92,30 +93,35 @@ class OffsetSearch {
 public:
     OffsetSearch(const OffsetGolayCodec& codec, int width)
         : codec_(codec), m_(codec.m_), width_(width) {
+        // Left unset, since a short search touches little of it.
         for (int depth = 0; depth + 1 < m_; ++depth)
-            chips_[depth].resize(3 * (depth ? width : 1) * (codec.length() >> depth));
+            chips_[depth].reset(new float[3 * (depth ? width : 1) * (codec.length() >> depth)]);
         states_.reserve(m_ * width);
     }
 
     LOWPAPR_DISPATCH void decode(const Chip* matched, const float* weights, std::uint8_t* bits) {
         load(matched, weights);
         best_ = {};
-        best_cost_ = std::numeric_limits<float>::infinity();
+        best_cost_ = never;
         tried_ = {};
         closed_ = 0;
         guesses_.clear();
-        states_.assign(1, State{chips_[0].data(), 0, (1u << m_) - 1, 0, 0, {}, {}});
-        visit(0);
-        while (!guesses_.empty() && guesses_.front().cost < best_cost_) {
-            std::pop_heap(guesses_.begin(), guesses_.end());
-            Guess guess = guesses_.back();
-            guesses_.pop_back();
-            if (states_[guess.state].depth() < closed_)
+        costs_.clear();
+        queue_.clear();
+        states_.assign(1, State{chips_[0].get(), 0, (1u << m_) - 1, 0, 0, {}, {}, 0, 0});
+        expand();
+        while (!queue_.empty() && queue_.front().cost < best_cost_) {
+            std::pop_heap(queue_.begin(), queue_.end());
+            const auto [cost, s] = queue_.back();
+            queue_.pop_back();
+            if (states_[s].depth() < closed_)
                 continue;
-            fold(guess);
-            if (++guess.turn < 4)
-                offer(guess);
-            visit(states_.size() - 1);
+            const auto found = std::find(costs_.begin() + states_[s].first, costs_.end(), cost);
+            const std::size_t index = found - costs_.begin();
+            *found = never;
+            enqueue(s);
+            fold(states_[s], guesses_[index / 4], index % 4, cost);
+            expand();
         }
         for (int k = codec_.number_bits_ - 1; k >= 0; --k)
             put_bits(bits, 1, best_.number >> k & 1);
@@ -141,20 +147,23 @@ private:
         int head, tail;
         Path path;
         Digits linear;
+        /// The range of costs_ that holds its guesses.
+        int first, last;
 
         int depth() const { return head + tail; }
         int bit_of(int variable) const {
             return __builtin_popcount(variables & ((1u << variable) - 1));
         }
     };
-    /// A fold whose cost is base - Re(j^-c lag). Its four coefficients take turns, cheapest first.
     struct Guess {
-        float cost, base;
-        Chip lag;
-        std::uint16_t state;
-        std::uint8_t end, neighbour, turn, coefficient;
+        std::uint8_t end, neighbour;
+    };
+    /// A state, and the cost of its cheapest guess that is still untried.
+    struct Waiting {
+        float cost;
+        int state;
 
-        bool operator<(const Guess& other) const { return cost > other.cost; }
+        bool operator<(const Waiting& other) const { return cost > other.cost; }
     };
     struct Message {
         std::uint64_t number = 0;
@@ -170,7 +179,7 @@ private:
 #pragma omp simd reduction(max : largest)
         for (int i = 0; i < length; ++i)
             largest = std::max(largest, weights[i]);
-        float* chips = chips_[0].data();
+        float* chips = chips_[0].get();
         for (int i = 0; i < length; ++i) {
             const float weight = weights[i] / largest;
             const bool heard = weight > least_weight;
@@ -195,24 +204,25 @@ private:
         return half;
     }
 
-    void visit(std::size_t s) {
-        const State& state = states_[s];
+    /// Lists the guesses of the newest state, or finishes it.
+    void expand() {
+        State& state = states_.back();
         if (state.depth() == m_ - 2)
             return finish(state);
-        const int head = state.path[state.head];
-        if (state.tail > 0)
-            return guess_neighbours(s, state.path[m_ - 1 - state.tail], 1u << head);
-        const bool start = state.head == 0;
+        state.first = costs_.size();
+        const int head = state.path[state.head], tail = state.path[m_ - 1 - state.tail];
+        unsigned ends = 1u << (state.tail > 0 ? tail : head);
+        if (state.tail == 0 && (state.head == 0 || codec_.longer_side_[state.head]))
+            ends = state.variables;
         for (int end = 0; end < m_; ++end)
-            if (start || end == head)
-                guess_neighbours(s, end, 0);
-            else if (codec_.longer_side_[state.head] && state.variables >> end & 1)
-                guess_neighbours(s, end, 1u << head);
+            if (ends >> end & 1)
+                guess_neighbours(state, end, state.head > 0 ? head : end);
+        state.last = costs_.size();
+        enqueue(states_.size() - 1);
     }
 
-    /// Offers a fold of `end` for each variable that is left and not `barred`.
-    void guess_neighbours(std::size_t s, int end, unsigned barred) {
-        const State& state = states_[s];
+    /// Lists the folds of `end` onto each variable that is left, other than `barred`.
+    void guess_neighbours(const State& state, int end, int barred) {
         int bit = m_ - state.depth() - 1;
         const int half = split(state, end);
         float base = 0;
@@ -238,34 +248,28 @@ private:
                 lags_re_[i] += lags_re_[i + count];
                 lags_im_[i] += lags_im_[i + count];
             }
-            if (!(barred >> neighbour & 1))
-                offer({0,
-                       base,
-                       {re, im},
-                       static_cast<std::uint16_t>(s),
-                       static_cast<std::uint8_t>(end),
-                       static_cast<std::uint8_t>(neighbour),
-                       0,
-                       0});
+            if (neighbour == barred)
+                continue;
+            guesses_.push_back({std::uint8_t(end), std::uint8_t(neighbour)});
+            for (const float gain : {re, im, -re, -im})
+                costs_.push_back(base - gain);
         }
     }
 
-    void offer(Guess guess) {
-        const float re = guess.lag.real(), im = guess.lag.imag();
-        const bool on_real_axis = (std::abs(re) > std::abs(im)) == (guess.turn % 3 == 0);
-        const int nearer = on_real_axis ? 2 * (re < 0) : 1 + 2 * (im < 0);
-        const float along = std::abs(on_real_axis ? re : im);
-        guess.coefficient = nearer ^ (guess.turn & 2);
-        guess.cost = guess.turn < 2 ? guess.base - along : guess.base + along;
-        if (guess.cost < best_cost_) {
-            guesses_.push_back(guess);
-            std::push_heap(guesses_.begin(), guesses_.end());
+    void enqueue(int s) {
+        const float* costs = costs_.data();
+        float cost = never;
+#pragma omp simd reduction(min : cost)
+        for (int i = states_[s].first; i < states_[s].last; ++i)
+            cost = std::min(cost, costs[i]);
+        if (cost < best_cost_) {
+            queue_.push_back({cost, s});
+            std::push_heap(queue_.begin(), queue_.end());
         }
     }
 
     /// Adds the state that a guess leads to.
-    void fold(const Guess& guess) {
-        State state = states_[guess.state];
+    void fold(State state, Guess guess, int coefficient, float cost) {
         const int half = split(state, guess.end);
         if (state.tail == 0 && (state.head == 0 || guess.end == state.path[state.head])) {
             state.path[state.head] = guess.end;
@@ -275,11 +279,11 @@ private:
             state.path[m_ - 1 - ++state.tail] = guess.neighbour;
         }
         state.variables ^= 1u << guess.end;
-        state.linear[guess.end] = guess.coefficient;
-        state.cost = guess.cost;
+        state.linear[guess.end] = coefficient;
+        state.cost = cost;
 
         const int depth = state.depth(), sign_bit = state.bit_of(guess.neighbour);
-        const Chip turn = quarter_turns[guess.coefficient];
+        const Chip turn = quarter_turns[coefficient];
         const float cos = turn.real(), sin = turn.imag();
         float* chips = &chips_[depth][3 * half * tried_[depth]];
 #pragma omp simd
@@ -393,14 +397,18 @@ private:
 
     /// A chip this much weaker than the strongest counts as erased.
     static constexpr float least_weight = 1e-15f;
+    static constexpr float never = std::numeric_limits<float>::infinity();
     static constexpr int max_half = 1 << (max_variables - 1);
 
     const OffsetGolayCodec& codec_;
     const int m_, width_;
-    std::array<std::vector<float>, max_variables> chips_;
+    std::array<std::unique_ptr<float[]>, max_variables> chips_;
     float low_[3 * max_half], high_[3 * max_half], lags_re_[max_half], lags_im_[max_half];
     std::vector<State> states_;
     std::vector<Guess> guesses_;
+    /// Four for each guess: one for each coefficient.
+    std::vector<float> costs_;
+    std::vector<Waiting> queue_;
     std::array<int, max_variables> tried_{};
     /// This depth has had all its tries, so states above it lead nowhere.
     int closed_ = 0;

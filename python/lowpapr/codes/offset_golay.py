@@ -80,9 +80,7 @@ class OffsetGolay(Code):
         peaks: For each offset, a bound on the peak power in the unit of `energies`.
     """
 
-    def __init__(
-        self, m: int, order: int, edges: Table, corners: Table, peaks: Table
-    ) -> None:
+    def __init__(self, m: int, order: int, edges: Table, corners: Table, peaks: Table) -> None:
         paths = math.factorial(m) // 2
         self.length = 2**m
         self.radices = (2,) * m
@@ -104,7 +102,7 @@ class OffsetGolay(Code):
         points = quadrant(order) * math.sqrt(unit)
         self._codec = OffsetGolayCodec(m, points, np.column_stack([edges, corners])[used])
         # Longer words work at a lower SNR a chip, where the first folds are less certain.
-        self._width = 64 << max(m - 6, 0)
+        self._width = 64 if m <= 6 else 2 * self.length
 
     def _encode(self, bits: Bits) -> Words:
         return self._codec.encode(bits)
