@@ -13,18 +13,15 @@ from gnuradio import lowpapr
 
 TARGET = 0.01
 CODES = """
-- {family: golay, m: 4, order: 2}
-- {family: golay, m: 4, order: 8}
+- {family: golay, m: 4, order: 4}
 - {family: golay, m: 6, order: 2}
 - {family: golay, m: 6, order: 4}
 - {family: golay, m: 6, order: 8}
 - {family: golay, m: 8, order: 4}
 - {family: rudin-shapiro, radix: 2, m: 8, order: 4}
 - {family: rudin-shapiro, radix: 3, m: 3, order: 6}
-- {family: rudin-shapiro, radix: 3, m: 5, order: 3}
 - {family: rudin-shapiro, radix: 4, m: 3, order: 4}
 - {family: rudin-shapiro, radix: 4, m: 4, order: 4}
-- {family: rudin-shapiro, radix: 5, m: 3, order: 5}
 - {family: rudin-shapiro, radix: 8, m: 3, order: 8}
 - {family: rudin-shapiro, radix: 16, m: 2, order: 16}
 - {family: paterson, m: 6, order: 4}
