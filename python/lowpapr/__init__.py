@@ -16,7 +16,17 @@ _HOMES = {
     "Plan": "spectrum.plan",
     "load_plan": "phy.profile",
     "make_code": "codes.registry",
+    "open_recording": "recording.reader",
+    "papr_db": "measure.pmepr",
+    "paterson_set": "codes.paterson",
     "pmepr": "measure.pmepr",
+    "spread_word": "codes.reed_muller",
+    "golay_pair": "codes.golay",
+    "qam_golay_pair": "codes.qam_golay",
+    "near_golay_pair": "codes.near_golay",
+    "rudin_shapiro_set": "codes.rudin_shapiro",
+    "sparse_set": "codes.sparse",
+    "aperiodic_correlation": "codes.correlation",
     "run": "blocks._runtime",
 } | {
     # One block a file, under the file's name.
