@@ -67,6 +67,11 @@ def test_a_radio_that_runs_at_another_rate_is_refused(make, backend, options, ai
         make(air, backend, options)
 
 
+def test_a_rate_that_would_move_a_notch_is_refused(air):
+    with pytest.raises(lowpapr.InputError, match="mask is kept only at its own 2 MHz"):
+        make_sink(air, profile="notched", sample_rate_hz=4e6)
+
+
 def test_timed_bursts_need_a_clock(air):
     with pytest.raises(lowpapr.InputError, match="no clock"):
         make_sink(air, options={"timed": "false"}, period_s=1)

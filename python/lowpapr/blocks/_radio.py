@@ -4,7 +4,9 @@ from typing import Any
 
 from gnuradio import gr
 
-from ..errors import check_choice
+from ..errors import InputError, check_choice
+from ..phy.profile import Source, load_plan
+from ..quantities import format_hz
 from ..radio.base import Radio
 from ..radio.settings import Settings, name_device
 from ._runtime import keep_alive
@@ -15,7 +17,7 @@ BACKENDS = ("soapy", "usrp", "file")
 class RadioBlock(gr.hier_block2):
     """A hierarchical block around a device, or around a recording that stands in for one."""
 
-    def __init__(self, name: str, transmit: bool, backend: str, device: str) -> None:
+    def __init__(self, name: str, transmit: bool, backend: str, device: object) -> None:
         port, none = gr.io_signature(1, 1, gr.sizeof_gr_complex), gr.io_signature(0, 0, 0)
         super().__init__(name, *((port, none) if transmit else (none, port)))
         keep_alive(self)
@@ -51,3 +53,14 @@ class RadioBlock(gr.hier_block2):
         """The settings as the device gave them back, and the counts of samples and faults."""
         status = {"backend": self._backend, "device": self._device}
         return status | self._radio.actual | self._radio.counts if self._radio else status
+
+
+def device_rate(profile: Source, sample_rate_hz: float) -> float:
+    """The rate to ask a device for: `sample_rate_hz`, or if that is 0 the profile's."""
+    plan = load_plan(profile)
+    if sample_rate_hz not in (0, plan.sample_rate_hz) and (plan.mask.notches or plan.mask.limits):
+        raise InputError(
+            f"the profile's mask is kept only at its own {format_hz(plan.sample_rate_hz)}: "
+            "for another rate, change sample_rate in the profile"
+        )
+    return sample_rate_hz or plan.sample_rate_hz

@@ -1,12 +1,13 @@
 """Samples to a SoapySDR device, a USRP or a file."""
 
-from typing import Any
+import os
 
 from ..errors import InputError
-from ..phy.profile import load_plan
+from ..phy.profile import Source
 from ..radio.feeder import Feeder
 from ..radio.settings import Settings, check_number
-from ._radio import RadioBlock
+from ._radio import RadioBlock, device_rate
+from .recording_sink import recording_sink
 
 
 class radio_sink(RadioBlock):
@@ -20,7 +21,8 @@ class radio_sink(RadioBlock):
         device: SoapySDR's or UHD's arguments, or the path of a recording.
         frequency_hz: The centre. Only the virtual radio and a file can do without.
         profile: Gives the sample rate, and is stored in a SigMF recording.
-        sample_rate_hz: Replaces the profile's rate on a device, unless 0.
+        sample_rate_hz: Unless 0, the device's rate in place of the profile's. It scales the
+            waveform, so it is refused for a profile with notches or limits.
         gain_db: None for the lowest.
         antenna, bandwidth_hz: Empty or 0 for the driver's choice.
         lo_offset_hz: How far from the centre to put the local oscillator and its leakage.
@@ -33,9 +35,9 @@ class radio_sink(RadioBlock):
     def __init__(
         self,
         backend: str,
-        device: str,
+        device: str | os.PathLike[str],
         frequency_hz: float = 0,
-        profile: Any = "default",
+        profile: Source = "default",
         *,
         sample_rate_hz: float = 0,
         gain_db: float | None = None,
@@ -48,8 +50,6 @@ class radio_sink(RadioBlock):
     ) -> None:
         super().__init__("radio_sink", True, backend, device)
         if backend == "file":
-            from .recording_sink import recording_sink
-
             self.connect(self, recording_sink(device, profile))
             return
         bursts = bool(check_number("the period", period_s, low=0) or bursts)
@@ -59,7 +59,7 @@ class radio_sink(RadioBlock):
             Settings(
                 transmit=True,
                 frequency_hz=frequency_hz,
-                sample_rate_hz=sample_rate_hz or load_plan(profile).sample_rate_hz,
+                sample_rate_hz=device_rate(profile, sample_rate_hz),
                 gain_db=gain_db,
                 antenna=antenna,
                 bandwidth_hz=bandwidth_hz,

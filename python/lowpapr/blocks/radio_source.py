@@ -1,11 +1,12 @@
 """Samples from a SoapySDR device, a USRP or a file."""
 
-from typing import Any
+import os
 
-from ..phy.profile import load_plan
+from ..phy.profile import Source
 from ..radio.monitor import Monitor
 from ..radio.settings import Settings
-from ._radio import RadioBlock
+from ._radio import RadioBlock, device_rate
+from .recording_source import recording_source
 
 
 class radio_source(RadioBlock):
@@ -18,9 +19,9 @@ class radio_source(RadioBlock):
     def __init__(
         self,
         backend: str,
-        device: str,
+        device: str | os.PathLike[str],
         frequency_hz: float = 0,
-        profile: Any = "default",
+        profile: Source = "default",
         *,
         sample_rate_hz: float = 0,
         gain_db: float | None = None,
@@ -30,15 +31,13 @@ class radio_source(RadioBlock):
     ) -> None:
         super().__init__("radio_source", False, backend, device)
         if backend == "file":
-            from .recording_source import recording_source
-
             self.connect(recording_source(device), self)
             return
         radio = self._open(
             Settings(
                 transmit=False,
                 frequency_hz=frequency_hz,
-                sample_rate_hz=sample_rate_hz or load_plan(profile).sample_rate_hz,
+                sample_rate_hz=device_rate(profile, sample_rate_hz),
                 gain_db=gain_db,
                 antenna=antenna,
                 bandwidth_hz=bandwidth_hz,

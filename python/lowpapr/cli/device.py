@@ -4,10 +4,15 @@ import argparse
 from collections.abc import Callable
 from typing import Any
 
+from gnuradio import gr
+
+from ..blocks.radio_sink import radio_sink
+from ..blocks.radio_source import radio_source
 from ..errors import InputError
 from ..quantities import parse_db, parse_hz
 from ..radio.settings import guess_backend
 from ..spectrum.plan import Plan
+from . import common
 
 # Each flag that gives a setting: the block's argument, and how to read it.
 _SETTINGS: dict[str, tuple[str, Callable[[Any], Any]]] = {
@@ -61,16 +66,19 @@ def check_unused(args: argparse.Namespace) -> None:
                 raise InputError(f"{_flag(name)} is for a radio: it needs --device")
 
 
-def make_sink(args: argparse.Namespace, plan: Plan) -> Any:
-    from ..blocks.radio_sink import radio_sink
-
+def make_sink(args: argparse.Namespace, plan: Plan) -> radio_sink:
+    _silence_gnuradio()
     return radio_sink(profile=plan, **_block_arguments(args))
 
 
-def make_source(args: argparse.Namespace, plan: Plan) -> Any:
-    from ..blocks.radio_source import radio_source
-
+def make_source(args: argparse.Namespace, plan: Plan) -> radio_source:
+    _silence_gnuradio()
     return radio_source(profile=plan, **_block_arguments(args))
+
+
+def _silence_gnuradio() -> None:
+    """It logs a driver's exceptions on standard output, which carries data and JSON."""
+    gr.logging().set_default_level(gr.log_levels.off)
 
 
 def _block_arguments(args: argparse.Namespace) -> dict[str, Any]:
@@ -80,10 +88,7 @@ def _block_arguments(args: argparse.Namespace) -> dict[str, Any]:
     for name, (argument, parse) in _SETTINGS.items():
         if (text := getattr(args, name, None)) is None:
             continue
-        try:
-            arguments[argument] = parse(text)
-        except InputError as error:
-            raise InputError(f"{_flag(name)}: {error}") from None
+        arguments[argument] = common.option(args, name, parse)
         if name in _POSITIVE and not arguments[argument] > 0:
             raise InputError(f"{_flag(name)} must be above 0, not {text}")
     return arguments

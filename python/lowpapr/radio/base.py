@@ -5,8 +5,6 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-import pmt
-
 from ..errors import InputError
 from ..quantities import format_hz
 from .settings import VIRTUAL_DRIVER, DeviceError, Settings, check_number, join_device
@@ -117,8 +115,7 @@ class Radio(ABC):
 
     def give_up(self) -> None:
         """End `block`, which would otherwise try a dead device for ever."""
-        done = pmt.cons(pmt.intern("done"), pmt.from_long(1))
-        self.block.to_basic_block()._post(pmt.intern("system"), done)
+        self.block.detail().set_done(True)  # a sink ignores the message "done"
 
     def count_event(self, message: Any) -> None:
         raise NotImplementedError

@@ -79,7 +79,7 @@ class Feeder(Block):
             written = 0
         elif self._padding:
             written = self._pad(target)
-        elif len(inputs[0]) and self._idle() and not self._gathered:
+        elif 0 < len(inputs[0]) < self._queue_len // 4 and self._idle() and not self._gathered:
             self._gathered = True
             time.sleep(GATHER_S)
             return 0

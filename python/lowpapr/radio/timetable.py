@@ -1,11 +1,13 @@
 """When samples leave a transmitter, as far as the host can tell."""
 
+import math
 import time
 
 from ..errors import InputError
 from .base import Radio
 
 LEAD_S = 0.2  # from reading the device's clock to the first periodic burst
+MIN_LEAD_S = 0.02  # a slot nearer than this is given up for a later one
 # The most that a driver and its device hold. HackRF's, with 15 buffers of 2^17, is the deepest.
 DEVICE_SAMPLES = 1 << 21
 
@@ -34,7 +36,7 @@ class Timetable:
             self._empty_at = time.monotonic() + ahead_s
 
     def add_burst(self, length: int, tagged_ns: int | None) -> int | None:
-        """The time of the next burst: its tag's, a period after the last, or None for at once."""
+        """The time of the next burst: its tag's, the period's next slot, or None for at once."""
         first, timed = self.timed is None, bool(self._period_ns) or tagged_ns is not None
         if not first and timed != self.timed:
             # In gr-uhd an untimed burst would inherit the time of the one before.
@@ -52,8 +54,9 @@ class Timetable:
             self._end_ns = self._device_ns()
             self._start_ns = self._end_ns + round(LEAD_S * 1e9) - self._period_ns
             self._clock_difference_s = time.monotonic() - self._end_ns / 1e9
-        self._start_ns = self._start_ns + self._period_ns if tagged_ns is None else tagged_ns
-        self.longest_wait_s = max(self.longest_wait_s, (self._start_ns - self._end_ns) / 1e9)
+        self._start_ns = self._next_slot() if tagged_ns is None else tagged_ns
+        wait_s = min((self._start_ns - self._end_ns) / 1e9, self._until_s(self._start_ns))
+        self.longest_wait_s = max(self.longest_wait_s, wait_s)
         self._end_ns = max(self._end_ns, self._start_ns + length_ns)
         self._empty_at = self._end_ns / 1e9 + self._clock_difference_s
         return self._start_ns
@@ -64,6 +67,19 @@ class Timetable:
 
     def all_sent(self) -> bool:
         return self.ahead_s() <= 0 or (bool(self.timed) and self._device_ns() >= self._end_ns)
+
+    def _next_slot(self) -> int:
+        """The next multiple of the period that can be met, or one pause would make all late."""
+        slot_ns = self._start_ns + self._period_ns
+        if self._until_s(slot_ns) < MIN_LEAD_S:
+            now_ns = self._device_ns()
+            self._clock_difference_s = time.monotonic() - now_ns / 1e9
+            missed_ns = now_ns + round(MIN_LEAD_S * 1e9) - slot_ns
+            slot_ns += max(math.ceil(missed_ns / self._period_ns), 0) * self._period_ns
+        return slot_ns
+
+    def _until_s(self, device_ns: int) -> float:
+        return device_ns / 1e9 + self._clock_difference_s - time.monotonic()
 
     def _device_ns(self) -> int:
         with self._radio.failures():
