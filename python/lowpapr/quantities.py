@@ -1,5 +1,6 @@
 """Frequencies and levels, read as people type them."""
 
+import contextlib
 import math
 import numbers
 import re
@@ -56,9 +57,11 @@ def format_hz(frequency_hz: float) -> str:
 def _split(value: object, wanted: str) -> tuple[Decimal, str]:
     """The number and the unit."""
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
-        if -1e300 < float(max(min(value, 1e300), -1e300)) < 1e300:
-            return Decimal(repr(float(value))), ""
-    elif isinstance(value, str) and len(value) <= 64:
+        with contextlib.suppress(OverflowError):
+            if math.isfinite(value):
+                return Decimal(repr(float(value))), ""
+        raise InputError(f"expected {wanted}, not a number that is infinite or NaN")
+    if isinstance(value, str) and len(value) <= 64:
         match = _QUANTITY.fullmatch(unicodedata.normalize("NFKC", value).translate(_DASHES).strip())
         if match:
             return Decimal(match[1] + _plain(match[2].strip().lower(), value)), match[3]

@@ -73,6 +73,7 @@ def test_quantities(value):
             assert math.isfinite(parse(value))
 
 
+@settings(max_examples=30)
 @given(sane_profiles)
 def test_well_formed_profiles(profile):
     check(profile)

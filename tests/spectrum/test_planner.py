@@ -83,7 +83,8 @@ def scattered(half, holes):
         ),
         (
             profile("auto", scattered(48, 40), max_pmepr="9 dB"),
-            "golay(m=4, order=8) [(-47, [1, 3, 9, 80]), (-36, [3, 4, 5, 13]), (-9, [1, 2, 4, 8]), (8, [2, 3, 7, 11])] 4",
+            "golay(m=4, order=8) [(-47, [1, 3, 9, 80]), (-36, [3, 4, 5, 13]), "
+            "(-9, [1, 2, 4, 8]), (8, [2, 3, 7, 11])] 4",
         ),
         (
             profile("golay", scattered(128, 50), ofdm={"fft_len": 512}),

@@ -77,6 +77,11 @@ def test_strides_need_not_outgrow_each_other():
     assert (cube.origin, cube.strides) == (0, [3, 5, 6, 7])
 
 
+def test_many_small_cubes_are_found_on_the_widest_mask(rng):
+    carriers = [k for k in range(-4096, 4096) if rng.random() < 0.7]
+    assert len(CubeSearch().place(carriers, Shape(2, 4), 64)) == 64
+
+
 def test_a_search_that_gives_up_says_so(monkeypatch, rng):
     monkeypatch.setattr(search, "_TOTAL_STEPS", 100_000)
     finder = CubeSearch()

@@ -3,6 +3,7 @@
 import argparse
 import math
 import os
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from typing import Any
 
@@ -88,9 +89,10 @@ def _report(survey: Survey) -> dict[str, Any]:
     plan = survey.plan
     plans = [plan, *survey.runners_up]
     summaries = []
-    with progress(len(plans), "code") as bar:
-        for each in plans:
-            summaries.append(_summary(each))
+    # The decoders that estimate each SNR release the GIL.
+    with progress(len(plans), "code") as bar, ThreadPoolExecutor(os.cpu_count()) as pool:
+        for summary in pool.map(_summary, plans):
+            summaries.append(summary)
             bar.update()
     offsets_hz = grid_hz(plan.sample_rate_hz, plan.fft_len)
     report = summaries[0] | {

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -56,7 +56,7 @@ def check_emission(plan: Plan, frequencies_hz: ArrayLike, density: ArrayLike) ->
     return sorted(segments, key=lambda segment: (segment.low_hz, segment.high_hz))
 
 
-def segment_table(segments: Iterable[Segment]) -> list[tuple[str, ...]]:
+def segment_table(segments: Iterable[Segment]) -> Sequence[Sequence[str]]:
     """Rows of text for people, under a header."""
     return [("segment", "from", "to", "limit", "margin")] + [
         (

@@ -66,7 +66,8 @@ class CubeSearch:
     def _run(
         self, usable: tuple[int, ...], shape: Shape, quick: bool, job: Callable[["_Packer"], Cubes]
     ) -> Cubes:
-        allowance = max(self._steps // (40 if quick else 3), _LEAST_STEPS)
+        least = _LEAST_STEPS * (1 + (usable[-1] - usable[0]) // 1200)
+        allowance = max(self._steps // (40 if quick else 3), least)
         packer = _Packer(usable, shape, allowance)
         try:
             return job(packer)
@@ -145,6 +146,11 @@ class _Packer:
 
     def _first(self, free: int, steps: Steps) -> tuple[Levels, int] | None:
         """Any cube. Depth first suits long runs of carriers; widening suits scattered ones."""
+        # On a wide mask a small cube is likely to fit close together, which is cheap to try.
+        if (short := 4 * self._shape.chips) < free.bit_length() // 2:
+            with contextlib.suppress(OutOfSteps):
+                if found := next(iter(Walk(self._shape, free, steps.part(8), longest=short)), None):
+                    return found
         with contextlib.suppress(OutOfSteps):
             return next(iter(Walk(self._shape, free, steps.part(2))), None)
         width = 2

@@ -70,7 +70,8 @@ class Walk:
     def __iter__(self) -> Iterator[tuple[Levels, int]]:
         if self._shape.strides is None:
             # Bit size + d of `clashes` says that two chips already lie d apart.
-            yield from self._grow((), self._free, list(range(1, self._size)), 1 << self._size)
+            pool = list(range(1, min(self.longest + 1, self._size)))
+            yield from self._grow((), self._free, pool, 1 << self._size)
             return
         origins = self._free
         for stride in self._shape.strides:
