@@ -152,8 +152,7 @@ private:
     /// Puts the best guesses, at most `width`, at the front of guesses_.
     int choose(const Level& level, int depth, int width) {
         const int free = m_ - depth - 1, half = 1 << free;
-        // By Cauchy-Schwarz, `half` chips of less energy cannot reach the best metric so far.
-        float floor = best_metric_ * best_metric_ / half;
+        float floor = best_metric_ > 0 ? least_energy(half) : 0;
         int count = 0;
         for (std::size_t s = 0; s < level.states.size(); ++s) {
             const Chip* chips = &level.chips[s * 2 * half];
@@ -184,6 +183,19 @@ private:
             std::nth_element(guesses_.begin(), guesses_.begin() + width, guesses_.begin() + count,
                              [](const Guess& a, const Guess& b) { return a.energy > b.energy; });
         return std::min(count, width);
+    }
+
+    /// The energy that `chips` folded chips need to lead to a better word than the best so far.
+    ///
+    /// By Cauchy-Schwarz that word's own part takes metric^2 / chips. A right fold also keeps the
+    /// noise's energy, which is chi-squared, so all but once in 10^4 times it keeps `share` of it.
+    float least_energy(int chips) const {
+        const float square = best_metric_ * best_metric_;
+        const float noise = std::max(ends_.states[0].energy - square / length_, 0.0f);
+        const float spread = 1 / (9 * 0.6f * (chips - 1)); // fading leaves fewer degrees of freedom
+        const float root = std::max(1 - spread - 3.7f * std::sqrt(spread), 0.0f);
+        const float share = root * root * root * (chips - 1) / chips;
+        return square / chips + share * noise;
     }
 
     /// Adds the upper half of `values` to the lower, and returns the sum of their differences.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/lowpapr/dispatch.h>
+#include <gnuradio/lowpapr/inner.h>
 #include <gnuradio/lowpapr/product.h>
 
 #include <cmath>
@@ -279,16 +280,6 @@ private:
             to[i] = from[clear];
             to[i + size / 2] = from[clear + bit];
         }
-    }
-
-    static Chip inner(const Chip* a, const Chip* b, int count) {
-        float re = 0, im = 0;
-#pragma omp simd reduction(+ : re, im)
-        for (int i = 0; i < count; ++i) {
-            re += a[i].real() * b[i].real() + a[i].imag() * b[i].imag();
-            im += a[i].real() * b[i].imag() - a[i].imag() * b[i].real();
-        }
-        return {re, im};
     }
 
     static Lag lag_of(Chip z) { return {z, std::sqrt(z.real() * z.real() + z.imag() * z.imag())}; }

@@ -1,4 +1,5 @@
 #include <gnuradio/lowpapr/dispatch.h>
+#include <gnuradio/lowpapr/inner.h>
 #include <gnuradio/lowpapr/tracker.h>
 
 #include <algorithm>
@@ -12,8 +13,9 @@ namespace {
 
 constexpr double tau = 6.283185307179586;
 constexpr double tiny = 1e-30, best_snr = 1e7;
-// What is expected of hardware: a linewidth of 5e-6 of the sample rate, and a clock 50 ppm off.
-constexpr double phase_walk = tau * 5e-6, clock_error = 50e-6, most_clock_error = 1e-3;
+// What is expected of hardware: linewidths as shares of the sample rate, and a clock 50 ppm off.
+constexpr std::array<double, 4> linewidths = {3e-8, 7e-7, 5e-6, 3e-5};
+constexpr double clock_error = 50e-6, most_clock_error = 1e-3;
 // The channel estimate remembers about this many symbols.
 constexpr float memory = 64;
 
@@ -32,17 +34,6 @@ void fill_ramp(Sample* ramp, int count, double first, double step) {
         for (int i = 0; i < more; ++i)
             ramp[done + i] = ramp[i] * factor;
     }
-}
-
-/// The sum of conj(a) b.
-Sample inner(const Sample* a, const Sample* b, int count) {
-    float re = 0, im = 0;
-#pragma omp simd reduction(+ : re, im)
-    for (int i = 0; i < count; ++i) {
-        re += a[i].real() * b[i].real() + a[i].imag() * b[i].imag();
-        im += a[i].real() * b[i].imag() - a[i].imag() * b[i].real();
-    }
-    return {re, im};
 }
 
 double energy(const Sample* values, int count) {
@@ -124,9 +115,9 @@ Tracker::Tracker(std::shared_ptr<const ChannelModel> model, double offset)
       weights_(model_->chips, 1) {}
 
 double Tracker::offset(double time) const {
-    const double rate = drift_.at(DriftFilter::phase, time) / (time - preamble_time_);
+    const double rate = drift().at(DriftFilter::phase, time) / (time - preamble_time_);
     // A sample clock that is off turns the mean carrier too, but is no frequency offset.
-    const double by_clock = model_->centre_slope * drift_[DriftFilter::delay_rate];
+    const double by_clock = model_->centre_slope * drift()[DriftFilter::delay_rate];
     return (radians_ + (rate + by_clock) / model_->symbol_len) * model_->fft_len / tau;
 }
 
@@ -134,7 +125,7 @@ LOWPAPR_DISPATCH void Tracker::derotate(const Sample* samples, int count, int st
                                         Sample* windows) {
     // The ramp pivots on the window's middle, so that refining it leaves the phase alone.
     const int size = model_->fft_len;
-    const double radians = radians_ + drift_[DriftFilter::phase_rate] / model_->symbol_len;
+    const double radians = radians_ + drift()[DriftFilter::phase_rate] / model_->symbol_len;
     fill_ramp(ramp_.data(), size, radians * (size - 1) / 2, -radians);
     const Sample* ramp = ramp_.data();
     for (int row = 0; row < count; ++row, samples += step, windows += size)
@@ -185,9 +176,7 @@ LOWPAPR_DISPATCH bool Tracker::train(const Sample* spectra, int periods, long po
     }
     estimate_channel();
     start_drift(static_cast<double>(position) / model.symbol_len - time_of(0), rate, spread,
-                periods, strength);
-    drift_[DriftFilter::phase_rate] +=
-        deviations * std::sqrt(0.5 / (snr() * strength * chips * spread));
+                periods, strength, deviations);
     return std::isfinite(rate + snr());
 }
 
@@ -215,18 +204,37 @@ bool Tracker::is_preamble(const std::vector<Sample>& gains, int periods,
     return least > 0.4f * sum / periods;
 }
 
-void Tracker::start_drift(double time, double rate, double spread, int periods, double strength) {
+void Tracker::start_drift(double time, double rate, double spread, int periods, double strength,
+                          double deviations) {
     const ChannelModel& model = *model_;
     const double variance = 0.5 / (snr() * strength * model.chips);
     const double inertia =
         std::inner_product(model.slopes.begin(), model.slopes.end(), model.slopes.begin(), 0.0);
-    const double walk = phase_walk * model.symbol_len;
     const double clock = std::pow(clock_error * model.symbol_len, 2);
     preamble_time_ = time;
-    drift_ = DriftFilter(time, {0, rate, 0, 0},
-                         {variance / periods, variance / spread + walk / periods,
-                          variance * model.chips / inertia / periods, clock},
-                         {walk, 1e-4 * walk, 0.1 * clock, 1e-5 * clock});
+    rate += deviations * std::sqrt(variance / spread);
+    for (std::size_t i = 0; i < filters_.size(); ++i) {
+        const double walk = tau * linewidths[i] * model.symbol_len;
+        filters_[i] = DriftFilter(time, {0, rate, 0, 0},
+                                  {variance / periods, variance / spread + walk / periods,
+                                   variance * model.chips / inertia / periods, clock},
+                                  {walk, 1e-4 * walk, 0.01 * clock, 1e-5 * clock});
+    }
+}
+
+/// `phase` is the one at the slope `centre`.
+void Tracker::measure_drift(double time, double phase, double phase_variance, double centre,
+                            double delay, double delay_variance) {
+    const double most = most_clock_error * model_->symbol_len;
+    for (std::size_t i = 0; i < filters_.size(); ++i) {
+        DriftFilter& filter = filters_[i];
+        filter.advance(time);
+        misfits_[i] =
+            misfits_[i] * (1 - 1 / memory) + filter.measure(1, -centre, phase, phase_variance);
+        filter.measure(0, 1, delay, delay_variance);
+        filter[DriftFilter::delay_rate] = std::clamp(filter[DriftFilter::delay_rate], -most, most);
+    }
+    best_ = std::min_element(misfits_.begin(), misfits_.end()) - misfits_.begin();
 }
 
 /// exp(j (slope delay - phase)) for each chip, which undoes that phase and delay.
@@ -245,7 +253,7 @@ LOWPAPR_DISPATCH void Tracker::equalise(const Sample* spectra, int count, long f
     const ChannelModel& model = *model_;
     const long shift = position - first * model.symbol_len;
     for (int row = 0; row < count; ++row, spectra += model.fft_len, chips += model.chips) {
-        const double phase = drift_.at(DriftFilter::phase, first + row) +
+        const double phase = drift().at(DriftFilter::phase, first + row) +
                              radians_ * (position + static_cast<long>(row) * model.symbol_len) +
                              model.centre_slope * shift;
         const Sample* turn = turns(phase, delay(first + row) - shift);
@@ -258,10 +266,9 @@ LOWPAPR_DISPATCH void Tracker::equalise(const Sample* spectra, int count, long f
 }
 
 LOWPAPR_DISPATCH std::pair<int, double> Tracker::learn(const Sample* chips, const Sample* sent,
-                                                       int count, long first, double limit,
-                                                       int least) {
+                                                       int count, long first, double limit) {
     const ChannelModel& model = *model_;
-    const DriftFilter before = drift_;
+    const DriftFilter before = drift();
     double worst = 0;
     int row = 0;
     for (; row < count; ++row, chips += model.chips, sent += model.chips) {
@@ -271,18 +278,15 @@ LOWPAPR_DISPATCH std::pair<int, double> Tracker::learn(const Sample* chips, cons
         const double late = before.at(DriftFilter::delay, time);
         const double off =
             std::max(std::abs(fit.phase), std::abs(delay(time) - late) * model.edge_slope);
-        if (off > limit && row >= least)
+        if (off > limit && row > 0)
             break;
         worst = std::max(worst, off);
-        drift_.advance(time);
         if (!fit.usable)
             continue;
-        drift_.measure(1, -fit.centre, phase - fit.centre * late + fit.phase,
-                       noise_ / (2 * fit.energy));
-        drift_.measure(0, 1, late + fit.delay, noise_ / (2 * fit.inertia));
-        const double most = most_clock_error * model.symbol_len;
-        drift_[DriftFilter::delay_rate] = std::clamp(drift_[DriftFilter::delay_rate], -most, most);
-        follow(chips, sent, drift_[DriftFilter::phase] - phase, drift_[DriftFilter::delay] - late);
+        measure_drift(time, phase - fit.centre * late + fit.phase, noise_ / (2 * fit.energy),
+                      fit.centre, late + fit.delay, noise_ / (2 * fit.inertia));
+        follow(chips, sent, drift()[DriftFilter::phase] - phase,
+               drift()[DriftFilter::delay] - late);
     }
     estimate_channel();
     return {row, worst};

@@ -44,12 +44,11 @@ Samples equalise(Tracker& tracker, const Samples& spectra, long first, long posi
     return chips;
 }
 
-auto learn(Tracker& tracker, const Samples& chips, const Samples& sent, long first, double limit,
-           int least) {
+auto learn(Tracker& tracker, const Samples& chips, const Samples& sent, long first, double limit) {
     const auto count = rows_of(chips, tracker.model().chips, "chips");
     if (rows_of(sent, tracker.model().chips, "sent") != count)
         throw std::invalid_argument("chips and sent must have the same shape");
-    return tracker.learn(chips.data(), sent.data(), count, first, limit, least);
+    return tracker.learn(chips.data(), sent.data(), count, first, limit);
 }
 
 Samples channel(const Tracker& tracker) {

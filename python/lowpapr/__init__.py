@@ -14,6 +14,7 @@ _HOMES = {
     "Code": "codes.base",
     "InputError": "errors",
     "Plan": "spectrum.plan",
+    "builtin_profiles": "phy.profile",
     "load_plan": "phy.profile",
     "make_code": "codes.registry",
     "open_recording": "recording.reader",

@@ -13,14 +13,14 @@ from gnuradio import gr, lowpapr
 ROOT = Path(__file__).resolve().parents[2]
 
 
-def run_chain(*blocks, limit_s=120):
+def run_chain(*blocks, limit_s=60):
     """Connect blocks in a row and run them to the end."""
     flowgraph = gr.top_block()
     flowgraph.connect(*blocks)
     run_flowgraph(flowgraph, limit_s)
 
 
-def run_flowgraph(flowgraph, limit_s=120):
+def run_flowgraph(flowgraph, limit_s=60):
     """Run a flowgraph, raise its blocks' errors, and fail if it does not end in time."""
     deadline = time.monotonic() + limit_s
 

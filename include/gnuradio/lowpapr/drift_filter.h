@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 
 namespace gr::lowpapr {
 
@@ -41,8 +42,9 @@ public:
             covariance_[i][i] += step * walks_[i];
     }
 
-    /// Takes a measurement of of_phase * phase + of_delay * delay.
-    void measure(double of_phase, double of_delay, double value, double variance) {
+    /// Takes a measurement of of_phase * phase + of_delay * delay, and returns how unlikely it was:
+    /// minus twice its log-likelihood.
+    double measure(double of_phase, double of_delay, double value, double variance) {
         Vector spread;
         for (int i = 0; i < 4; ++i)
             spread[i] = of_phase * covariance_[i][phase] + of_delay * covariance_[i][delay];
@@ -53,6 +55,7 @@ public:
             for (int k = 0; k < 4; ++k)
                 covariance_[i][k] -= spread[i] * spread[k] * weight;
         }
+        return surprise * surprise * weight - std::log(static_cast<float>(weight));
     }
 
 private:

@@ -53,23 +53,27 @@ public:
     /// takes the predicted phase and delay out of them.
     void equalise(const Sample* spectra, int count, long first, long position, Sample* chips);
 
-    /// Follows equalised symbols that were decoded as `sent`: the first `least`, and the rest until
+    /// Follows equalised symbols that were decoded as `sent`: the first, and the rest until
     /// one was more than `limit` radians off. Returns how many, and the most that one was off.
     std::pair<int, double> learn(const Sample* chips, const Sample* sent, int count, long first,
-                                 double limit, int least);
+                                 double limit);
 
     const ChannelModel& model() const { return *model_; }
     const std::vector<Sample>& channel() const { return channel_; }
     /// Signal over noise on a carrier, as a ratio.
     double snr() const { return signal_ / noise_; }
     /// By how many samples a symbol is expected to be late.
-    double delay(double time) const { return drift_.at(DriftFilter::delay, time); }
+    double delay(double time) const { return drift().at(DriftFilter::delay, time); }
     /// The mean frequency offset from the preamble to `time`, in carriers.
     double offset(double time) const;
 
 private:
+    const DriftFilter& drift() const { return filters_[best_]; }
     bool is_preamble(const std::vector<Sample>& gains, int periods, std::vector<Sample>& matches);
-    void start_drift(double time, double rate, double spread, int periods, double strength);
+    void start_drift(double time, double rate, double spread, int periods, double strength,
+                     double deviations);
+    void measure_drift(double time, double phase, double phase_variance, double centre,
+                       double delay, double delay_variance);
     void follow(const Sample* chips, const Sample* sent, double phase, double delay);
     void note_errors(double energy, double freedom);
     void estimate_channel();
@@ -78,7 +82,10 @@ private:
 
     std::shared_ptr<const ChannelModel> model_;
     double radians_, preamble_time_ = 0;
-    DriftFilter drift_;
+    /// One filter for each guess at the oscillators' phase noise. The one that fits best is used.
+    std::array<DriftFilter, 4> filters_;
+    std::array<double, 4> misfits_{};
+    std::size_t best_ = 0;
     double signal_ = 1, noise_ = 1, error_energy_ = 0, error_chips_ = 0;
     std::vector<Sample> channel_, sums_, ramp_, turns_;
     std::vector<float> weights_;

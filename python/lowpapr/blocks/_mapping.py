@@ -57,7 +57,7 @@ class MappingBlock(Block):
         for tag in self.get_tags_in_window(0, 0, taken):
             value = tag.value
             if pmt.eq(tag.key, self._len_tag_key) and pmt.is_integer(value):
-                value = pmt.from_long(pmt.to_long(value) * self._give // self._take)
+                value = pmt.from_long(-(-pmt.to_long(value) * self._give // self._take))
             row = (tag.offset - first_in) // self._take
             self.add_item_tag(0, first_out + row * self._give, tag.key, value)
         self.consume_each(taken)

@@ -6,6 +6,7 @@ both, and `run` turns a block's failure back into an exception.
 """
 
 import atexit
+import itertools
 import os
 import sys
 import threading
@@ -24,7 +25,9 @@ Buffers = Sequence[NDArray[Any]]
 
 # Python cannot see when the last flowgraph lets go of a block, so blocks live until exit.
 _blocks: list[Any] = []
-_failures: list[BaseException] = []
+# Failures that no call of `run` has raised, each with its time on a counter.
+_failures: dict[int, BaseException] = {}
+_clock = itertools.count()
 _runs: list[gr.top_block] = []
 
 
@@ -44,6 +47,7 @@ class Block(gr.basic_block):
         self.failed = False
         self._handlers: dict[str, Callable[[Any], None]] = {}
         self._input_items = 0
+        self._born = next(_clock)
         keep_alive(self)
 
     def process(self, inputs: Buffers, outputs: Buffers) -> int:
@@ -111,6 +115,10 @@ class Block(gr.basic_block):
             self.enlarge_input(self._input_items)
         return True
 
+    def any_failed(self) -> bool:
+        """Whether any block has failed since this one was made. A sink then commits nothing."""
+        return bool(_failures_since(self._born))
+
     def warn(self, message: str) -> None:
         print(f"lowpapr: warning in {self.name()}: {message}", file=sys.stderr)
 
@@ -126,16 +134,15 @@ class Block(gr.basic_block):
 
 def fail(block: str, error: Exception) -> None:
     """Record a failure, from any thread. `run` raises it; without `run` it is printed at once."""
-    _failures.append(error)
+    _failures[next(_clock)] = error
     if not _runs:
         if not isinstance(error, InputError | OSError):
             traceback.print_exception(error)
         print(f"lowpapr: error in {block}: {error}", file=sys.stderr)
 
 
-def any_failed() -> bool:
-    """Whether some block has failed, so that a sink should not commit its output."""
-    return bool(_failures)
+def _failures_since(time: int) -> list[int]:
+    return [when for when in list(_failures) if when > time]
 
 
 def run(
@@ -146,7 +153,7 @@ def run(
     `poll` is called every `period_s` in this thread, and stops the flowgraph by returning True.
     An exception here, KeyboardInterrupt included, stops it too, and its file sinks leave no file.
     """
-    finished = threading.Event()
+    finished, began = threading.Event(), next(_clock)
 
     def wait() -> None:
         flowgraph.wait()
@@ -157,19 +164,19 @@ def run(
         flowgraph.start()
         threading.Thread(target=wait, daemon=True).start()
         try:
-            while not (finished.wait(period_s) or _failures or (poll and poll())):
+            while not (finished.wait(period_s) or _failures_since(began) or (poll and poll())):
                 pass
         except BaseException as error:
-            _failures.append(error)  # so that no sink commits what was cut short
+            _failures[next(_clock)] = error  # so that no sink commits what was cut short
             raise
         finally:
             flowgraph.stop()
             finished.wait()
-        if _failures:
-            raise _failures[0]
     finally:
         _runs.remove(flowgraph)
-        _failures.clear()
+        errors = [_failures.pop(when) for when in _failures_since(began)]
+    if errors:
+        raise errors[0]
 
 
 @atexit.register

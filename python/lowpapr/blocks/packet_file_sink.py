@@ -6,7 +6,7 @@ from typing import Any
 from ..files import AtomicFile
 from ..phy.transfer import Outcome, Reassembler
 from ._messages import read_packet
-from ._runtime import Block, any_failed
+from ._runtime import Block
 
 
 class packet_file_sink(Block):
@@ -35,11 +35,15 @@ class packet_file_sink(Block):
         """Whether every packet of the transfer has come."""
         return self._reassembler.complete
 
+    def on_start(self) -> None:
+        if self._output.file.closed:
+            raise OSError(f"{self._path} was ended by a stop or a lock of the flowgraph")
+
     def on_stop(self) -> None:
-        if self.outcome:
+        if self._output.file.closed:
             return
         try:
-            if any_failed():
+            if self.any_failed():
                 return
             self.outcome = self._reassembler.finish()
             if self.outcome.packets_ok:

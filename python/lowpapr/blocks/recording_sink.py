@@ -10,7 +10,7 @@ import pmt
 from ..phy.profile import Source, load_plan
 from ..recording.metadata import parse_rate
 from ..recording.writer import RecordingWriter
-from ._runtime import Block, Buffers, any_failed
+from ._runtime import Block, Buffers
 
 _BURST, _LENGTH = pmt.intern("burst"), pmt.intern("packet_len")
 _FIELDS = {name: pmt.intern(name) for name in ("sequence", "last", "bytes", "samples")}
@@ -88,7 +88,7 @@ class recording_sink(Block):
                 self._committed = True
 
     def _abandoned(self) -> bool:
-        return self._discarded or any_failed()
+        return self._discarded or self.any_failed()
 
     def _annotate(self, count: int) -> None:
         bursts: dict[int, dict[str, int]] = {}

@@ -62,11 +62,14 @@ class Golay(Code):
         one_step = self.length / 2 * round(4 * math.sin(math.pi / order) ** 2, 12)
         self.min_distance = one_step if m == 2 else min(one_step, float(self.length))
         # Longer words work at a lower SNR a chip, where the first folds are less certain.
-        self._width = 32 << max(m - 6, 0)
+        self._width = min(128 << max(m - 6, 0), 1024)
+        self._real = order == 2
         self._codec = GolayCodec(m, order)
 
     def _encode(self, bits: Bits) -> Words:
         return self._codec.encode(bits)
 
     def _decode(self, matched: Words, weights: Weights) -> Bits:
+        if self._real:  # the imaginary parts are all noise, and would mislead the folds
+            matched = matched.real.astype(np.complex64)
         return self._codec.decode(matched, self._width)

@@ -15,6 +15,8 @@ from .equaliser import Equaliser, Geometry
 from .history import History
 
 _LONGEST_RUN = 64
+# So many runs in a row whose very first word is off mean that there is no signal to follow.
+_MOST_MISSES = 6
 
 T = TypeVar("T")
 # Yields the start and the end of the samples that it needs next.
@@ -111,7 +113,7 @@ class BurstReader:
         bits = yield from self._decode(
             count, layout.plan.code, layout.decode_payload, layout.payload_chips
         )
-        packet = frame.parse_body(header, bits)
+        packet = None if bits is None else frame.parse_body(header, bits)
         if packet is None:
             return
         tally.counts.payload_ok += 1
@@ -129,7 +131,7 @@ class BurstReader:
             bits = yield from self._decode(
                 layout.header_symbols, layout.header_code, layout.decode_header, layout.header_chips
             )
-            if header := frame.parse_header(bits):
+            if bits is not None and (header := frame.parse_header(bits)):
                 return header
         return None
 
@@ -139,8 +141,8 @@ class BurstReader:
         code: Code,
         decode: Callable[[Words, Words], Bits],
         encode: Callable[[Bits], Words],
-    ) -> Steps[Bits]:
-        """Decode the next `count` symbols."""
+    ) -> Steps[Bits | None]:
+        """Decode the next `count` symbols, unless the burst is plainly lost."""
         equaliser, tracker = self._equaliser, self._equaliser.tracker
         end, tolerance = self._symbol + count, _phase_tolerance(code)
         parts, longest, misses = [], _LONGEST_RUN, 0
@@ -150,17 +152,17 @@ class BurstReader:
             # Noise lets the phase be predicted for a share of the time that it has been watched.
             watched = self._layout.preamble_symbols + self._symbol
             foreseeable = int(watched * (0.4 * limit / deviation - 0.7))
-            # If even the first word is off time and again, the burst is lost: hurry to its end.
-            least = 2 ** min(misses // 2, 6)
-            run = min(max(min(longest, foreseeable), least), end - self._symbol)
+            run = min(longest, max(foreseeable, 1), end - self._symbol)
 
             yield equaliser.span(self._symbol, run)
             chips = equaliser.observe(self._symbol, run)
             bits = decode(chips, tracker.channel())
-            believed, worst = tracker.learn(chips, encode(bits), self._symbol, limit, least)
+            believed, worst = tracker.learn(chips, encode(bits), self._symbol, limit)
             parts.append(bits[:believed].ravel())
             self._symbol += believed
             misses = misses + 1 if worst > limit else 0
+            if misses == _MOST_MISSES:
+                return None
             longest = min(2 * longest, _LONGEST_RUN) if believed == run else max(believed, 2)
         return np.concatenate(parts)
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..codes.base import Words
 from ..errors import InputError
+from ..spectrum.density import rising_edge
 from . import frame
 from .layout import Layout
 
@@ -27,9 +28,9 @@ class Modulator:
         if not (isinstance(backoff_db, numbers.Real) and 0 <= backoff_db <= 120):
             raise InputError(f"the back-off must be from 0 to 120 dB, not {backoff_db!r}")
         self.layout, plan = layout, layout.plan
-        rise = _rising_edge(plan.taper)
+        rise = rising_edge(plan.taper)
         peak = np.sqrt(plan.pmepr_bound * len(layout.bins))
-        overshoot = _edge_overshoot(layout.carriers / plan.fft_len, rise)
+        overshoot = _edge_overshoot(layout.carriers / plan.fft_len, rise, plan.symbol_len)
         self._gain = np.float32(10 ** (-backoff_db / 20) / (peak * overshoot))
         self._rise = (rise * self._gain).astype(np.float32)
         # The preamble runs on without a seam, and ends as a symbol does.
@@ -66,23 +67,23 @@ def _inverse_fft(spectra: Words) -> Samples:
     return scipy.fft.ifft(spectra, norm="forward", overwrite_x=True)
 
 
-def _rising_edge(taper: int) -> NDArray[np.float64]:
-    return np.sin(np.pi * (np.arange(taper) + 0.5) / (2 * max(taper, 1))) ** 2
-
-
-def _edge_overshoot(frequencies: NDArray[np.float64], rise: NDArray[np.float64]) -> float:
-    """How far the amplitude between samples can pass the bound where two symbols meet.
+def _edge_overshoot(
+    frequencies: NDArray[np.float64], rise: NDArray[np.float64], symbol_len: int
+) -> float:
+    """How far the amplitude between samples can pass the bound, from the ringing of the edges.
 
     Each symbol is taken to be a tone at the bound, on the carrier that rings most at that instant,
-    and the two are taken to be in phase. A margin covers sums of tones and the edges farther off.
+    and all are taken to be in phase. A margin covers sums of tones and the symbols farther off.
     """
-    oversample, flat, margin = 8, 256, 1.02
-    window = np.concatenate([np.zeros(flat), rise, np.ones(flat), rise[::-1]])
+    oversample, symbols, margin = 8, 8, 1.015
+    # Longer symbols and tapers only ring less.
+    step = min(symbol_len, 1024)
+    rise = rise if len(rise) <= step // 2 else rising_edge(step // 2)
+    window = np.concatenate([rise, np.ones(step - len(rise)), rise[::-1]])
     tones = np.linspace(frequencies.min(), frequencies.max(), 17)[:, None]
-    time = np.arange(len(window) * oversample) / oversample
-    spectra = scipy.fft.fft(window * np.exp(2j * np.pi * tones * time[::oversample]))
-    padded = np.zeros((len(tones), len(time)), complex)
-    padded[:, scipy.fft.fftfreq(len(window), 1 / len(window)).round().astype(int)] = spectra
-    coming = scipy.fft.ifft(padded) * oversample
-    going = np.exp(2j * np.pi * tones * time) - coming
-    return float((np.abs(coming).max(axis=0) + np.abs(going).max(axis=0)).max()) * margin
+    count = symbols * step
+    spectra = scipy.fft.fft(window * np.exp(2j * np.pi * tones * np.arange(len(window))), count)
+    padded = np.zeros((len(tones), count * oversample), np.complex64)
+    padded[:, scipy.fft.fftfreq(count, 1 / count).round().astype(int)] = spectra
+    pulse = np.abs(scipy.fft.ifft(padded)).max(axis=0) * oversample
+    return float(pulse.reshape(symbols, -1).sum(axis=0).max()) * margin
