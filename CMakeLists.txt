@@ -1,7 +1,8 @@
-cmake_minimum_required(VERSION 3.18)
+cmake_minimum_required(VERSION 3.22)
 project(gr-lowpapr VERSION 1.0.0 LANGUAGES CXX)
 
 option(LOWPAPR_WERROR "Treat compiler warnings as errors" OFF)
+option(LOWPAPR_SANITIZE "Build the kernels with the address and undefined-behaviour sanitizers" OFF)
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
@@ -10,12 +11,25 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 add_compile_options(-Wall -Wextra -Wpedantic $<$<BOOL:${LOWPAPR_WERROR}>:-Werror>)
 
-find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+include(GNUInstallDirs)
+include(cmake/GnuRadioPython.cmake)
 find_package(pybind11 CONFIG REQUIRED)
 
 # The build tree holds a runnable copy of the module, made of links to the sources.
 set(LOWPAPR_STAGE ${PROJECT_BINARY_DIR}/stage)
+# pip installs a wheel's data folder into the environment, which so gets the layout of a prefix.
+if(SKBUILD)
+  set(CMAKE_INSTALL_LIBDIR ${SKBUILD_DATA_DIR}/lib)
+  set(CMAKE_INSTALL_DATADIR ${SKBUILD_DATA_DIR}/share)
+  set(CMAKE_INSTALL_DOCDIR ${SKBUILD_DATA_DIR}/share/doc/gr-lowpapr)
+endif()
 
-add_subdirectory(lib)
-add_subdirectory(python)
-add_subdirectory(apps)
+foreach(folder lib python apps grc examples docs)
+  add_subdirectory(${folder})
+endforeach()
+
+if(NOT SKBUILD)
+  enable_testing()
+  add_subdirectory(tests)
+  add_custom_target(uninstall COMMAND ${CMAKE_COMMAND} -P ${PROJECT_SOURCE_DIR}/cmake/Uninstall.cmake)
+endif()

@@ -1,0 +1,33 @@
+# Removes what the last `cmake --install` of this build folder put in place.
+cmake_minimum_required(VERSION 3.22)
+
+if(NOT EXISTS ${CMAKE_BINARY_DIR}/install_manifest.txt)
+  message(FATAL_ERROR "Nothing was installed from ${CMAKE_BINARY_DIR}")
+endif()
+file(STRINGS ${CMAKE_BINARY_DIR}/install_manifest.txt files ENCODING UTF-8)
+list(TRANSFORM files PREPEND "$ENV{DESTDIR}")
+
+set(folders)
+foreach(file IN LISTS files)
+  file(REMOVE "${file}")
+  if(EXISTS "${file}")
+    message(FATAL_ERROR "Cannot remove ${file}")
+  endif()
+  get_filename_component(folder "${file}" DIRECTORY)
+  if(folder MATCHES "/(gnuradio/lowpapr|examples/lowpapr|doc/gr-lowpapr)(/|$)")
+    list(APPEND folders "${folder}")
+  endif()
+endforeach()
+
+# Our own folders go too, deepest first, for Python would import an empty one as a package.
+list(REMOVE_DUPLICATES folders)
+list(SORT folders ORDER DESCENDING)
+foreach(folder IN LISTS folders)
+  file(REMOVE_RECURSE "${folder}/__pycache__")
+  file(GLOB left "${folder}/*")
+  if(NOT left)
+    execute_process(COMMAND rmdir "${folder}" ERROR_QUIET)
+  endif()
+endforeach()
+list(LENGTH files count)
+message(STATUS "Removed ${count} files")

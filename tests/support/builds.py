@@ -1,0 +1,32 @@
+"""Building the project apart from the checkout's own build."""
+
+import os
+import subprocess
+
+import pytest
+
+_OUR_PATHS = ("PYTHONPATH", "GRC_BLOCKS_PATH", "GRC_HIER_PATH", "SOAPY_SDR_PLUGIN_PATH")
+
+
+def builds(group):
+    """The marks of tests that share a build: one worker runs them all, with time to compile."""
+    return [pytest.mark.xdist_group(group), pytest.mark.timeout(1800)]
+
+
+def fresh_environment(home):
+    """This environment, for a user who has not set up gr-lowpapr or GRC."""
+    kept = {
+        name: value
+        for name, value in os.environ.items()
+        if name not in _OUR_PATHS and not name.startswith(("XDG_", "GR_", "PYTHONUSER"))
+    }
+    folders = [f for f in os.get_exec_path() if not os.path.exists(os.path.join(f, "lowpapr"))]
+    return kept | {"HOME": str(home), "PATH": os.pathsep.join(folders)}
+
+
+def call(*command, status=0, **options):
+    """Run a command and check its exit status, unless `status` is None."""
+    words = list(map(str, command))
+    done = subprocess.run(words, capture_output=True, text=True, timeout=1500, **options)
+    assert status in (None, done.returncode), f"{words}\n{done.stdout[-4000:]}{done.stderr[-6000:]}"
+    return done
