@@ -96,6 +96,27 @@ private:
 
 } // namespace
 
+LOWPAPR_DISPATCH void windowed(const Bin* samples, const std::int64_t* starts, std::size_t count,
+                               const float* window, int length, Bin* frames) {
+    for (std::size_t row = 0; row < count; ++row) {
+        const float* in = reinterpret_cast<const float*>(samples + starts[row]);
+        float* out = reinterpret_cast<float*>(frames + row * length);
+        float re = 0, im = 0;
+#pragma omp simd reduction(+ : re, im)
+        for (int i = 0; i < length; ++i) {
+            re += in[2 * i];
+            im += in[2 * i + 1];
+        }
+        re /= length;
+        im /= length;
+#pragma omp simd
+        for (int i = 0; i < length; ++i) {
+            out[2 * i] = (in[2 * i] - re) * window[i];
+            out[2 * i + 1] = (in[2 * i + 1] - im) * window[i];
+        }
+    }
+}
+
 void coherence(const Bin* spectra, std::size_t count, int fft_len, const std::vector<int>& carriers,
                int max_shift, int pairs, Bin* scores) {
     Band(fft_len, carriers, max_shift, pairs).scan(spectra, count, scores);

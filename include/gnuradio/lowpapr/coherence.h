@@ -1,11 +1,16 @@
-// The detector's inner loop: how well spectra one period apart agree.
+// The detector's inner loops: how well spectra one period apart agree.
 #pragma once
 
 #include <complex>
 #include <cstddef>
+#include <cstdint>
 #include <vector>
 
 namespace gr::lowpapr {
+
+/// Cuts `count` frames of `length` samples at `starts`, takes each one's mean out and windows it.
+void windowed(const std::complex<float>* samples, const std::int64_t* starts, std::size_t count,
+              const float* window, int length, std::complex<float>* frames);
 
 /// Scores runs of spectra that are half a period apart.
 ///

@@ -104,7 +104,7 @@ class Code(ABC):
         return isinstance(other, Code) and repr(self) == repr(other)
 
     def __hash__(self) -> int:
-        return hash(repr(self))
+        return hash((self.family, self.length, self.bits))
 
     def __repr__(self) -> str:
         arguments = ", ".join(f"{name}={value!r}" for name, value in self.parameters.items())

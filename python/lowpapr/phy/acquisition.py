@@ -18,6 +18,7 @@ Offsets = NDArray[np.float64]
 
 # An offset that fits this nearly as well as the best is tried too, and the header decides.
 _RIVAL = 0.7
+_SHORTLIST = 4
 
 
 class Sync(NamedTuple):
@@ -80,7 +81,7 @@ class Acquisition:
         self._least_share = chance + margin * (ideal - chance) if self._compact else 0
 
         # Those sidelobes can also pass a peak that falls between two samples.
-        self._size = scipy.fft.next_fast_len(2 * self.reach + self._length)
+        self._size = scipy.fft.next_fast_len(2 * self.reach + self._length, real=True)
         fractions = np.array([0] if self._compact else [-0.4, -0.2, 0, 0.2, 0.4])
         self._between = phasor(2 * np.pi * fractions[:, None, None] * scipy.fft.fftfreq(self._size))
 
@@ -117,13 +118,13 @@ class Acquisition:
         shifted = spectra.take(self._shifted_bins, axis=1)
         shifted *= self._matched
         profiles = power(scipy.fft.ifft(shifted, overwrite_x=True))
+        ranked = np.argsort(-profiles.max(axis=-1), axis=1)[:, :_SHORTLIST]
+        profiles = profiles[np.arange(len(spectra))[:, None], ranked]
         near = scipy.fft.irfft(scipy.fft.rfft(profiles) * self._worth_spectrum, self._period)
         captured = near.max(axis=-1)
         scores = captured + profiles.max(axis=-1)
-        ranked = np.argsort(-scores, axis=1)[:, :4]
-        rows = np.arange(len(spectra))[:, None]
-        plausible = captured[rows, ranked] > self._least_share * profiles[rows, ranked].sum(axis=-1)
-        rivals = scores[rows, ranked] > _RIVAL * scores[rows, ranked[:, :1]]
+        plausible = captured > self._least_share * profiles.sum(axis=-1)
+        rivals = scores > _RIVAL * scores.max(axis=1, keepdims=True)
         kept, places = np.nonzero(plausible & rivals)
         return kept, self._shifts[ranked[kept, places]]
 

@@ -11,7 +11,7 @@ import numpy as np
 import scipy.fft
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
-from ..kernels.coherence import coherence
+from ..kernels.coherence import coherence, windowed
 from .history import History
 from .layout import Layout
 
@@ -36,7 +36,7 @@ class Detector:
     def __init__(self, layout: Layout) -> None:
         self._period = period = layout.plan.fft_len
         self._carriers = layout.carriers.astype(np.int32)
-        self._window = np.sin(np.pi * (np.arange(period) + 0.5) / period).astype(np.complex64)
+        self._window = np.sin(np.pi * (np.arange(period) + 0.5) / period).astype(np.float32)
         self._pairs = round(2 * layout.preamble_len / period) - 3
         self._threshold = _THRESHOLD / np.sqrt(len(self._carriers) * (self._pairs / 2 + 1))
         # Coherence must have risen within a preamble's length, which that of a tone never does.
@@ -55,9 +55,9 @@ class Detector:
         hops = np.arange(first, 2 * (history.end - period) // period + 1)
         if len(hops) < self._pairs + 2:
             return []
-        frames = history.gather(hops * period // 2, period)
-        frames -= frames.mean(axis=1, keepdims=True)
-        frames *= self._window
+        start = first * period // 2
+        samples = history.span(start, history.end - start)
+        frames = windowed(samples, hops * period // 2 - start, self._window)
         spectra = scipy.fft.fft(frames, overwrite_x=True)
         fresh = coherence(spectra, self._carriers, MAX_OFFSET_CARRIERS, self._pairs)
         self._next_hop += len(fresh)

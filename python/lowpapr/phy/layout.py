@@ -1,5 +1,7 @@
 """The symbols of a burst: which there are, and what the known ones hold."""
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -15,6 +17,8 @@ _MOST_CARRIERS_PREAMBLE = 7
 _PREAMBLE_BITS_START = 1000
 # The receiver looks this far past the preamble, so every burst must last that long.
 _LEAST_HEADER_SYMBOLS = 2
+# Up to so many runs of neighbouring bins are quicker to copy one by one than chip by chip.
+_MOST_RUNS = 8
 
 
 class Layout:
@@ -34,6 +38,8 @@ class Layout:
         self.plan = plan
         self.carriers = np.concatenate(plan.carriers)
         self.bins = self.carriers % plan.fft_len
+        breaks = np.flatnonzero(np.diff(self.bins) != 1) + 1
+        self._runs = list(pairwise([0, *breaks.tolist(), len(self.bins)]))
         self.header_code = _header_code(plan.code)
         self.header_gain = min(1.0, plan.code.pmepr_bound / self.header_code.pmepr_bound) ** 0.5
         bits = plan.words_per_symbol * self.header_code.bits
@@ -90,7 +96,11 @@ class Layout:
     def spectra(self, chips: Words) -> Words:
         """Place ``(symbols, chips)`` on their bins, ``(symbols, fft_len)``."""
         spectra = np.zeros((len(chips), self.plan.fft_len), np.complex64)
-        spectra[:, self.bins] = chips
+        if len(self._runs) > _MOST_RUNS:
+            spectra[:, self.bins] = chips
+        else:
+            for first, end in self._runs:
+                spectra[:, self.bins[first] : self.bins[end - 1] + 1] = chips[:, first:end]
         return spectra
 
     def _words_of(self, chips: Words) -> NDArray[np.complex64]:

@@ -2,6 +2,7 @@
 
 import numbers
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 import scipy.fft
@@ -32,39 +33,43 @@ class Modulator:
         peak = np.sqrt(plan.pmepr_bound * len(layout.bins))
         overshoot = _edge_overshoot(layout.carriers / plan.fft_len, rise, plan.symbol_len)
         self._gain = np.float32(10 ** (-backoff_db / 20) / (peak * overshoot))
-        self._rise = (rise * self._gain).astype(np.float32)
+        self._rise = rise.astype(np.complex64)
         # The preamble runs on without a seam, and ends as a symbol does.
-        period = _inverse_fft(layout.spectra(layout.preamble[None]))[0]
+        period = self._bodies(layout.spectra(layout.preamble[None]))[0]
         ends = np.arange(1 - layout.preamble_symbols, 1) * plan.symbol_len
         self._preamble = period[(ends[:, None] + np.arange(plan.fft_len)) % plan.fft_len]
 
     def bursts(self, headers: Sequence[frame.Header], spectra: Words) -> list[Samples]:
         """One burst for each header. `spectra` holds their payload symbols, and is overwritten."""
-        layout = self.layout
+        layout, plan = self.layout, self.layout.plan
         bits = [frame.header_bits(header, layout.header_bits) for header in headers]
-        heads = _inverse_fft(layout.spectra(layout.header_chips(np.concatenate(bits))))
-        payloads = _inverse_fft(spectra)
-        bursts, first = [], 0
-        for header, head in zip(headers, np.split(heads, len(headers)), strict=True):
-            end = first + layout.payload_symbols(header)
-            bursts.append(self._join(np.concatenate([self._preamble, head, payloads[first:end]])))
-            first = end
-        return bursts
+        heads = self._bodies(layout.spectra(layout.header_chips(np.concatenate(bits))))
+        heads = heads.reshape(len(headers), -1, plan.fft_len)
+        payloads = self._bodies(spectra)
 
-    def _join(self, bodies: Samples) -> Samples:
-        """Give each body its prefix, and fade each symbol into the next."""
-        plan = self.layout.plan
-        rows = np.zeros((len(bodies) + 1, plan.symbol_len), np.complex64)
-        prefixes = bodies[:, plan.fft_len - plan.cp_len :]
-        np.multiply(bodies, self._gain, out=rows[:-1, plan.cp_len :])
-        np.multiply(prefixes, self._gain, out=rows[:-1, : plan.cp_len])
-        rows[:-1, : plan.taper] = prefixes[:, : plan.taper] * self._rise
-        rows[1:, : plan.taper] += bodies[:, : plan.taper] * self._rise[::-1]
-        return rows.ravel()[: len(bodies) * plan.symbol_len + plan.taper]
+        # A symbol is a row. One more row ends each burst, and takes the last falling edge.
+        parts, bounds, taken = [], [0], 0
+        end = np.zeros((1, plan.fft_len), np.complex64)
+        for header, head in zip(headers, heads, strict=True):
+            count = layout.payload_symbols(header)
+            parts += [self._preamble, head, payloads[taken : taken + count], end]
+            bounds.append(bounds[-1] + len(self._preamble) + len(head) + count + 1)
+            taken += count
+        rows = np.empty((bounds[-1], plan.symbol_len), np.complex64)
+        bodies = np.concatenate(parts, out=rows[:, plan.cp_len :])
+        prefixes = bodies[:, plan.fft_len - plan.cp_len :].copy()
+        prefixes[:, : plan.taper] *= self._rise
+        prefixes[1:, : plan.taper] += bodies[:-1, : plan.taper] * self._rise[::-1]
+        rows[:, : plan.cp_len] = prefixes
 
+        samples, size = rows.ravel(), plan.symbol_len
+        return [samples[a * size : (b - 1) * size + plan.taper] for a, b in pairwise(bounds)]
 
-def _inverse_fft(spectra: Words) -> Samples:
-    return scipy.fft.ifft(spectra, norm="forward", overwrite_x=True)
+    def _bodies(self, spectra: Words) -> Samples:
+        bodies = scipy.fft.ifft(spectra, norm="forward", overwrite_x=True)
+        parts = bodies.view(np.float32)
+        parts *= self._gain
+        return bodies
 
 
 def _edge_overshoot(
