@@ -57,9 +57,9 @@ def test_an_amplifier_far_from_saturation_changes_nothing_but_the_peak():
 
 
 def test_the_receiver_is_told_the_turn_of_a_tube():
-    setup = uncoded_setup(2, amplifier=Amplifier("saleh"), backoff_db=3)
-    # Ignoring a turn of 17° would cost 0.4 dB more, which is a fifth more errors.
-    assert psk(1) < bit_error_rate(setup, 0, 300).value < 1.1 * psk(1)
+    setup = uncoded_setup(4, amplifier=Amplifier("saleh"), backoff_db=3)
+    # The tube turns QPSK by some 15°, which alone would double the errors.
+    assert psk(10**0.4) < bit_error_rate(setup, 4, 300).value < 1.8 * psk(10**0.4)
 
 
 def test_the_search_finds_one_percent_loss():

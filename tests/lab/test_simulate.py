@@ -1,3 +1,4 @@
+import contextlib
 import csv
 import json
 import os
@@ -12,11 +13,13 @@ from gnuradio.lowpapr.cli import main
 from gnuradio.lowpapr.errors import InputError
 from gnuradio.lowpapr.lab import workers
 from gnuradio.lowpapr.lab.catalogue import BASELINES, find_links
+from gnuradio.lowpapr.lab.engine import run_jobs
 from gnuradio.lowpapr.lab.journal import Journal
+from gnuradio.lowpapr.lab.sampling import count_errors
 from gnuradio.lowpapr.phy.profile import builtin_profiles
 
 from support import cli
-from support.lab import dask_cluster, loopback_only
+from support.lab import dask_cluster, loopback_only, uncoded_setup
 
 SWEEP = ["errors", "default", "gnuradio-bpsk-tuned", "conv-qpsk", "--packet-size", "20"]
 SWEEP += ["--ebn0", "2,5,12", "--packets", "100", "--amplifier", "rapp", "--backoff", "6"]
@@ -97,6 +100,18 @@ def test_a_stopped_run_resumes_but_not_with_other_settings(stop, simulate, tmp_p
     assert "resuming" in simulate(*SWEEP, "-o", "out.csv", "--workers", 1).err
     assert (tmp_path / "out.csv").read_bytes() == reference
     assert os.listdir() == ["out.csv"]
+
+
+def test_what_a_journal_holds_is_not_computed_again(tmp_path):
+    def job():
+        return count_errors(uncoded_setup(4), 8.0, 20, 500)
+
+    with contextlib.suppress(KeyboardInterrupt), Journal(tmp_path / "journal", {}) as journal:
+        with workers.local_workers(1) as executor:
+            first = run_jobs([job()], executor, journal)
+        raise KeyboardInterrupt
+    with Journal(tmp_path / "journal", {}) as journal:
+        assert run_jobs([job()], None, journal) == first
 
 
 def test_a_journal_is_not_shared_and_no_other_file_is_taken_for_one(tmp_path):

@@ -202,7 +202,7 @@ def _job(args: argparse.Namespace) -> Callable[[Setup], Job[list[Row]]]:
     if args.study == "amplifier":
         return studies.distortion
     if args.study == "ccdf":
-        symbols = check_integer("--symbols", args.symbols, 100, 10**8)
+        symbols = check_integer("--symbols", args.symbols, 100, 10**7)
         return lambda setup: studies.ccdf(setup, symbols)
     lost = check_integer("--errors", args.errors, 5, 10**9)
     if args.study == "tradeoff":
@@ -239,7 +239,7 @@ def _print(args: argparse.Namespace, settings: dict[str, Any], rows: list[Row]) 
     records = [row.record() for row in rows]
     for record in records:
         if args.study == "tradeoff" and math.isnan(record["ebn0_db"]):
-            warn(f"{record['link']} ({record['sync']}) loses over 1% of packets at any Eb/N0")
+            warn(f"{record['link']} ({record['sync']}) never gets down to 1% packet loss")
     if args.json:
         print_json({"settings": settings, "rows": records})
     elif args.output != "-":

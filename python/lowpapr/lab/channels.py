@@ -1,6 +1,7 @@
 """Channels: white noise, fading, and the offsets that a whole link has to find."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import scipy.fft
@@ -24,7 +25,7 @@ def gaussian(rng: np.random.Generator, shape: tuple[int, ...], power: float = 1.
     return parts.view(np.complex64)[..., 0]
 
 
-def rotation(turns: NDArray[np.float64]) -> Samples:
+def rotation(turns: NDArray[Any]) -> Samples:
     """exp(2πj·turns), in single precision however many the turns."""
     angle = (2 * np.pi * (turns - np.rint(turns))).astype(np.float32)
     phasors = np.empty(angle.shape, np.complex64)

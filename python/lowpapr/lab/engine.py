@@ -7,7 +7,7 @@ from results alone. So an interrupted run is resumed by replaying it with the re
 
 import queue
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import CancelledError, Executor, Future
+from concurrent.futures import Executor, Future
 from typing import Any, TypeVar
 
 from .apart import call_apart
@@ -56,10 +56,7 @@ def run_jobs(
     while running:
         future = finished.get()
         number, place, trial = running.pop(future)
-        try:
-            rounds[number][place] = future.result()
-        except CancelledError:
-            raise ConnectionError("the workers' scheduler dropped the run") from None
+        rounds[number][place] = future.result()
         if journal:
             journal.add(trial.key, rounds[number][place])
         if None not in rounds[number]:

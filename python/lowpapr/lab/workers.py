@@ -2,9 +2,10 @@
 
 import contextlib
 import importlib
+import logging
 import os
 from collections.abc import Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 
 from .. import __version__
 from ..errors import InputError
@@ -35,6 +36,8 @@ def cluster_workers(address: str) -> Iterator[Executor]:
         from distributed import Client, KilledWorker
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install distributed") from None
+    # The client logs tracebacks for what is raised here as an error.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     if not address.strip():
         raise InputError("give the Dask scheduler's address, as tcp://HOST:PORT")
     try:
@@ -56,3 +59,7 @@ def cluster_workers(address: str) -> Iterator[Executor]:
             yield client.get_executor(pure=False)
         except KilledWorker:
             raise ChildProcessError("workers keep dying; see the cluster's logs") from None
+        except Exception as error:
+            if isinstance(error, CancelledError) or client.status != "running":
+                raise ConnectionError(f"the scheduler at {address} dropped the run") from None
+            raise

@@ -1,0 +1,48 @@
+"""The manual's chart, its tables and what it says about them."""
+
+import csv
+import itertools
+import runpy
+
+from gnuradio.lowpapr.lab.catalogue import BASELINES, find_links
+from gnuradio.lowpapr.lab.labels import label_points
+from matplotlib.figure import Figure
+
+from support import ROOT
+
+with (ROOT / "docs/tradeoff.csv").open(newline="") as file:
+    ROWS = list(csv.DictReader(file))
+
+
+def test_the_chart_has_every_link_and_the_tables_are_its_own():
+    charted = [(row["link"], row["sync"]) for row in ROWS]
+    assert sorted(charted) == sorted((entry.name, entry.sync) for entry in find_links([]))
+    script = runpy.run_path(str(ROOT / "benchmarks/tradeoff_tables.py"))
+    page = script["PAGE"].read_text()
+    assert script["updated_page"]() == page
+    assert all(script["line"](row) in page for row in ROWS)
+
+
+def test_the_winners_are_those_that_the_manual_names():
+    def ranking(sync):
+        rows = [row for row in ROWS if row["sync"] == sync]
+        return sorted((float(row["peak_ebn0_db"]), row["link"]) for row in rows)
+
+    assert ranking("whole")[0][1] == "default"
+    (_, first), (_, second), *_ = ranking("ideal")
+    assert first == "dft-spread-bpsk"
+    assert second not in BASELINES
+
+
+def test_labels_cover_neither_each_other_nor_a_point():
+    places = [(float(r["bits_per_hz"]), float(r["peak_ebn0_db"]), r["link"], "k") for r in ROWS]
+    points = [place for place, row in zip(places, ROWS, strict=True) if row["sync"] == "ideal"]
+    axes = Figure(figsize=(7, 7.5), layout="constrained").subplots()
+    axes.semilogx([point[0] for point in points], [point[1] for point in points], "o")
+    label_points(axes, points)
+    axes.figure.draw_without_rendering()
+    boxes = [text.get_window_extent().padded(-1) for text in axes.texts]
+    assert len(boxes) == len(points)
+    assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
+    spots = axes.transData.transform([point[:2] for point in points])
+    assert not any(box.count_contains(spots) for box in boxes)
