@@ -49,7 +49,9 @@ class Path:
 
     def row(self) -> list[str]:
         bits = 8 * PACKET_BYTES * self.delivered * self.rate / self.samples
-        ratio = f"{self.rate / self.baseline.rate:.2f} x {self.baseline.name}" if self.baseline else ""
+        ratio = (
+            f"{self.rate / self.baseline.rate:.2f} x {self.baseline.name}" if self.baseline else ""
+        )
         figures = [f"{self.rate / 1e6:.1f}", f"{bits / 1e6:.2f}" if bits else "-"]
         return [self.name, *figures, ratio, f"{self.target:g}" if self.target else ""]
 
@@ -107,7 +109,9 @@ def paths(scale: int) -> list[Path]:
         return [*play(ours, 3 * scale), lowpapr.pmepr_probe(oversample=4, window=144)]
 
     tx = sending("ofdm_tx", ofdm_tx, len(theirs) // 1000)
-    rx = Path("ofdm_rx", ofdm_rx, scale * len(theirs), lambda c: c[-1].nitems_read(0) // PACKET_BYTES)
+    rx = Path(
+        "ofdm_rx", ofdm_rx, scale * len(theirs), lambda c: c[-1].nitems_read(0) // PACKET_BYTES
+    )
     return [
         tx,
         sending("transmitter", one_piece, len(ours) // 250, tx, 2),

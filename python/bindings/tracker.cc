@@ -4,6 +4,8 @@
 
 #include <pybind11/stl.h>
 
+#include <limits>
+
 using namespace gr::lowpapr;
 using Samples = Array<Sample>;
 
@@ -13,6 +15,13 @@ namespace {
 template <typename T>
 std::vector<T> items(const Array<T>& array) {
     return {array.data(), array.data() + array.size()};
+}
+
+/// Keeps the tracker's sums of symbols and samples from overflowing.
+void check_time(long symbol, long position) {
+    constexpr long symbols = 1L << 30, samples = std::numeric_limits<long>::max() / 4;
+    if (symbol < -symbols || symbol > symbols || position < -samples || position > samples)
+        throw std::invalid_argument("a symbol or a position is too far from the preamble");
 }
 
 auto make_model(int fft_len, int symbol_len, const Array<int>& carriers, const Samples& preamble,
@@ -34,11 +43,13 @@ bool train(Tracker& tracker, const Samples& spectra, long position, double devia
     const auto periods = rows_of(spectra, tracker.model().fft_len, "spectra");
     if (periods < 2)
         throw std::invalid_argument("training needs two periods");
+    check_time(0, position);
     return tracker.train(spectra.data(), periods, position, deviations);
 }
 
 Samples equalise(Tracker& tracker, const Samples& spectra, long first, long position) {
     const auto count = rows_of(spectra, tracker.model().fft_len, "spectra");
+    check_time(first, position);
     Samples chips({count, py::ssize_t{tracker.model().chips}});
     tracker.equalise(spectra.data(), count, first, position, chips.mutable_data());
     return chips;
@@ -48,6 +59,7 @@ auto learn(Tracker& tracker, const Samples& chips, const Samples& sent, long fir
     const auto count = rows_of(chips, tracker.model().chips, "chips");
     if (rows_of(sent, tracker.model().chips, "sent") != count)
         throw std::invalid_argument("chips and sent must have the same shape");
+    check_time(first, 0);
     return tracker.learn(chips.data(), sent.data(), count, first, limit);
 }
 

@@ -57,7 +57,7 @@ def test_bursts_are_tagged():
 
 @pytest.mark.parametrize("steps", [False, True])
 def test_pdus_of_every_size_go_out_before_the_end(steps, rng):
-    chain = step_blocks(len_tag_key="") if steps else [lowpapr.transmitter(len_tag_key="")]
+    chain = step_blocks() if steps else [lowpapr.transmitter()]
     payloads = [b"", rng.bytes(16383), b"x", rng.bytes(4096), b""]
     for number, payload in enumerate(payloads):
         post(chain[0], "pdus", pdu(payload, last=number == 3))
@@ -175,7 +175,7 @@ UPPER = {"carriers": [[-40, -9], [9, 40]]}
     ],
 )
 def test_a_message_switches_the_mask_between_bursts(message, profile):
-    sender, receiver = lowpapr.transmitter(len_tag_key=""), lowpapr.receiver()
+    sender, receiver = lowpapr.transmitter(), lowpapr.receiver()
     flowgraph, air = gr.top_block(), blocks.vector_sink_c()
     flowgraph.connect(sender, receiver)
     flowgraph.connect(sender, air)

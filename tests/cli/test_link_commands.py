@@ -53,7 +53,18 @@ def test_a_file_comes_back_identical(size, packet_size, gap, ending, rng, tmp_pa
 
 def test_a_sigmf_recording_holds_the_profile_and_its_bursts(data, tmp_path):
     (tmp_path / "mine.yml").write_text("version: 1\ncode: {family: golay, m: 4, order: 8}\n")
-    cli("tx", "in", "-o", "air.sigmf-meta", "--profile", "mine.yml", "--packet-size", 400, "--gap", 9)
+    cli(
+        "tx",
+        "in",
+        "-o",
+        "air.sigmf-meta",
+        "--profile",
+        "mine.yml",
+        "--packet-size",
+        400,
+        "--gap",
+        9,
+    )
     (tmp_path / "mine.yml").unlink()
     recording = sigmf.fromfile("air.sigmf-meta")
     recording.validate()
@@ -168,12 +179,17 @@ def test_a_closed_pipe_is_an_error(command, data):
     arguments = [*COMMAND, *command.split()]
     done = subprocess.run(arguments, stdout=writer, stderr=subprocess.PIPE, text=True, timeout=100)
     os.close(writer)
-    assert (done.returncode, done.stderr) == (1, "lowpapr: error: the output was closed before the end\n")
+    assert (done.returncode, done.stderr) == (
+        1,
+        "lowpapr: error: the output was closed before the end\n",
+    )
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_stopped_transmission_leaves_no_recording(number, tmp_path):
-    with subprocess.Popen([*COMMAND, "tx", "-", "-o", "air.sigmf-data"], stdin=subprocess.PIPE) as tx:
+    with subprocess.Popen(
+        [*COMMAND, "tx", "-", "-o", "air.sigmf-data"], stdin=subprocess.PIPE
+    ) as tx:
         try:
             tx.stdin.write(bytes(5000))
             tx.stdin.flush()

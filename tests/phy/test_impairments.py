@@ -55,7 +55,9 @@ def impair(burst, kinds, snr_db, number, rng):
 def test_at_most_1_percent_of_long_packets_are_lost(kinds, snr_db, rng):
     receiver, heard = Receiver(DEFAULT), 0
     for number, packet in enumerate(random_packets(100, 1500, rng)):
-        heard += len(receiver.push(impair(transmit(DEFAULT, [packet])[0], kinds, snr_db, number, rng)))
+        heard += len(
+            receiver.push(impair(transmit(DEFAULT, [packet])[0], kinds, snr_db, number, rng))
+        )
     assert heard >= 99
 
 
@@ -158,5 +160,7 @@ def test_an_interferer_10_db_above_the_signal_in_a_notch(interferer, code, snr_d
         lowpass = scipy.signal.firwin(1001, 25e3, fs=RATE_HZ)
         jam = scipy.signal.fftconvolve(noise(len(samples), rng), lowpass, "same")
     samples = samples + channel.shift(jam * np.sqrt(10 * power / mean_power(jam)), 197e3 / RATE_HZ)
-    samples = add_noise(channel.shift(samples, 0.013), channel.noise_power(plan, power, snr_db), rng)
+    samples = add_noise(
+        channel.shift(samples, 0.013), channel.noise_power(plan, power, snr_db), rng
+    )
     assert receive(plan, samples) == packets

@@ -37,6 +37,9 @@ PLANS |= {
     "scattered, with DC": scattered([6, 12, 19]),
     "four scattered": scattered([17, 22]),
     "eight words": golay(4, carriers=[range(i, i + 16) for i in range(-64, 64, 16)], fft_len=256),
+    "2,048 carriers": golay(
+        8, carriers=np.arange(-1024, 1024).reshape(8, -1).tolist(), fft_len=4096
+    ),
     "one carrier a word": make_plan(lowpapr.make_code("reed-muller", m=5, r=1)),
     "uncoded 256-QAM": make_plan(lowpapr.make_code("uncoded", m=4, order=256)),
 }
@@ -73,7 +76,9 @@ def test_the_result_is_the_same_however_the_stream_is_cut(longest_cut, rng):
     whole, pieces = Receiver(DEFAULT), Receiver(DEFAULT)
     expected = whole.push(samples)
     cuts = np.cumsum(rng.integers(0, longest_cut + 1, len(samples)))
-    heard = [r for piece in np.split(samples, cuts[cuts < len(samples)]) for r in pieces.push(piece)]
+    heard = [
+        r for piece in np.split(samples, cuts[cuts < len(samples)]) for r in pieces.push(piece)
+    ]
     assert len(expected) > len(bursts) / 2
     assert [(r.packet, r.sample_position) for r in heard] == [
         (r.packet, r.sample_position) for r in expected

@@ -22,7 +22,7 @@ def tagged_source(payloads, key="packet_len"):
 def step_blocks(profile="default", **options):
     code = lowpapr.load_plan(profile).code
     return [
-        lowpapr.framer(profile, options.pop("len_tag_key", "packet_len")),
+        lowpapr.framer(profile),
         lowpapr.encoder(code),
         lowpapr.mask_mapper(profile),
         lowpapr.ofdm_modulator(profile, **options),

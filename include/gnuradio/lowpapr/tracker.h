@@ -14,7 +14,7 @@ using Sample = std::complex<float>;
 /// What the trackers of all bursts on one plan share.
 struct ChannelModel {
     /// `basis` holds orthonormal rows, one value a chip, that span the channels of short echoes.
-    /// `variances` says how strong each is expected to be, and `anywhere` how strong all else is.
+    /// `variances`, falling, says how strong each should be, and `anywhere` how strong all else is.
     ChannelModel(int fft_len, int symbol_len, std::vector<int> carriers,
                  std::vector<Sample> preamble, std::vector<Sample> basis,
                  std::vector<float> variances, float anywhere);

@@ -42,10 +42,10 @@ class MappingBlock(Block):
         self.set_relative_rate(give / take)
         enlarge_output(self, out_type)
 
-    def needs(self) -> int:
+    def _needs(self) -> int:
         return self._take
 
-    def process(self, inputs: Buffers, outputs: Buffers) -> int:
+    def _process(self, inputs: Buffers, outputs: Buffers) -> int:
         rows = min(min(map(len, inputs)) // self._take, len(outputs[0]) // self._give)
         if rows == 0:
             return 0
@@ -73,6 +73,11 @@ def checked_code(code: object) -> Code:
 def vector(length: int, dtype: Any = np.complex64) -> Any:
     """The port type for vectors of `length` items."""
     return dtype if length == 1 else (dtype, length)
+
+
+def optional_bytes(len_tag_key: str) -> Any:
+    """The signature of a tagged byte port that may stay open. With no key there is no port."""
+    return gr.py_io_signature(0, 1, [np.uint8]) if len_tag_key else None
 
 
 def enlarge_output(block: Any, item_type: Any, size_bytes: int = BUFFER_BYTES) -> None:

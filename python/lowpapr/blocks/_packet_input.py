@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..errors import InputError, check_integer
 from ..phy.frame import MAX_PAYLOAD, Packet
 from ..phy.transfer import Numbering
-from ._mapping import enlarge_output
+from ._mapping import enlarge_output, optional_bytes
 from ._messages import LAST, is_last, split_pdu
 from ._outbox import Outbox
 from ._runtime import Block, Buffers
@@ -24,15 +24,15 @@ _READ_BYTES = 1 << 15
 
 
 class PacketBlock(Block):
-    """Numbers packets, and hands them to `emit` as the output has room.
+    """Numbers packets, and hands them to `_emit` as the output has room.
 
     A length tag of 0 stands on one placeholder byte, since a tag needs an item.
     """
 
-    outbox: Outbox
+    _outbox: Outbox
 
     def __init__(self, name: str, out_type: Any, len_tag_key: str, max_queue: int) -> None:
-        super().__init__(name, [np.uint8] if len_tag_key else None, [out_type])
+        super().__init__(name, optional_bytes(len_tag_key), [out_type])
         self._max_queue = check_integer("max_queue", max_queue, 1)
         self._len_tag_key = pmt.intern(len_tag_key)
         self._numbering = Numbering()
@@ -42,14 +42,14 @@ class PacketBlock(Block):
         self._length: int | None = None
         self._last = False
         self.set_tag_propagation_policy(gr.TPP_DONT)
-        self.subscribe("pdus", self._take_pdu)
+        self._subscribe("pdus", self._take_pdu)
         enlarge_output(self, out_type)
 
-    def cost(self, packet: Packet) -> int:
+    def _cost(self, packet: Packet) -> int:
         """Output items that a packet makes."""
         raise NotImplementedError
 
-    def emit(self, packets: list[Packet]) -> None:
+    def _emit(self, packets: list[Packet]) -> None:
         """Put the output of some packets in the outbox."""
         raise NotImplementedError
 
@@ -57,29 +57,29 @@ class PacketBlock(Block):
         """So far: ``packets`` and ``bytes`` sent, and PDUs ``refused`` as the queue was full."""
         return {"packets": self._packets, "bytes": self._bytes, "refused": self._refused}
 
-    def needs(self) -> int:
-        return 0 if self.outbox or self._queue else 1
+    def _needs(self) -> int:
+        return 0 if self._outbox or self._queue else 1
 
-    def process(self, inputs: Buffers, outputs: Buffers) -> int:
+    def _process(self, inputs: Buffers, outputs: Buffers) -> int:
         if inputs and len(self._queue) < _LOW_WATER:
             self._take_stream(inputs[0][:_READ_BYTES])
-        if self.needs():
-            self.handle_waiting_messages()
-        packets, room = [], len(outputs[0]) - len(self.outbox)
+        if self._needs():
+            self._handle_waiting_messages()
+        packets, room = [], len(outputs[0]) - len(self._outbox)
         while self._queue and room > 0:
             packets.append(self._queue.popleft())
-            room -= self.cost(packets[-1])
+            room -= self._cost(packets[-1])
         if packets:
-            self.emit(packets)
+            self._emit(packets)
             self._packets += len(packets)
             self._bytes += sum(len(packet.payload) for packet in packets)
-        return self.outbox.drain(outputs[0])
+        return self._outbox.drain(outputs[0])
 
-    def on_stop(self) -> None:
+    def _on_stop(self) -> None:
         if self._refused:
-            self.warn(f"refused {self._refused} PDUs in all")
+            self._warn(f"refused {self._refused} PDUs in all")
         if self._partial and not self._queue:
-            self.warn(
+            self._warn(
                 f"the stream ended {len(self._partial)} bytes into a packet of {self._length}, "
                 "which was not sent; Packet File Source sends files of any size"
             )
@@ -93,7 +93,7 @@ class PacketBlock(Block):
             return
         self._refused += 1
         if self._refused == 1:
-            self.warn(f"{self._max_queue} PDUs are waiting, so new ones are refused")
+            self._warn(f"{self._max_queue} PDUs are waiting, so new ones are refused")
 
     def _take_stream(self, items: NDArray[np.uint8]) -> None:
         first, data, done = self.nitems_read(0), items.tobytes(), 0

@@ -39,36 +39,36 @@ def keep_alive(block: Any) -> None:
 class Block(gr.basic_block):
     """A Python block that ends when it fails.
 
-    Subclasses fill in `process`, and `on_start`, `on_stop` and `needs` if they want them.
+    Subclasses fill in `_process`, and `_on_start`, `_on_stop` and `_needs` if they want them.
     """
 
     def __init__(self, name: str, in_sig: list[Any] | None, out_sig: list[Any] | None) -> None:
         super().__init__(name=name, in_sig=in_sig, out_sig=out_sig)
-        self.failed = False
+        self._failed = False
         self._handlers: dict[str, Callable[[Any], None]] = {}
         self._input_items = 0
         self._born = next(_clock)
         keep_alive(self)
 
-    def process(self, inputs: Buffers, outputs: Buffers) -> int:
+    def _process(self, inputs: Buffers, outputs: Buffers) -> int:
         """Do the job of ``general_work``: consume, and return the items written or WORK_DONE."""
         raise NotImplementedError
 
-    def needs(self) -> int:
+    def _needs(self) -> int:
         """Input items needed to go on. Must be 0 while output is pending, or that is lost."""
         return 1
 
-    def on_start(self) -> None:
+    def _on_start(self) -> None:
         """Called in the block's thread before the first item."""
 
-    def on_stop(self) -> None:
+    def _on_stop(self) -> None:
         """Called after the last item, also when the block has failed or was stopped."""
 
-    def subscribe(self, port: str, handler: Callable[[Any], None]) -> None:
+    def _subscribe(self, port: str, handler: Callable[[Any], None]) -> None:
         """Add a message input."""
 
         def guarded(message: Any) -> None:
-            if not self.failed:
+            if not self._failed:
                 self._guard(handler, message)
 
         # GNU Radio finds a handler by its name on the block.
@@ -78,13 +78,13 @@ class Block(gr.basic_block):
         self.message_port_register_in(pmt.intern(port))
         self.set_msg_handler(pmt.intern(port), guarded)
 
-    def handle_waiting_messages(self) -> None:
+    def _handle_waiting_messages(self) -> None:
         """GNU Radio may end a block while the last messages are still in its queues."""
         for port, handler in self._handlers.items():
             while not self.empty_p(pmt.intern(port)):
                 handler(self.delete_head_nowait(pmt.intern(port)))
 
-    def enlarge_input(self, items: int) -> None:
+    def _enlarge_input(self, items: int) -> None:
         """Ask for input buffers of twice `items`, in a block whose relative rate does not matter.
 
         GNU Radio sizes them by the block's decimation. That claim is dropped while the block
@@ -94,39 +94,39 @@ class Block(gr.basic_block):
         self.set_relative_rate(1 / items)
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
-        return [0 if self.failed else self.needs()] * ninputs
+        return [0 if self._failed else self._needs()] * ninputs
 
     def general_work(self, input_items: Buffers, output_items: Buffers) -> int:
-        if self.failed:
+        if self._failed:
             return WORK_DONE
-        written = self._guard(self.process, input_items, output_items)
-        return WORK_DONE if self.failed else written
+        written = self._guard(self._process, input_items, output_items)
+        return WORK_DONE if self._failed else written
 
     def start(self) -> bool:
         if self._input_items:
             self.set_relative_rate(1.0)
-        self._guard(self.on_start)
+        self._guard(self._on_start)
         return True
 
     def stop(self) -> bool:
-        self.handle_waiting_messages()
-        self._guard(self.on_stop)
+        self._handle_waiting_messages()
+        self._guard(self._on_stop)
         if self._input_items:
-            self.enlarge_input(self._input_items)
+            self._enlarge_input(self._input_items)
         return True
 
-    def any_failed(self) -> bool:
+    def _any_failed(self) -> bool:
         """Whether any block has failed since this one was made. A sink then commits nothing."""
         return bool(_failures_since(self._born))
 
-    def warn(self, message: str) -> None:
+    def _warn(self, message: str) -> None:
         print(f"lowpapr: warning in {self.name()}: {message}", file=sys.stderr)
 
     def _guard(self, call: Callable[..., Any], *arguments: Any) -> Any:
         try:
             return call(*arguments)
         except Exception as error:
-            self.failed = True
+            self._failed = True
             fail(self.name(), error)
             self._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
             return None

@@ -28,13 +28,13 @@ class framer(PacketBlock):
     ) -> None:
         super().__init__("framer", np.uint8, len_tag_key, max_queue)
         self._layout = Layout(load_plan(profile))
-        self.outbox = Outbox(self)
+        self._outbox = Outbox(self)
 
-    def cost(self, packet: Packet) -> int:
+    def _cost(self, packet: Packet) -> int:
         return packet.header.body_bits
 
-    def emit(self, packets: list[Packet]) -> None:
+    def _emit(self, packets: list[Packet]) -> None:
         for packet in packets:
             bits = self._layout.payload_bits(packet)
             length = pmt.from_long(len(bits))
-            self.outbox.put(bits, [(PACKET_LEN, length), (HEADER, header_dict(packet.header))])
+            self._outbox.put(bits, [(PACKET_LEN, length), (HEADER, header_dict(packet.header))])

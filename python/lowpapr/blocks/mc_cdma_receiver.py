@@ -36,10 +36,10 @@ class mc_cdma_receiver(Block):
     def set_taps(self, taps: ArrayLike) -> None:
         self._channel = self._system.channel_of(taps)
 
-    def needs(self) -> int:
+    def _needs(self) -> int:
         return self._system.symbol_len
 
-    def process(self, inputs: Buffers, outputs: Buffers) -> int:
+    def _process(self, inputs: Buffers, outputs: Buffers) -> int:
         link = self._system
         symbols = min(len(inputs[0]) // link.symbol_len, len(outputs[0]) // link.processes)
         taken, given = symbols * link.symbol_len, symbols * link.processes

@@ -42,10 +42,10 @@ class mc_cdma_transmitter(Block):
         """The bound of a symbol with this many users, as a ratio."""
         return self._system.pmepr_bound
 
-    def needs(self) -> int:
+    def _needs(self) -> int:
         return self._system.processes
 
-    def process(self, inputs: Buffers, outputs: Buffers) -> int:
+    def _process(self, inputs: Buffers, outputs: Buffers) -> int:
         link = self._system
         symbols = min(min(map(len, inputs)) // link.processes, len(outputs[0]) // link.symbol_len)
         taken = symbols * link.processes

@@ -40,10 +40,10 @@ class ofdm_modulator(Block):
         self.set_tag_propagation_policy(gr.TPP_DONT)
         enlarge_output(self, np.complex64)
 
-    def needs(self) -> int:
+    def _needs(self) -> int:
         return 0 if self._outbox else 1
 
-    def process(self, inputs: Buffers, outputs: Buffers) -> int:
+    def _process(self, inputs: Buffers, outputs: Buffers) -> int:
         symbols = inputs[0]
         if len(self._outbox) < len(outputs[0]) and len(symbols):
             end = self.nitems_read(0) + len(symbols)

@@ -29,21 +29,21 @@ class packet_file_sink(Block):
         self._output = AtomicFile(path)
         self._reassembler = Reassembler(self._output.file)
         self.outcome: Outcome | None = None
-        self.subscribe("pdus", self._take)
+        self._subscribe("pdus", self._take)
 
     def complete(self) -> bool:
         """Whether every packet of the transfer has come."""
         return self._reassembler.complete
 
-    def on_start(self) -> None:
+    def _on_start(self) -> None:
         if self._output.file.closed:
             raise OSError(f"{self._path} was ended by a stop or a lock of the flowgraph")
 
-    def on_stop(self) -> None:
+    def _on_stop(self) -> None:
         if self._output.file.closed:
             return
         try:
-            if self.any_failed():
+            if self._any_failed():
                 return
             self.outcome = self._reassembler.finish()
             if self.outcome.packets_ok:

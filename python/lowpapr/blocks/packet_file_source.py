@@ -48,7 +48,7 @@ class packet_file_source(Block):
         self._held = b""
         self._outbox = Outbox(self)
 
-    def process(self, inputs: Buffers, outputs: Buffers) -> int:
+    def _process(self, inputs: Buffers, outputs: Buffers) -> int:
         while not self._outbox:
             if not self._passes_left:
                 self._file.close()

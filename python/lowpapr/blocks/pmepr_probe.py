@@ -94,8 +94,7 @@ class pmepr_probe(Block):
             enlarge_output(self, out_type)
         else:
             self.set_tag_propagation_policy(gr.TPP_DONT)
-        # GNU Radio sizes the buffer before a block from its rate, which `on_start` puts right.
-        self.set_relative_rate(0.5 * vlen / _BATCH_POINTS)
+        self._enlarge_input(max(1, 2 * _BATCH_POINTS // vlen))
 
     def pmepr_db(self) -> float:
         """The latest reading; NaN before the first."""
@@ -144,13 +143,10 @@ class pmepr_probe(Block):
             self._peak = self._energy = 0.0
             self._count = self._alarms = 0
 
-    def needs(self) -> int:
+    def _needs(self) -> int:
         return 0 if len(self._pending) else 1
 
-    def on_start(self) -> None:
-        self.set_relative_rate(1.0)
-
-    def process(self, inputs: Buffers, outputs: Buffers) -> int:
+    def _process(self, inputs: Buffers, outputs: Buffers) -> int:
         if not len(self._pending):
             passing = bool(outputs) and self._output == "input"
             items = inputs[0][: min(self._batch, len(outputs[0])) if passing else self._batch]
@@ -169,7 +165,7 @@ class pmepr_probe(Block):
         self.consume(0, taken)
         return count
 
-    def on_stop(self) -> None:
+    def _on_stop(self) -> None:
         self._take(self._meter.flush(), False)
 
     def _mark_bursts(self, meter: BurstMeter, count: int) -> None:

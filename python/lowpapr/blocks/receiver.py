@@ -10,6 +10,7 @@ from gnuradio import gr
 from ..phy.burst import Counts, Reception
 from ..phy.profile import load_plan
 from ..phy.receiver import Receiver
+from ._mapping import optional_bytes
 from ._messages import PDUS, make_pdu, reception_dict, switched_plan
 from ._outbox import Outbox
 from ._runtime import Block, Buffers
@@ -19,18 +20,18 @@ _MOST_PLANS = 3
 
 
 class receiver(Block):
-    """Samples in, packets out, as PDUs on the port ``pdus``.
+    """Samples in, packets out, as PDUs on the port ``pdus`` and as a tagged byte stream.
 
     A message to the port ``mask`` changes the mask or the profile. The old one is still heard
     until a packet arrives on the new, so tell the receiver first and then the transmitter.
 
     Args:
         profile: A built-in profile's name, a path, a mapping or a Plan.
-        len_tag_key: If not "", packets also come out as a byte stream with this length tag.
+        len_tag_key: The length tag of the byte output, which may stay open.
     """
 
-    def __init__(self, profile: Any = "default", len_tag_key: str = "") -> None:
-        super().__init__("receiver", [np.complex64], [np.uint8] if len_tag_key else None)
+    def __init__(self, profile: Any = "default", len_tag_key: str = "packet_len") -> None:
+        super().__init__("receiver", [np.complex64], optional_bytes(len_tag_key))
         self._profile, self._len_tag_key = profile, len_tag_key
         self._counts = Counts()
         self._position = 0
@@ -38,21 +39,21 @@ class receiver(Block):
         self._receivers = [(Receiver(load_plan(profile), self._counts), 0)]
         self._outbox = Outbox(self)
         self.set_tag_propagation_policy(gr.TPP_DONT)
-        self.enlarge_input(_INPUT_SAMPLES)
+        self._enlarge_input(_INPUT_SAMPLES)
         self.message_port_register_out(PDUS)
-        self.subscribe("mask", self._switch)
+        self._subscribe("mask", self._switch)
 
     def counts(self) -> dict[str, int]:
         """Bursts so far: ``detected``, ``header_ok`` and ``payload_ok``."""
         return dataclasses.asdict(self._counts)
 
-    def needs(self) -> int:
+    def _needs(self) -> int:
         return 0 if self._outbox else 1
 
-    def process(self, inputs: Buffers, outputs: Buffers) -> int:
+    def _process(self, inputs: Buffers, outputs: Buffers) -> int:
         if not self._outbox:
             for reception in self._receive(inputs[0]):
-                self._deliver(reception)
+                self._deliver(reception, bool(outputs))
             self.consume(0, len(inputs[0]))
         return self._outbox.drain(outputs[0]) if outputs else 0
 
@@ -68,10 +69,10 @@ class receiver(Block):
         self._position += len(samples)
         return [heard[position] for position in sorted(heard)]
 
-    def _deliver(self, reception: Reception) -> None:
+    def _deliver(self, reception: Reception, streaming: bool) -> None:
         fields, payload = reception_dict(reception), reception.packet.payload
         self.message_port_pub(PDUS, make_pdu(fields, payload))
-        if self._len_tag_key:
+        if streaming:
             tags = [(pmt.intern(self._len_tag_key), pmt.from_long(len(payload)))]
             items = pmt.dict_items(fields)
             pairs = (pmt.nth(index, items) for index in range(pmt.length(items)))

@@ -63,13 +63,13 @@ class recording_sink(Block):
         with self._lock:
             self._writer.discard()
 
-    def on_start(self) -> None:
+    def _on_start(self) -> None:
         with self._lock:
             if self._committed and not self._discarded:
                 self._committed = False
                 self._writer.resume()
 
-    def process(self, inputs: Buffers, outputs: Buffers) -> int:
+    def _process(self, inputs: Buffers, outputs: Buffers) -> int:
         samples = inputs[0]
         with self._lock:
             if not self._abandoned():
@@ -79,7 +79,7 @@ class recording_sink(Block):
         self.consume(0, len(samples))
         return 0
 
-    def on_stop(self) -> None:
+    def _on_stop(self) -> None:
         with self._lock:
             if self._abandoned():
                 self.discard()
@@ -88,7 +88,7 @@ class recording_sink(Block):
                 self._committed = True
 
     def _abandoned(self) -> bool:
-        return self._discarded or self.any_failed()
+        return self._discarded or self._any_failed()
 
     def _annotate(self, count: int) -> None:
         bursts: dict[int, dict[str, int]] = {}

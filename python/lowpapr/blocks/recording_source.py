@@ -50,7 +50,7 @@ class recording_source(Block):
         self._say_warnings()
         enlarge_output(self, np.complex64)
 
-    def process(self, inputs: Buffers, outputs: Buffers) -> int:
+    def _process(self, inputs: Buffers, outputs: Buffers) -> int:
         if not len(self._pending):
             try:
                 self._pending = next(self._chunks)

@@ -20,13 +20,13 @@ class transmitter(PacketBlock):
 
     Args:
         profile: A built-in profile's name, a path, a mapping or a Plan.
-        len_tag_key: The length tag of the byte input. With "" there is only the port ``pdus``.
+        len_tag_key: The length tag of the byte input, which stays open if the port ``pdus`` serves.
         gap: Zeros after each burst.
         backoff_db: How far the rebuilt peak stays below full scale.
         max_queue: PDUs that may wait; more are refused and counted.
     """
 
-    outbox: BurstOutbox
+    _outbox: BurstOutbox
 
     def __init__(
         self,
@@ -39,19 +39,19 @@ class transmitter(PacketBlock):
         super().__init__("transmitter", np.complex64, len_tag_key, max_queue)
         self._profile, self._backoff_db = profile, backoff_db
         self._transmitter = Transmitter(load_plan(profile), backoff_db)
-        self.outbox = BurstOutbox(self, gap)
-        self.subscribe("mask", self._switch)
+        self._outbox = BurstOutbox(self, gap)
+        self._subscribe("mask", self._switch)
 
     def counts(self) -> dict[str, int]:
         """So far: ``packets``, ``bytes`` and ``samples`` sent, and PDUs ``refused``."""
-        return super().counts() | {"samples": self.outbox.written}
+        return super().counts() | {"samples": self._outbox.written}
 
-    def cost(self, packet: Packet) -> int:
-        return self._transmitter.layout.burst_len(packet.header) + self.outbox.gap
+    def _cost(self, packet: Packet) -> int:
+        return self._transmitter.layout.burst_len(packet.header) + self._outbox.gap
 
-    def emit(self, packets: list[Packet]) -> None:
+    def _emit(self, packets: list[Packet]) -> None:
         headers = [packet.header for packet in packets]
-        self.outbox.put_bursts(headers, self._transmitter.each_burst(packets))
+        self._outbox.put_bursts(headers, self._transmitter.each_burst(packets))
 
     def _switch(self, message: Any) -> None:
         self._transmitter = Transmitter(switched_plan(self._profile, message), self._backoff_db)

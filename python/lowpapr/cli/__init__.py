@@ -31,6 +31,8 @@ COMMANDS = {
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one subcommand, and turn expected errors into a message and an exit status."""
     words = list(sys.argv[1:] if argv is None else argv)
+    # GNU Radio logs to standard output, which here carries data and JSON.
+    os.environ["GR_CONF_LOG_LOG_FILE"] = "stderr"
     parser = argparse.ArgumentParser(
         prog="lowpapr",
         description="OFDM whose peak power is bounded by construction.",

@@ -77,7 +77,7 @@ def make_source(args: argparse.Namespace, plan: Plan) -> radio_source:
 
 
 def _silence_gnuradio() -> None:
-    """It logs a driver's exceptions on standard output, which carries data and JSON."""
+    """It would log a driver's exceptions, which the blocks report in their own words."""
     gr.logging().set_default_level(gr.log_levels.off)
 
 

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 import scipy.fft
-import scipy.linalg
 
 from ..codes.base import Words
 from ..kernels.tracker import ChannelModel, Tracker
@@ -16,6 +15,8 @@ from .layout import Layout
 # Shares of a channel's power expected just outside the usable prefix, and with any delay at all.
 _JUST_OUTSIDE = 0.01
 _ANYWHERE = 1e-4
+# So many neighbouring carriers are denoised together. More would gain little and start slowly.
+_GROUP = 256
 
 
 class Geometry:
@@ -116,15 +117,21 @@ class _DcEstimate:
 def _channel_model(layout: Layout, centre: int) -> ChannelModel:
     """The prior of the Wiener filter that denoises the channel: echoes lie within the prefix."""
     plan, carriers = layout.plan, layout.carriers
-    resolution = plan.fft_len / (np.ptp(carriers) + 1)
     half_span = (plan.cp_len - plan.taper) / 2 + 0.5
-    steps = math.ceil(3 * half_span / resolution)
-    delays = np.arange(-2 * steps, 2 * steps + 1) * (half_span / steps)
-    shares = np.where(np.abs(delays) <= half_span, 1, _JUST_OUTSIDE)
-    paths = np.exp(-2j * np.pi * carriers[:, None] * (centre + delays) / plan.fft_len)
-    shapes, sizes, _ = scipy.linalg.svd(paths * np.sqrt(shares / shares.sum()), full_matrices=False)
-    kept = sizes**2 > _ANYWHERE
-    basis, variances = shapes[:, kept].T, sizes[kept] ** 2 + _ANYWHERE
+    rows, strengths = [], []
+    for group in np.array_split(np.argsort(carriers), math.ceil(len(carriers) / _GROUP)):
+        steps = math.ceil(3 * half_span * (np.ptp(carriers[group]) + 1) / plan.fft_len)
+        delays = np.arange(-2 * steps, 2 * steps + 1) * (half_span / steps)
+        shares = np.where(np.abs(delays) <= half_span, 1, _JUST_OUTSIDE)
+        paths = np.exp(-2j * np.pi * carriers[group, None] * (centre + delays) / plan.fft_len)
+        sizes, shapes = np.linalg.eigh((paths * (shares / shares.sum())) @ paths.conj().T)
+        kept = sizes > _ANYWHERE
+        rows.append(np.zeros((kept.sum(), len(carriers)), np.complex64))
+        rows[-1][:, group] = shapes[:, kept].T
+        strengths.append(sizes[kept])
+    variances = np.concatenate(strengths) + _ANYWHERE
+    order = np.argsort(-variances)
+    basis = np.concatenate(rows)[order]
     return ChannelModel(
-        plan.fft_len, plan.symbol_len, carriers, layout.preamble, basis, variances, _ANYWHERE
+        plan.fft_len, plan.symbol_len, carriers, layout.preamble, basis, variances[order], _ANYWHERE
     )

@@ -47,7 +47,7 @@ class Feeder(Block):
         for block in self.chain[:-1]:
             block.set_min_output_buffer(0, 2 * self._queue_len)
         self.set_tag_propagation_policy(gr.TPP_DONT)
-        self.set_blkd_input_timer_value(10)  # in ms: how often `needs` is asked while idle
+        self.set_blkd_input_timer_value(10)  # in ms: how often `_needs` is asked while idle
         self._reset()
 
     def _reset(self) -> None:
@@ -57,18 +57,18 @@ class Feeder(Block):
         self._flushed, self._gathered, self._padding = True, False, 0
         self._sent_at: float | None = None
 
-    def on_start(self) -> None:
+    def _on_start(self) -> None:
         if not self.nitems_written(0):  # else it goes on after lock() and unlock()
             self._reset()
 
-    def on_stop(self) -> None:
-        if self.failed:
+    def _on_stop(self) -> None:
+        if self._failed:
             self._radio.give_up()
 
-    def needs(self) -> int:
+    def _needs(self) -> int:
         return 0 if self._padding or self._ended() or self._flush_due() or self._stalled() else 1
 
-    def process(self, inputs: Buffers, outputs: Buffers) -> int:
+    def _process(self, inputs: Buffers, outputs: Buffers) -> int:
         if self._radio.block.detail().done():
             return WORK_DONE  # the sink has failed, and said why
         if self._stalled():

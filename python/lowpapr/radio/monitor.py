@@ -23,18 +23,18 @@ class Monitor(Block):
         radio.block.set_min_output_buffer(0, queue_len)
         enlarge_output(self, np.complex64)
 
-    def on_start(self) -> None:
+    def _on_start(self) -> None:
         self._stall = Stall()
         self._started = False
 
-    def on_stop(self) -> None:
-        if self.failed:
+    def _on_stop(self) -> None:
+        if self._failed:
             self._radio.give_up()
 
-    def needs(self) -> int:
+    def _needs(self) -> int:
         return 0 if self._stall.expired() else 1
 
-    def process(self, inputs: Buffers, outputs: Buffers) -> int:
+    def _process(self, inputs: Buffers, outputs: Buffers) -> int:
         radio, samples = self._radio, inputs[0][: len(outputs[0])]
         count = len(samples)
         if not count:

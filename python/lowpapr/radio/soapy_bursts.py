@@ -23,7 +23,7 @@ class BurstWriter(Block):
         self._radio, self._device = radio, device
         self._stream: Any = None
 
-    def on_start(self) -> None:
+    def _on_start(self) -> None:
         self._left = 0  # samples of the present burst
         self._time_ns: int | None = None
         self._late = False
@@ -35,7 +35,7 @@ class BurstWriter(Block):
             if error := self._device.activateStream(self._stream):
                 raise self._failure(error)
 
-    def process(self, inputs: Buffers, outputs: Buffers) -> int:
+    def _process(self, inputs: Buffers, outputs: Buffers) -> int:
         samples, first, done = inputs[0], self.nitems_read(0), 0
         with self._radio.failures():
             while done < len(samples):
@@ -50,7 +50,7 @@ class BurstWriter(Block):
         self.consume(0, done)
         return 0
 
-    def on_stop(self) -> None:
+    def _on_stop(self) -> None:
         if self._stream is not None:
             with self._radio.failures():
                 self._count_events()

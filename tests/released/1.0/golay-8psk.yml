@@ -1,0 +1,3 @@
+# 8-PSK Golay words on the default's carriers: 29 bits a symbol, peaks of 3 dB
+version: 1
+code: {family: golay, m: 6, order: 8}

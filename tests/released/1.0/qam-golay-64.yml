@@ -1,0 +1,3 @@
+# 64-QAM Golay words on 64 carriers: 33 bits a symbol, peaks of 5.1 dB
+version: 1
+code: {family: qam-golay, m: 6, order: 64}
