@@ -10,9 +10,10 @@
 
 namespace py = pybind11;
 
-/// An input of any type and strides, converted if need be to contiguous items of type T.
+/// An input of any type, strides and address, converted if need be to contiguous items of type T.
 template <typename T>
-using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+using Array = py::array_t<T, py::array::c_style | py::array::forcecast |
+                                 py::detail::npy_api::NPY_ARRAY_ALIGNED_>;
 
 /// The number of rows of an array that must have the shape (rows, width).
 inline py::ssize_t rows_of(const py::array& array, py::ssize_t width, const char* name) {

@@ -25,6 +25,7 @@ def errors_with(platform, block_id, **values):
     block = flowgraph.new_block(block_id)
     for key, value in {"id": "block", **values}.items():
         block.params[key].set_value(value)
+    flowgraph.rewrite()  # GRC runs a new block's imports only after its parameters
     flowgraph.rewrite()
     flowgraph.validate()
     return [text for _, text in block.iter_error_messages() if "not connected" not in text]

@@ -2,7 +2,6 @@
 
 import json
 import os
-import resource
 import signal
 import subprocess
 import sys
@@ -160,7 +159,8 @@ def test_a_full_disk_leaves_the_old_output(command, data, tmp_path):
     script = (
         "import resource, sys; from gnuradio.lowpapr.cli import main;"
         "from gnuradio.lowpapr.blocks._runtime import Block; start = Block.start;"
-        f"Block.start = lambda b: resource.setrlimit({resource.RLIMIT_FSIZE}, (500, 500)) or start(b);"
+        "limit = lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500));"
+        "Block.start = lambda block: limit() or start(block);"
         "sys.exit(main())"
     )
     arguments = [sys.executable, "-c", script, *command.split()]

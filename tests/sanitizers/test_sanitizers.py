@@ -46,7 +46,6 @@ def test_a_read_past_the_end_is_caught(sanitized):
     assert "AddressSanitizer: heap-buffer-overflow" in done.stderr
 
 
-@pytest.mark.xfail(strict=True, reason="bindings/arrays.h does not ask NumPy for aligned arrays")
 def test_an_array_at_an_odd_address(sanitized):
     sanitized("direct.py", "misaligned")
 

@@ -90,8 +90,10 @@ def switched_plan(profile: Any, message: Any) -> Plan:
         value = None
     if not isinstance(value, str | dict):
         raise InputError("a mask message is a dictionary, or the name or path of a profile")
-    is_mask = isinstance(value, dict) and "version" not in value
-    plan = with_mask(profile, value) if is_mask else load_plan(value)
+    if isinstance(value, dict) and "version" not in value:
+        plan = with_mask(profile, value)
+    else:
+        plan = load_plan(value)
     rate_hz = load_plan(profile).sample_rate_hz
     if plan.sample_rate_hz != rate_hz:
         raise InputError(f"a mask message cannot change the sample rate of {rate_hz:g} Hz")

@@ -65,7 +65,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _recording_sink(args: argparse.Namespace, plan: Plan) -> recording_sink:
     location = locate(args.output, args.format)
-    outputs = ["-"] if args.output == "-" else [location.data, location.meta]
+    outputs: list[Any] = ["-"] if args.output == "-" else [location.data, location.meta]
     link.check_outputs(args, outputs, [args.file, args.profile])
     if args.repeat == 0 and not is_stream(args.output):
         raise InputError("--repeat 0 would fill the disk: it is for a radio or a pipe")

@@ -1,8 +1,10 @@
 """Ordinary OFDM, to compare with."""
 
 import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import check_choice, check_integer
 from .base import Bits, Code, Weights, Words
@@ -63,6 +65,6 @@ class Uncoded(Code):
         return bits.reshape(len(matched), self.bits)
 
 
-def _gray(count: int) -> Bits:
+def _gray(count: int) -> NDArray[Any]:
     index = np.arange(count, dtype=np.uint8)
     return index ^ (index >> 1)

@@ -82,7 +82,7 @@ class Acquisition:
 
         # Those sidelobes can also pass a peak that falls between two samples.
         self._size = scipy.fft.next_fast_len(2 * self.reach + self._length, real=True)
-        fractions = np.array([0] if self._compact else [-0.4, -0.2, 0, 0.2, 0.4])
+        fractions = np.array([0.0] if self._compact else [-0.4, -0.2, 0, 0.2, 0.4])
         self._between = phasor(2 * np.pi * fractions[:, None, None] * scipy.fft.fftfreq(self._size))
 
     def refine(self, history: History, candidates: Sequence[Candidate]) -> list[Sync]:

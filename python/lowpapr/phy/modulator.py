@@ -1,8 +1,8 @@
 """Payload spectra to bursts: preamble, header, prefix, taper and level."""
 
-import numbers
 from collections.abc import Sequence
 from itertools import pairwise
+from numbers import Real
 
 import numpy as np
 import scipy.fft
@@ -26,7 +26,7 @@ class Modulator:
     """
 
     def __init__(self, layout: Layout, backoff_db: float = DEFAULT_BACKOFF_DB) -> None:
-        if not (isinstance(backoff_db, numbers.Real) and 0 <= backoff_db <= 120):
+        if not (isinstance(backoff_db, float | Real) and 0 <= backoff_db <= 120):
             raise InputError(f"the back-off must be from 0 to 120 dB, not {backoff_db!r}")
         self.layout, plan = layout, layout.plan
         rise = rising_edge(plan.taper)
