@@ -345,4 +345,16 @@ double Tracker::denoise(const Sample* gains, double noise_ratio, Sample* channel
     return std::max(energy(channel, chips) / chips, tiny);
 }
 
+LOWPAPR_DISPATCH std::pair<Sample, float> moments(const Sample* samples, std::size_t count) {
+    const float* parts = reinterpret_cast<const float*>(samples);
+    float re = 0, im = 0, squares = 0;
+#pragma omp simd reduction(+ : re, im, squares)
+    for (std::size_t i = 0; i < count; ++i) {
+        re += parts[2 * i];
+        im += parts[2 * i + 1];
+        squares += parts[2 * i] * parts[2 * i] + parts[2 * i + 1] * parts[2 * i + 1];
+    }
+    return {{re, im}, squares};
+}
+
 } // namespace gr::lowpapr

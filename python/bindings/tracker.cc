@@ -83,4 +83,6 @@ PYBIND11_MODULE(tracker, module) {
         .def("snr", &Tracker::snr)
         .def("delay", &Tracker::delay)
         .def("offset", &Tracker::offset);
+    module.def("moments",
+               [](const Samples& samples) { return moments(samples.data(), samples.size()); });
 }

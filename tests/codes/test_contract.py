@@ -91,7 +91,7 @@ def test_noise_free_words_come_back_through_any_gains(code, rng):
     np.testing.assert_array_equal(code.decode(words), messages)
     turns = np.exp(2j * np.pi * rng.random(words.shape))
     gains = turns * rng.uniform(0.3, 2, words.shape)
-    for channel in (gains, gains[0], 1e-6j, -1e6):
+    for channel in (gains, gains[0], gains[:1], gains[:, :1], 1e-6j, -1e6):
         np.testing.assert_array_equal(code.decode(channel * words, channel), messages)
 
 

@@ -133,6 +133,11 @@ def coherence(kernel):
         abuse(kernel.windowed, noise(count), starts, noise(length, dtype=np.float32))
 
 
+def matched(kernel):
+    for rows, length, period in [(1, 1, 1), (3, 5, 5), (4, 33, 66)]:
+        abuse(kernel.match, noise(rows, length), noise(period))
+
+
 def envelope(kernel):
     for count, phases, length in [(2, 1, 2), (40, 0, 4), (33, 7, 6), (1029, 3, 4), (2051, 4, 2)]:
         abuse(kernel.envelope, noise(count), noise(phases, length, dtype=np.float32), True)
@@ -159,6 +164,7 @@ def tracker(kernel):
         burst(kernel.Tracker(model, 0.0))
 
     shape = (size, 20, carriers, sent[0], basis, np.ones(3, np.float32), 1e-4)
+    abuse(kernel.moments, noise(37))
     model = abuse(kernel.ChannelModel, *shape, then=use)
     one = abuse(kernel.Tracker, model, 0.0, then=burst)
     for method, *arguments in [

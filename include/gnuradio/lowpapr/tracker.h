@@ -5,6 +5,7 @@
 
 #include <complex>
 #include <memory>
+#include <utility>
 #include <vector>
 
 namespace gr::lowpapr {
@@ -90,5 +91,8 @@ private:
     std::vector<Sample> channel_, sums_, ramp_, turns_;
     std::vector<float> weights_;
 };
+
+/// The sum of some samples and their energy, from which DC is estimated.
+std::pair<Sample, float> moments(const Sample* samples, std::size_t count);
 
 } // namespace gr::lowpapr

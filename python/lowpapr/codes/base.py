@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
+from ..kernels.matched import match
 
 Bits = NDArray[np.uint8]
 Words = NDArray[np.complex64]
@@ -70,19 +71,17 @@ class Code(ABC):
         chips = np.asarray(received, np.complex64)
         self._check_width("chips", chips, self.length)
         gains = np.asarray(1 if channel is None else channel, np.complex64)
-        weights = np.empty(chips.shape, np.float32)
-        with np.errstate(invalid="ignore", over="ignore"):
+        repeated = gains.shape[1:] if gains.shape[:1] == (1,) else gains.shape
+        if not repeated:
+            gains = np.full(self.length, gains)
+        elif repeated != chips.shape[-len(repeated) :]:
             try:
-                weights[...] = gains.real**2 + gains.imag**2
+                gains = np.broadcast_to(gains, chips.shape)
             except ValueError:
                 raise InputError(
                     f"a channel of shape {gains.shape} does not fit chips of shape {chips.shape}"
                 ) from None
-            matched = np.multiply(chips, gains.conj(), order="C")
-            if not np.isfinite(matched.view(np.float32).sum() + weights.sum()):
-                erased = ~(np.isfinite(matched) & np.isfinite(weights))
-                matched[erased] = weights[erased] = 0
-        bits = self._decode(matched.reshape(-1, self.length), weights.reshape(-1, self.length))
+        bits = self._decode(*match(chips.reshape(-1, self.length), gains))
         return bits.reshape(*chips.shape[:-1], self.bits)
 
     @abstractmethod
@@ -101,7 +100,7 @@ class Code(ABC):
             raise InputError(f"{self} takes {width} {what} a word, not shape {array.shape}")
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Code) and repr(self) == repr(other)
+        return type(other) is type(self) and self.parameters == other.parameters
 
     def __hash__(self) -> int:
         return hash((self.family, self.length, self.bits))

@@ -6,7 +6,7 @@ import numpy as np
 import scipy.fft
 
 from ..codes.base import Words
-from ..kernels.tracker import ChannelModel, Tracker
+from ..kernels.tracker import ChannelModel, Tracker, moments
 from .acquisition import Sync
 from .history import History
 from .interference import Canceller, InterferenceWatch
@@ -104,10 +104,10 @@ class _DcEstimate:
     def extend(self, history: History, end: int) -> None:
         if end <= self._end:
             return
-        samples = history.span(self._end, end - self._end)
+        total, energy = moments(history.span(self._end, end - self._end))
         self._end = end
-        self._sum += complex(samples.sum())
-        self._energy += float(np.vdot(samples, samples).real)
+        self._sum += total
+        self._energy += energy
         count = end - self._start
         mean = self._sum / count
         chance = (self._energy / count - abs(mean) ** 2) * self._samples_per_chip / count

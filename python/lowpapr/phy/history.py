@@ -1,6 +1,7 @@
 """The recent part of a stream, addressed by sample position."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from .modulator import Samples
@@ -37,17 +38,12 @@ class History:
 
     def span(self, first: int, count: int) -> Samples:
         """A view, valid until the next `append`."""
-        return self.rows(first, 1, 0, count)[0]
-
-    def rows(self, first: int, count: int, step: int, length: int) -> Samples:
-        """A view of `count` windows that start `step` samples apart."""
-        if first < self.start or first + (count - 1) * step + length > self.end:
+        if first < self.start or first + count > self.end:
             raise IndexError(f"sample {first} is outside {self.start} to {self.end}")
-        size = self._store.itemsize
-        offset = (first - self._origin) * size
-        return np.ndarray((count, length), np.complex64, self._store, offset, (step * size, size))
+        return self._store[first - self._origin : first - self._origin + count]
 
     def gather(self, firsts: NDArray[np.int64], length: int) -> Samples:
         """A copy of the windows that start at `firsts`, with their shape and one more axis."""
-        low, high = int(firsts.min()), int(firsts.max())
-        return self.rows(low, high - low + 1, 1, length)[firsts - low]
+        low = int(firsts.min())
+        samples = self.span(low, int(firsts.max()) - low + length)
+        return sliding_window_view(samples, length)[firsts - low]
