@@ -109,6 +109,9 @@ def test_batches_have_any_shape_even_empty(code, rng):
             code.encode(bad)
     with pytest.raises(lowpapr.InputError, match="chips"):
         code.decode(words[:, 1:])
+    for gains in (words[0, 1:], words[:2], np.stack([words, words])):
+        with pytest.raises(lowpapr.InputError, match="does not fit"):
+            code.decode(words, gains)
 
 
 @every

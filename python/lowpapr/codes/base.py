@@ -100,7 +100,9 @@ class Code(ABC):
             raise InputError(f"{self} takes {width} {what} a word, not shape {array.shape}")
 
     def __eq__(self, other: object) -> bool:
-        return type(other) is type(self) and self.parameters == other.parameters
+        if not isinstance(other, Code):
+            return False
+        return (self.family, self.parameters) == (other.family, other.parameters)
 
     def __hash__(self) -> int:
         return hash((self.family, self.length, self.bits))

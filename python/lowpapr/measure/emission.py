@@ -132,7 +132,7 @@ class _Spectrum:
     def smooth(self, values: Reals) -> Reals:
         """Means over every run of one carrier spacing, or over all if there are fewer."""
         bins = min(self._bins, len(values))
-        return np.convolve(values, np.full(bins, 1 / bins), "valid")
+        return np.convolve(values, np.full(bins, 1 / bins), "valid").astype(np.float64)
 
     def highest(self, low_hz: float, high_hz: float) -> float | None:
         """The highest mean within a band, clear of what the estimator's window spills into it."""

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError, check_choice
+from .dsp import phasor
 
 MODELS = ("soft-limiter", "rapp", "saleh")
 
@@ -47,7 +48,7 @@ class Amplifier:
             if self.model == "saleh":
                 compression = 1 + amplitude**2 / 4
                 turn = _ALPHA_PHI / _BETA_PHI * (1 - 1 / (1 + _SALEH_KNEE * amplitude**2))
-                return signal / compression * (np.cos(turn) + 1j * np.sin(turn))
+                return signal / compression * phasor(turn)
             compression = np.maximum(amplitude, 1)
             if self.model == "rapp":
                 # With the larger of r and 1 taken out of the root, no power overflows.

@@ -20,7 +20,7 @@ _BATCH_POINTS = 2**18
 def grid_hz(sample_rate_hz: float, fft_len: int) -> NDArray[np.float64]:
     """Rising offsets from −sample_rate/2."""
     points = POINTS_PER_CARRIER * fft_len
-    return (np.arange(points) - points // 2) * (sample_rate_hz / points)
+    return (np.arange(points, dtype=np.float64) - points // 2) * (sample_rate_hz / points)
 
 
 def grid_index(carriers: Sequence[int], fft_len: int) -> NDArray[np.intp]:
