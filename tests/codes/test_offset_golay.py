@@ -57,12 +57,12 @@ def test_every_offset_decodes_and_the_mean_power_is_exact(parameters):
 def test_two_words_in_use_lie_at_the_least_distance(parameters, m):
     code = make_code(m=m, **parameters)
     numbers = first_numbers(code)
-    words = leaders(code, np.union1d(numbers[:32], numbers[-16:]))
+    words = leaders(code, np.union1d(numbers[:32], numbers[-16:])).astype(complex)
     # The first path starts x_0, x_2 and ends x_(m-1), x_1. Try the linear terms at either end.
     x = np.arange(2**m) >> np.arange(m)[:, None] & 1
     choices = np.indices((4, 4, 4)).reshape(3, -1).T
     phases = np.vstack([choices @ [x[a], x[b], 1 + 0 * x[a]] for a, b in [(0, 2), (m - 1, 1)]])
-    turned = (words[:, None] * (1j ** (phases % 4)).astype(np.complex64)).reshape(-1, 2**m)
+    turned = (words[:, None] * 1j ** (phases % 4)).reshape(-1, 2**m)
     energy = (abs(words) ** 2).sum(axis=1)
     distances = energy.repeat(128)[:, None] + energy - 2 * (turned @ words.conj().T).real
     least = distances[distances > 1e-4 * 2**m].min()

@@ -8,7 +8,7 @@ from gnuradio.lowpapr.measure.plots import ccdf_figure
 def test_levels_agree_with_sorting(rng, scale):
     powers = rng.exponential(size=20_000)
     ccdf = Ccdf(powers[:7] * scale)
-    ccdf.merge(Ccdf(np.r_[powers[7:] * scale, np.nan, np.inf]))
+    ccdf.add(np.r_[powers[7:] * scale, np.nan, np.inf])
     ccdf.reference = scale
     falling_db = 10 * np.log10(np.sort(powers)[::-1])
     assert ccdf.count == 20_000

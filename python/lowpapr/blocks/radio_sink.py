@@ -73,5 +73,4 @@ class radio_sink(RadioBlock):
         feeder = Feeder(radio, len_tag_key, period_s)
         self.connect(self, *feeder.chain)
         if radio.events_port:
-            feeder.subscribe("events", radio.count_event)
             self.msg_connect(radio.block, radio.events_port, feeder, "events")

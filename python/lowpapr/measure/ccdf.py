@@ -49,12 +49,6 @@ class Ccdf:
             self._peak = max(self._peak, float(values.view(np.int32).max().view(np.float32)))
             self.count += values.size
 
-    def merge(self, other: "Ccdf") -> None:
-        """Count the values of `other` too."""
-        self._counts += other._counts
-        self._peak = max(self._peak, other._peak)
-        self.count += other.count
-
     def keep_highest(self, count: int) -> None:
         """Forget all but the `count` highest values."""
         from_top = np.minimum(np.cumsum(self._counts[::-1]), count)

@@ -48,6 +48,8 @@ class Feeder(Block):
             block.set_min_output_buffer(0, 2 * self._queue_len)
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self.set_blkd_input_timer_value(10)  # in ms: how often `_needs` is asked while idle
+        if radio.events_port:
+            self._subscribe("events", radio.count_event)
         self._reset()
 
     def _reset(self) -> None:
