@@ -21,7 +21,8 @@ def sanitized(tmp_path_factory):
     # LOWPAPR_SANITIZED_BUILD names a build folder to keep between runs.
     build = Path(os.environ.get("LOWPAPR_SANITIZED_BUILD") or tmp_path_factory.mktemp("sanitized"))
     options = ["-DLOWPAPR_SANITIZE=ON", "-DCMAKE_BUILD_TYPE=None", "-DCMAKE_CXX_COMPILER=g++"]
-    call("cmake", "-S", ROOT, "-B", build, f"-DPython_EXECUTABLE={sys.executable}", *options)
+    options += ["-GNinja", f"-DPython_EXECUTABLE={sys.executable}"]
+    call("cmake", "-S", ROOT, "-B", build, *options)
     call("cmake", "--build", build, "--parallel", os.cpu_count(), "--target", *KERNELS)
     # Python is not linked to either, and the sanitizer must find the C++ library's `throw`.
     runtimes = [

@@ -43,6 +43,15 @@ def print_table(rows: Iterable[Sequence[object]], header: Sequence[str] | None =
         print("  ".join(map(str.ljust, line, widths)).rstrip())
 
 
+def counted(count: int, noun: str) -> str:
+    """A number with its noun.
+
+    >>> counted(1, "packet"), counted(0, "late burst")
+    ('1 packet', '0 late bursts')
+    """
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
 def warn(message: str) -> None:
     print(f"lowpapr: warning: {message}", file=sys.stderr)
 

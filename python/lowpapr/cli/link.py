@@ -25,6 +25,7 @@ from ..recording.formats import FORMATS
 from ..recording.reader import Recording
 from ..spectrum.plan import Plan
 from . import common
+from .common import counted
 
 Progress = tuple[Callable[[], int], int | None, str]
 
@@ -138,5 +139,5 @@ def finish(args: argparse.Namespace, report: Mapping[str, Any], summary: str) ->
 
 def radio_summary(status: Mapping[str, Any]) -> str:
     counts = ("underruns", "overruns", "late_bursts", "clipped_samples")
-    named = [f"{status[key]} {key.replace('_', ' ')}" for key in counts if key in status]
+    named = [counted(status[key], key[:-1].replace("_", " ")) for key in counts if key in status]
     return f"\nradio: {', '.join(named)}"

@@ -15,6 +15,7 @@ from ..recording.formats import locate
 from ..recording.reader import Recording, open_recording
 from ..spectrum.plan import Plan
 from . import common, device, link
+from .common import counted
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -59,10 +60,9 @@ def run(args: argparse.Namespace) -> int:
     outcome = sink.outcome
     assert outcome is not None
     report = link.reception_report(listener, outcome)
-    summary = (
-        "received {bytes} bytes in {packets_ok} packets ({detected} bursts detected, "
-        "{header_ok} headers and {payload_ok} payloads good)".format(**report)
-    )
+    size, packets = counted(report["bytes"], "byte"), counted(report["packets_ok"], "packet")
+    stages = "{detected} detected, {header_ok} with a good header, {payload_ok} whole"
+    summary = f"received {size} in {packets} (bursts: {stages.format(**report)})"
     if recording:
         for warning in recording.warnings:
             common.warn(warning)

@@ -13,6 +13,7 @@ from ..phy.profile import load_plan
 from ..recording.formats import is_stream, locate
 from ..spectrum.plan import Plan
 from . import common, device, link
+from .common import counted
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -55,8 +56,9 @@ def run(args: argparse.Namespace) -> int:
     else:
         report["clipped_samples"] = sink.samples_clipped
     report["seconds"] = report["samples"] / rate_hz
-    summary = "sent {bytes} bytes in {packets} packets: {samples} samples, {seconds:.3g} s"
-    summary = summary.format(**report) + (link.radio_summary(report["radio"]) if on_air else "")
+    size, packets = counted(report["bytes"], "byte"), counted(report["packets"], "packet")
+    summary = f"sent {size} in {packets}: {report['samples']} samples, {report['seconds']:.3g} s"
+    summary += link.radio_summary(report["radio"]) if on_air else ""
     link.finish(args, report, summary)
     if interrupted.is_set() and args.repeat:
         raise KeyboardInterrupt
