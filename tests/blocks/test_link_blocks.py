@@ -200,6 +200,7 @@ def test_a_message_switches_the_mask_between_bursts(message, profile):
         tell(receiver, pmt.intern("default"))
         tell(sender, pmt.intern("default"))
         send(b"back")
+        wait_for(lambda: air.nitems_read(0) == sender.counts()["samples"])
     finally:
         flowgraph.stop()
         flowgraph.wait()
