@@ -35,7 +35,6 @@ def row(code: lowpapr.Code) -> list[str]:
     bits = rng.integers(0, 2, (WORDS, code.bits), dtype=np.uint8)
     words = code.encode(bits)
     noise = rng.standard_normal((WORDS, 2 * code.length), np.float32).view(np.complex64) * 0.5**0.5
-    limit = words
     for snr_db in np.arange(15, -10, -0.5):
         limit = words + noise * np.float32(10 ** (-snr_db / 20))
         if (code.decode(limit) != bits).any(axis=1).mean() >= 0.01:

@@ -6,11 +6,11 @@ import sys
 import numpy as np
 import pytest
 import yaml
-from gnuradio import gr, lowpapr
-from gnuradio.grc.core.platform import Platform
+from gnuradio import lowpapr
 from gnuradio.lowpapr.codes.registry import FAMILIES
 
 from support import ROOT, compile_grc
+from support.grc import block, complaints, flowgraph, place
 
 # For each choice: the parameters that must show, and the same code in Python.
 CHOICES = {
@@ -38,43 +38,6 @@ def code_of(family):
     return lowpapr.make_code(family, **arguments)
 
 
-def block(name, kind, /, **parameters):
-    values = {key: str(value) for key, value in parameters.items()}
-    return {"name": name, "id": kind, "parameters": values, "states": {"state": "enabled"}}
-
-
-def flowgraph(blocks, connections=()):
-    options = {"id": "codes", "generate_options": "no_gui", "run_options": "run"}
-    return {
-        "options": {"parameters": options, "states": {"state": "enabled"}},
-        "blocks": blocks,
-        "connections": list(connections),
-        "metadata": {"file_format": 1},
-    }
-
-
-@pytest.fixture(scope="module")
-def place():
-    """Puts one block on an empty canvas, and returns it validated."""
-    platform = Platform(name="test", prefs=gr.prefs(), version=gr.version())
-    platform.build_library()
-    canvases = []
-
-    def place(kind, /, **parameters):
-        canvas = platform.make_flow_graph()
-        canvases.append(canvas)
-        canvas.import_data(flowgraph([block("placed", kind, **parameters)]))
-        canvas.rewrite()
-        canvas.validate()
-        return canvas.get_block("placed")
-
-    return place
-
-
-def complaints(placed):
-    return [text for text in placed.get_error_messages() if "not connected" not in text]
-
-
 def test_both_blocks_offer_every_family_in_the_same_way():
     encoder, decoder = (
         yaml.safe_load((ROOT / "grc" / f"lowpapr_{name}.block.yml").read_text())["parameters"]
@@ -85,7 +48,7 @@ def test_both_blocks_offer_every_family_in_the_same_way():
 
 
 @pytest.mark.parametrize("family", CHOICES)
-def test_only_the_family_s_parameters_show(place, family):
+def test_only_the_family_s_parameters_show(family):
     shown = CHOICES[family][0]
     placed = place("lowpapr_encoder", family=family, **shown)
     assert {key for key, item in placed.params.items() if item.hide == "none"} == {"family", *shown}
@@ -102,7 +65,7 @@ def test_only_the_family_s_parameters_show(place, family):
         ({"family": "sparse", "restricted": [6]}, "the top two stay free"),
     ],
 )
-def test_a_broken_rule_is_named_on_the_canvas(place, parameters, rule):
+def test_a_broken_rule_is_named_on_the_canvas(parameters, rule):
     assert any(rule in text for text in complaints(place("lowpapr_encoder", **parameters)))
 
 

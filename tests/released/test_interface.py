@@ -8,9 +8,14 @@ from pathlib import Path
 import yaml
 from gnuradio import lowpapr
 from gnuradio.lowpapr.cli import COMMANDS
-from gnuradio.lowpapr.codes.registry import FAMILIES
+from gnuradio.lowpapr.codes.registry import FAMILIES, family_class
 
 from support import ROOT
+
+
+def with_default(parameter):
+    default = "" if parameter.default is parameter.empty else f"={parameter.default!r}"
+    return parameter.name + default
 
 
 def arguments(name, function):
@@ -18,8 +23,7 @@ def arguments(name, function):
     parameters = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
     for place, parameter in enumerate(parameters):
         place = "keyword" if parameter.kind is parameter.KEYWORD_ONLY else place
-        default = "" if parameter.default is parameter.empty else f"={parameter.default!r}"
-        yield f"{name} {place} {parameter.name}{default}"
+        yield f"{name} {place} {with_default(parameter)}"
 
 
 def python_names():
@@ -36,12 +40,9 @@ def python_names():
 
 
 def families():
-    for family, home in FAMILIES.items():
-        module, name = home.split(".")
-        kind = getattr(importlib.import_module(f"gnuradio.lowpapr.codes.{module}"), name)
-        for parameter in inspect.signature(kind).parameters.values():
-            default = "" if parameter.default is parameter.empty else f"={parameter.default!r}"
-            yield f"family {family} {parameter.name}{default}"
+    for family in FAMILIES:
+        for parameter in inspect.signature(family_class(family)).parameters.values():
+            yield f"family {family} {with_default(parameter)}"
 
 
 def flags(prefix, parser):

@@ -21,6 +21,13 @@ FAMILIES = {
 }
 
 
+def family_class(family: str) -> type[Code]:
+    if not isinstance(family, str) or family not in FAMILIES:
+        raise InputError(f"unknown code family {family!r}: {suggest(family, FAMILIES)}")
+    module, name = FAMILIES[family].split(".")
+    return getattr(importlib.import_module(f".{module}", __package__), name)
+
+
 def make_code(family: str, **parameters: Any) -> Code:
     """Build a code of the named family.
 
@@ -28,10 +35,7 @@ def make_code(family: str, **parameters: Any) -> Code:
     >>> code.length, code.size, code.bits, code.pmepr_bound
     (16, 12288, 13, 2.0)
     """
-    if not isinstance(family, str) or family not in FAMILIES:
-        raise InputError(f"unknown code family {family!r}: {suggest(family, FAMILIES)}")
-    module, name = FAMILIES[family].split(".")
-    kind = getattr(importlib.import_module(f".{module}", __package__), name)
+    kind = family_class(family)
     known = inspect.signature(kind).parameters
     for key in parameters.keys() - known.keys():
         raise InputError(f"{family} has no parameter '{key}': {suggest(key, known)}")

@@ -1,0 +1,45 @@
+"""Blocks and flowgraphs as the Companion loads them."""
+
+import functools
+
+from gnuradio import gr
+from gnuradio.grc.core.platform import Platform
+
+# A block holds its canvas only weakly.
+_canvases = []
+
+
+@functools.cache
+def platform():
+    platform = Platform(name="test", prefs=gr.prefs(), version=gr.version())
+    platform.build_library()
+    return platform
+
+
+def block(name, kind, /, **parameters):
+    values = {key: str(value) for key, value in parameters.items()}
+    return {"name": name, "id": kind, "parameters": values, "states": {"state": "enabled"}}
+
+
+def flowgraph(blocks, connections=()):
+    options = {"id": "codes", "generate_options": "no_gui", "run_options": "run"}
+    return {
+        "options": {"parameters": options, "states": {"state": "enabled"}},
+        "blocks": blocks,
+        "connections": list(connections),
+        "metadata": {"file_format": 1},
+    }
+
+
+def place(kind, /, **parameters):
+    """Put one block on an empty canvas, and return it validated."""
+    canvas = platform().make_flow_graph()
+    _canvases.append(canvas)
+    canvas.import_data(flowgraph([block("placed", kind, **parameters)]))
+    canvas.rewrite()
+    canvas.validate()
+    return canvas.get_block("placed")
+
+
+def complaints(placed):
+    return [text for text in placed.get_error_messages() if "not connected" not in text]
