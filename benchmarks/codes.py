@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 from gnuradio import lowpapr
-from gnuradio.lowpapr.cli.common import print_table
+from gnuradio.lowpapr.cli.shared.common import print_table
 from gnuradio.lowpapr.codes.registry import FAMILIES
 
 WORDS = 4000

@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 from gnuradio import blocks, digital, gr, lowpapr
-from gnuradio.lowpapr.cli.common import print_table
+from gnuradio.lowpapr.cli.shared.common import print_table
 
 PACKET_BYTES = 100
 # Per carrier; a little under 1% of the packets are lost here.

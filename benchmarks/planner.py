@@ -8,7 +8,7 @@ import time
 from typing import Any
 
 from gnuradio.lowpapr import load_plan
-from gnuradio.lowpapr.cli.common import print_table
+from gnuradio.lowpapr.cli.shared.common import print_table
 
 CODES = {"largest Golay": "golay", "code: auto": "auto"}
 NOTCHES = [

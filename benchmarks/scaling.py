@@ -10,7 +10,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from gnuradio.lowpapr.cli.common import print_table
+from gnuradio.lowpapr.cli.shared.common import print_table
 
 SMALL_BYTES = 300_000
 COMMANDS = {

@@ -1,4 +1,18 @@
-# The kernels are built with their bindings, in python/CMakeLists.txt.
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
+list(FILTER sources EXCLUDE REGEX /virtual_radio/[^/]*$)
+add_library(kernels STATIC ${sources})
+set_target_properties(kernels PROPERTIES CXX_VISIBILITY_PRESET hidden)
+target_include_directories(kernels PUBLIC ${PROJECT_SOURCE_DIR}/include)
+# Plain complex products, and loops that the `omp simd` pragma may reorder.
+target_compile_options(kernels PUBLIC -fopenmp-simd -fno-math-errno
+                       $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+if(LOWPAPR_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  target_compile_options(kernels PUBLIC ${sanitizers} -g1 -fno-omit-frame-pointer
+                         -D_GLIBCXX_ASSERTIONS)
+  target_link_options(kernels PUBLIC ${sanitizers})
+endif()
+
 add_subdirectory(virtual_radio)
 
 if(TARGET virtual_radio)

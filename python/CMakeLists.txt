@@ -16,21 +16,12 @@ else()
   install(DIRECTORY lowpapr/ DESTINATION ${destination} PATTERN __pycache__ EXCLUDE)
 endif()
 
-if(LOWPAPR_SANITIZE)
-  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
-  add_compile_options(${sanitizers} -g1 -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
-  add_link_options(${sanitizers})
-endif()
-
-# A kernel is lib/NAME.cc, bound by bindings/NAME.cc as gnuradio.lowpapr.kernels.NAME.
+# bindings/NAME.cc becomes gnuradio.lowpapr.kernels.NAME, with the parts of lib/ that it calls.
 file(GLOB bindings CONFIGURE_DEPENDS bindings/*.cc)
 foreach(binding ${bindings})
   get_filename_component(name ${binding} NAME_WE)
-  pybind11_add_module(${name} NO_EXTRAS ${binding} ${PROJECT_SOURCE_DIR}/lib/${name}.cc)
-  target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/include)
-  # Plain complex products, and loops that the `omp simd` pragma may reorder.
-  target_compile_options(${name} PRIVATE -fopenmp-simd -fno-math-errno
-                         $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+  pybind11_add_module(${name} NO_EXTRAS ${binding})
+  target_link_libraries(${name} PRIVATE kernels)
   set_source_files_properties(${binding} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
   set_target_properties(${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package}/kernels)
   if(destination)

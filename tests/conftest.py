@@ -2,6 +2,7 @@ import signal
 
 import numpy as np
 import pytest
+from gnuradio.lowpapr.radio import stall
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
@@ -14,3 +15,15 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 @pytest.fixture
 def rng():
     return np.random.default_rng(1)
+
+
+@pytest.fixture
+def air(tmp_path):
+    """The virtual radio's file."""
+    return tmp_path / "air.cf32"
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    """Give a dead device up sooner."""
+    monkeypatch.setattr(stall, "PATIENCE_S", 1.0)

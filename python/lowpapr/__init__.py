@@ -14,8 +14,8 @@ _HOMES = {
     "Code": "codes.base",
     "InputError": "errors",
     "Plan": "spectrum.plan",
-    "builtin_profiles": "phy.profile",
-    "load_plan": "phy.profile",
+    "builtin_profiles": "profile.loader",
+    "load_plan": "profile.loader",
     "make_code": "codes.registry",
     "open_recording": "recording.reader",
     "papr_db": "measure.pmepr",
@@ -28,7 +28,7 @@ _HOMES = {
     "rudin_shapiro_set": "codes.rudin_shapiro",
     "sparse_set": "codes.sparse",
     "aperiodic_correlation": "codes.correlation",
-    "run": "blocks._runtime",
+    "run": "runtime.block",
 } | {
     # One block a file, under the file's name.
     module.name: f"blocks.{module.name}"

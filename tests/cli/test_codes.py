@@ -3,7 +3,7 @@ import json
 import pytest
 from gnuradio.lowpapr.cli import main
 from gnuradio.lowpapr.codes.registry import FAMILIES
-from gnuradio.lowpapr.phy.profile import builtin_profiles
+from gnuradio.lowpapr.profile.loader import builtin_profiles
 
 from support import cli_json
 

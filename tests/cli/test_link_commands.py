@@ -158,7 +158,7 @@ def test_a_full_disk_leaves_the_old_output(command, data, tmp_path):
     # GNU Radio's buffers are files too, so the limit starts with the flowgraph.
     script = (
         "import resource, sys; from gnuradio.lowpapr.cli import main;"
-        "from gnuradio.lowpapr.blocks._runtime import Block; start = Block.start;"
+        "from gnuradio.lowpapr.runtime.block import Block; start = Block.start;"
         "limit = lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500));"
         "Block.start = lambda block: limit() or start(block);"
         "sys.exit(main())"

@@ -9,7 +9,7 @@ from gnuradio.lowpapr.codes.correlation import aperiodic_correlation
 from gnuradio.lowpapr.codes.paterson import Paterson, paterson_set
 from gnuradio.lowpapr.codes.rudin_shapiro import RudinShapiro, rudin_shapiro_set
 from gnuradio.lowpapr.codes.sparse import Sparse, sparse_set, sparse_zone
-from gnuradio.lowpapr.kernels.product import Form, ProductCodec
+from gnuradio.lowpapr.kernels.coset import CosetCodec, Form
 
 from support.codes import assert_near_ml, noise, random_messages
 from support.cubes import on_carriers, random_cube
@@ -155,7 +155,7 @@ def test_refusals_name_the_rule(build, rule):
 
 @pytest.mark.parametrize("form", [Form.RUDIN_SHAPIRO, Form.SPARSE, Form.PATERSON])
 def test_the_kernel_checks_its_input_and_survives_any_number(form, rng):
-    codec = ProductCodec(form, 2, 5, 6)
+    codec = CosetCodec(form, 2, 5, 6)
     digits, length = (13, 64) if form == Form.PATERSON else (7, 32)
     last = np.array([0] + [5] * (digits - 1), np.int32)
     wild = np.frombuffer(rng.bytes(200 * length * 8), np.complex64).reshape(200, length)
@@ -166,7 +166,7 @@ def test_the_kernel_checks_its_input_and_survives_any_number(form, rng):
         lambda: codec.decode(wild[:, 1:], last, 8),
         lambda: codec.decode(wild, last[1:], 8),
         lambda: codec.decode(wild, last, 0),
-        lambda: ProductCodec(form, 2, 11, 2),
+        lambda: CosetCodec(form, 2, 11, 2),
     ):
         with pytest.raises(ValueError):
             call()

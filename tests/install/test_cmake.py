@@ -108,7 +108,7 @@ def test_under_another_prefix_the_doctor_gives_the_paths(built, tmp_path):
         user.run("cmake", "--install", built.build)
     finally:
         built.configure("-DCMAKE_INSTALL_PREFIX=/usr/local", "-DGR_PYTHON_DIR=")
-    assert (prefix / "python/gnuradio/lowpapr/profiles/default.yml").is_file()
+    assert (prefix / "python/gnuradio/lowpapr/profile/builtin/default.yml").is_file()
     user.check_loopback()
     found = user.doctor(status=1)
     assert {name for name in found if found[name]["status"] == "failed"} == {

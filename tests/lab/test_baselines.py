@@ -4,13 +4,14 @@ import signal
 import numpy as np
 import pytest
 from gnuradio import trellis
-from gnuradio.lowpapr.lab import flowgraph, studies
-from gnuradio.lowpapr.lab.apart import call_apart
+from gnuradio.lowpapr.channel.fading import Channel
+from gnuradio.lowpapr.lab.baselines import flowgraph
+from gnuradio.lowpapr.lab.baselines.convolutional import ClippedOfdm, convolve, viterbi
 from gnuradio.lowpapr.lab.catalogue import BASELINES
-from gnuradio.lowpapr.lab.channels import Channel
-from gnuradio.lowpapr.lab.convolutional import ClippedOfdm, convolve, viterbi
-from gnuradio.lowpapr.lab.sampling import count_errors, gather_peaks
-from gnuradio.lowpapr.lab.trials import Trial, run_trial
+from gnuradio.lowpapr.lab.runner import studies
+from gnuradio.lowpapr.lab.runner.apart import call_apart
+from gnuradio.lowpapr.lab.runner.sampling import count_errors, gather_peaks
+from gnuradio.lowpapr.lab.runner.trials import Trial, run_trial
 
 from support.lab import drive, hang, setup_of, triggers
 

@@ -5,7 +5,7 @@ import itertools
 import runpy
 
 from gnuradio.lowpapr.lab.catalogue import BASELINES, find_links
-from gnuradio.lowpapr.lab.labels import label_points
+from gnuradio.lowpapr.lab.report.labels import label_points
 from matplotlib.figure import Figure
 
 from support import ROOT

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from gnuradio.lowpapr.lab import studies
-from gnuradio.lowpapr.lab.channels import Channel
-from gnuradio.lowpapr.lab.sampling import count_errors
-from gnuradio.lowpapr.phy.amplifier import Amplifier
+from gnuradio.lowpapr.channel.amplifier import Amplifier
+from gnuradio.lowpapr.channel.fading import Channel
+from gnuradio.lowpapr.lab.runner import studies
+from gnuradio.lowpapr.lab.runner.sampling import count_errors
 from scipy.stats import norm
 
 from support.lab import drive, uncoded_setup

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 import pytest
-from gnuradio.lowpapr.lab.sampling import count_errors, find_loss
-from gnuradio.lowpapr.lab.statistics import Estimate, Tally, level_db, mean, proportion
+from gnuradio.lowpapr.lab.runner.sampling import count_errors, find_loss
+from gnuradio.lowpapr.lab.runner.statistics import Estimate, Tally, level_db, mean, proportion
 from gnuradio.lowpapr.measure.ccdf import Ccdf
 from scipy import stats
 

@@ -89,7 +89,7 @@ def offset_golay(kernel):
         abuse(codec.decode, words, np.ones(words.shape, np.float32), 3)
 
 
-def product(kernel):
+def coset(kernel):
     forms = kernel.Form
 
     def use(made):
@@ -106,7 +106,7 @@ def product(kernel):
         (forms.SPARSE, 2, 5, 6, 7),
         (forms.PATERSON, 2, 4, 4, 11),
     ]:
-        codec = abuse(kernel.ProductCodec, form, radix, variables, order, then=use)
+        codec = abuse(kernel.CosetCodec, form, radix, variables, order, then=use)
         messages = noise(2, digits, dtype=np.int32)
         messages[:, 0] = 0
         words = abuse(codec.encode, messages)

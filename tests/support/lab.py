@@ -7,9 +7,9 @@ import sys
 
 import numpy as np
 from gnuradio import blocks, digital, gr
-from gnuradio.lowpapr.lab import flowgraph
+from gnuradio.lowpapr.lab.baselines import flowgraph
 from gnuradio.lowpapr.lab.catalogue import Entry, find_links
-from gnuradio.lowpapr.lab.trials import Setup, run_trial
+from gnuradio.lowpapr.lab.runner.trials import Setup, run_trial
 
 # Notes the host of every use of a socket or a resolver, and refuses all but the loopback address.
 _LOOPBACK_ONLY = """

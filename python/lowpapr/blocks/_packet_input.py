@@ -9,12 +9,12 @@ from gnuradio import gr
 from numpy.typing import NDArray
 
 from ..errors import InputError, check_integer
-from ..phy.frame import MAX_PAYLOAD, Packet
-from ..phy.transfer import Numbering
-from ._mapping import enlarge_output, optional_bytes
-from ._messages import LAST, is_last, split_pdu
-from ._outbox import Outbox
-from ._runtime import Block, Buffers
+from ..phy.frame.v1 import MAX_PAYLOAD, Packet
+from ..runtime.block import Block, Buffers
+from ..runtime.mapping import enlarge_output, optional_bytes
+from ..runtime.messages import LAST, is_last, split_pdu
+from ..runtime.outbox import Outbox
+from ..transfer.reassembly import Numbering
 
 DEFAULT_MAX_QUEUE = 10_000
 

@@ -5,11 +5,11 @@ from typing import Any
 from gnuradio import gr
 
 from ..errors import InputError, check_choice
-from ..phy.profile import Source, load_plan
+from ..profile.loader import Source, load_plan
 from ..quantities import format_hz
 from ..radio.base import Radio
 from ..radio.settings import Settings, name_device
-from ._runtime import keep_alive
+from ..runtime.block import keep_alive
 
 BACKENDS = ("soapy", "usrp", "file")
 

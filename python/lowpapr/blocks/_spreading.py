@@ -2,7 +2,7 @@
 
 from ..codes.spreading import SpreadCode, check_spreading_factor, wh_spread
 from ..errors import InputError, check_integer
-from ._mapping import MappingBlock, vector
+from ..runtime.mapping import MappingBlock, vector
 
 MAX_LENGTH = 4096
 

@@ -4,9 +4,9 @@ import numbers
 
 import numpy as np
 
+from ..channel.amplifier import Amplifier
 from ..errors import InputError
-from ..phy.amplifier import Amplifier
-from ._mapping import MappingBlock
+from ..runtime.mapping import MappingBlock
 
 
 class amplifier(MappingBlock):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..codes.base import Code
-from ._mapping import MappingBlock, checked_code, vector
+from ..runtime.mapping import MappingBlock, checked_code, vector
 
 
 class encoder(MappingBlock):

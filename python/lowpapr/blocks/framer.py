@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pmt
 
-from ..phy.frame import Packet
+from ..phy.frame.v1 import Packet
 from ..phy.layout import Layout
-from ..phy.profile import load_plan
-from ._messages import HEADER, PACKET_LEN, header_dict
-from ._outbox import Outbox
+from ..profile.loader import load_plan
+from ..runtime.messages import HEADER, PACKET_LEN, header_dict
+from ..runtime.outbox import Outbox
 from ._packet_input import DEFAULT_MAX_QUEUE, PacketBlock
 
 

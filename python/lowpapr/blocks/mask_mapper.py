@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from ..phy.layout import Layout
-from ..phy.profile import load_plan
-from ._mapping import MappingBlock, vector
+from ..profile.loader import load_plan
+from ..runtime.mapping import MappingBlock, vector
 
 
 class mask_mapper(MappingBlock):

@@ -5,7 +5,7 @@ from gnuradio import gr
 from numpy.typing import ArrayLike
 
 from ..phy.mc_cdma import McCdma
-from ._runtime import Block, Buffers
+from ..runtime.block import Block, Buffers
 
 
 class mc_cdma_receiver(Block):

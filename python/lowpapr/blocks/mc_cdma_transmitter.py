@@ -4,8 +4,8 @@ import numpy as np
 from gnuradio import gr
 
 from ..phy.mc_cdma import McCdma
-from ._mapping import enlarge_output
-from ._runtime import Block, Buffers
+from ..runtime.block import Block, Buffers
+from ..runtime.mapping import enlarge_output
 
 
 class mc_cdma_transmitter(Block):

@@ -9,14 +9,14 @@ from gnuradio import gr
 
 from ..codes.base import Words
 from ..errors import InputError
-from ..phy.frame import Header
+from ..phy.frame.v1 import Header
 from ..phy.layout import Layout
-from ..phy.modulator import DEFAULT_BACKOFF_DB, Modulator
-from ..phy.profile import load_plan
-from ._mapping import enlarge_output, vector
-from ._messages import HEADER, PACKET_LEN, read_header
-from ._outbox import BurstOutbox
-from ._runtime import Block, Buffers
+from ..phy.tx.modulator import DEFAULT_BACKOFF_DB, Modulator
+from ..profile.loader import load_plan
+from ..runtime.block import Block, Buffers
+from ..runtime.mapping import enlarge_output, vector
+from ..runtime.messages import HEADER, PACKET_LEN, read_header
+from ..runtime.outbox import BurstOutbox
 
 
 class ofdm_modulator(Block):

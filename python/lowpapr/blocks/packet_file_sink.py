@@ -4,9 +4,9 @@ import os
 from typing import Any
 
 from ..files import AtomicFile
-from ..phy.transfer import Outcome, Reassembler
-from ._messages import read_packet
-from ._runtime import Block
+from ..runtime.block import Block
+from ..runtime.messages import read_packet
+from ..transfer.reassembly import Outcome, Reassembler
 
 
 class packet_file_sink(Block):

@@ -10,10 +10,10 @@ import pmt
 
 from ..errors import check_integer
 from ..files import open_input
-from ..phy.frame import MAX_PAYLOAD
-from ._messages import LAST, PACKET_LEN
-from ._outbox import Outbox
-from ._runtime import WORK_DONE, Block, Buffers
+from ..phy.frame.v1 import MAX_PAYLOAD
+from ..runtime.block import WORK_DONE, Block, Buffers
+from ..runtime.messages import LAST, PACKET_LEN
+from ..runtime.outbox import Outbox
 
 DEFAULT_PACKET_SIZE = 1000
 

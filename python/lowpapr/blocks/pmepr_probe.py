@@ -13,9 +13,9 @@ from ..errors import InputError, check_choice, check_integer
 from ..measure.ccdf import Ccdf
 from ..measure.meter import BurstMeter, Readings, WindowMeter, WordMeter, idle_power
 from ..measure.pmepr import check_oversample, decibels, peak_margin_db
-from ..phy.profile import Source, load_plan
-from ._mapping import enlarge_output, vector
-from ._runtime import Block, Buffers
+from ..profile.loader import Source, load_plan
+from ..runtime.block import Block, Buffers
+from ..runtime.mapping import enlarge_output, vector
 
 CCDF_LEVELS_DB = np.arange(141) / 10
 _CCDF_FLOOR = 1e-12  # stands for 0 on the logarithmic output

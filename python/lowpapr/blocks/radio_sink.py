@@ -3,9 +3,9 @@
 import os
 
 from ..errors import InputError
-from ..phy.profile import Source
-from ..radio.feeder import Feeder
+from ..profile.loader import Source
 from ..radio.settings import Settings, check_number
+from ._feeder import Feeder
 from ._radio import RadioBlock, device_rate
 from .recording_sink import recording_sink
 

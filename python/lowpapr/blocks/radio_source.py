@@ -2,9 +2,9 @@
 
 import os
 
-from ..phy.profile import Source
-from ..radio.monitor import Monitor
+from ..profile.loader import Source
 from ..radio.settings import Settings
+from ._monitor import Monitor
 from ._radio import RadioBlock, device_rate
 from .recording_source import recording_source
 

@@ -7,13 +7,13 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from ..phy.burst import Counts, Reception
-from ..phy.profile import load_plan
 from ..phy.receiver import Receiver
-from ._mapping import optional_bytes
-from ._messages import PDUS, make_pdu, reception_dict, switched_plan
-from ._outbox import Outbox
-from ._runtime import Block, Buffers
+from ..phy.rx.burst import Counts, Reception
+from ..profile.loader import load_plan
+from ..runtime.block import Block, Buffers
+from ..runtime.mapping import optional_bytes
+from ..runtime.messages import PDUS, make_pdu, reception_dict, switched_plan
+from ..runtime.outbox import Outbox
 
 _INPUT_SAMPLES = 1 << 17
 _MOST_PLANS = 3

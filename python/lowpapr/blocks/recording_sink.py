@@ -7,10 +7,10 @@ import threading
 import numpy as np
 import pmt
 
-from ..phy.profile import Source, load_plan
+from ..profile.loader import Source, load_plan
 from ..recording.metadata import parse_rate
 from ..recording.writer import RecordingWriter
-from ._runtime import Block, Buffers
+from ..runtime.block import Block, Buffers
 
 _BURST, _LENGTH = pmt.intern("burst"), pmt.intern("packet_len")
 _FIELDS = {name: pmt.intern(name) for name in ("sequence", "last", "bytes", "samples")}

@@ -9,8 +9,8 @@ import numpy as np
 from ..errors import InputError, check_integer
 from ..recording.formats import Samples
 from ..recording.reader import CHUNK_SAMPLES, Recording, open_recording
-from ._mapping import enlarge_output
-from ._runtime import WORK_DONE, Block, Buffers
+from ..runtime.block import WORK_DONE, Block, Buffers
+from ..runtime.mapping import enlarge_output
 
 
 class recording_source(Block):

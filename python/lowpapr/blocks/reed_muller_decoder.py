@@ -4,7 +4,7 @@ import numpy as np
 
 from ..codes.base import Code
 from ..codes.spreading import wh_spread
-from ._mapping import MappingBlock, vector
+from ..runtime.mapping import MappingBlock, vector
 from ._spreading import checked_spread_code
 
 

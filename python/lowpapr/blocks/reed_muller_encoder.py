@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..codes.base import Code
-from ._mapping import MappingBlock, vector
+from ..runtime.mapping import MappingBlock, vector
 from ._spreading import checked_spread_code
 
 

@@ -9,7 +9,7 @@ from gnuradio import blocks, gr
 
 from ..codes.sparse import sparse_set
 from ..errors import InputError, check_integer
-from ._runtime import keep_alive
+from ..runtime.block import keep_alive
 
 
 class sounding_source(gr.hier_block2):

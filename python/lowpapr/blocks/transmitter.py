@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from ..phy.frame import Packet
-from ..phy.modulator import DEFAULT_BACKOFF_DB
-from ..phy.profile import load_plan
+from ..phy.frame.v1 import Packet
 from ..phy.transmitter import Transmitter
-from ._messages import switched_plan
-from ._outbox import BurstOutbox
+from ..phy.tx.modulator import DEFAULT_BACKOFF_DB
+from ..profile.loader import load_plan
+from ..runtime.messages import switched_plan
+from ..runtime.outbox import BurstOutbox
 from ._packet_input import DEFAULT_MAX_QUEUE, PacketBlock
 
 

@@ -13,7 +13,7 @@ from collections.abc import Sequence
 
 from .. import __version__
 from ..errors import InputError
-from .common import BAD_INPUT, FELL_SHORT
+from .shared.common import BAD_INPUT, FELL_SHORT
 
 COMMANDS = {
     "tx": "send a file to a recording or a radio",

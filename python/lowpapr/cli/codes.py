@@ -8,9 +8,9 @@ from typing import Any
 from ..codes.base import Code
 from ..codes.registry import FAMILIES, make_code
 from ..errors import InputError
-from ..phy.plain import parse_yaml, plain
-from ..phy.profile import builtin_profiles, describe_builtin, load_plan
-from .common import SUCCESS, add_json, add_profile, print_json, print_table
+from ..profile.loader import builtin_profiles, describe_builtin, load_plan
+from ..profile.yaml_file import parse_yaml, plain
+from .shared.common import SUCCESS, add_json, add_profile, print_json, print_table
 
 # The default list has each family as it comes, unless it is named here.
 VARIANTS: dict[str, list[dict[str, Any]]] = {

@@ -19,12 +19,12 @@ from ..codes.registry import make_code
 from ..errors import InputError, check_integer
 from ..files import AtomicFile, open_input
 from ..measure.survey import Survey
-from ..phy.profile import load_plan
+from ..profile.loader import load_plan
 from ..quantities import format_hz, parse_db, parse_hz
 from ..recording.formats import is_stream, locate
 from ..recording.reader import open_recording
 from ..spectrum.plan import Plan
-from . import common, link
+from .shared import common, link
 
 _OFFSET_CARRIERS = 2.3
 # Each echo's delay as a share of the usable prefix, and its gain.

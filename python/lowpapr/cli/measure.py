@@ -10,12 +10,12 @@ from ..measure.emission import Segment, check_emission, segment_table
 from ..measure.pmepr import decibels, peak_margin_db
 from ..measure.spectrum import Spectrum
 from ..measure.survey import Survey
-from ..phy.profile import load_plan
+from ..profile.loader import load_plan
 from ..quantities import format_hz, parse_db, parse_hz
 from ..recording.formats import FORMATS
 from ..recording.reader import DamagedRecording, Recording, open_recording
 from ..spectrum.plan import Plan
-from . import common
+from .shared import common
 
 _SHARES = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
 _SYMBOL_LEN = 80

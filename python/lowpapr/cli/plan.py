@@ -13,14 +13,14 @@ from ..codes.sparse import sparse_zone
 from ..errors import InputError
 from ..files import AtomicFile
 from ..measure.emission import Segment, check_emission, draw_emission, segment_table
-from ..phy.profile import builtin_profiles, describe_builtin, profile_yaml, survey_profile
+from ..profile.loader import builtin_profiles, describe_builtin, profile_yaml, survey_profile
 from ..quantities import format_hz
 from ..spectrum.advice import Survey, code_text
 from ..spectrum.density import burst_density, grid_hz
 from ..spectrum.guards import calm_taper
 from ..spectrum.plan import Plan
 from ..spectrum.sensitivity import needed_snr_db
-from .common import SUCCESS, add_json, add_profile, print_json, print_table, progress, warn
+from .shared.common import SUCCESS, add_json, add_profile, print_json, print_table, progress, warn
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

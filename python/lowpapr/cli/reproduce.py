@@ -11,7 +11,7 @@ import numpy as np
 from ..errors import InputError
 from ..lab.papers import PAPERS, Report, Row, check_paper, reproduce
 from ..plotting import save_figure
-from .common import FELL_SHORT, SUCCESS, add_json, print_json, print_table
+from .shared.common import FELL_SHORT, SUCCESS, add_json, print_json, print_table
 
 WIDEST_CELL = 24
 

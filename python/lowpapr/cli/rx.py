@@ -9,13 +9,13 @@ from gnuradio import gr
 
 from ..blocks.receiver import receiver
 from ..errors import InputError
-from ..phy.profile import load_plan
+from ..profile.loader import load_plan
 from ..quantities import format_hz
 from ..recording.formats import locate
 from ..recording.reader import Recording, open_recording
 from ..spectrum.plan import Plan
-from . import common, device, link
-from .common import counted
+from .shared import common, device, link
+from .shared.common import counted
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

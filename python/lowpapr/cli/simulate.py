@@ -10,21 +10,22 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
+from ..channel.amplifier import MODELS, Amplifier
+from ..channel.fading import PATH_POWERS
 from ..errors import InputError, check_integer
 from ..files import AtomicFile
-from ..lab import plots, studies
 from ..lab.catalogue import BASELINES, Entry, find_links
-from ..lab.channels import PATH_POWERS
-from ..lab.engine import Job, run_jobs
-from ..lab.journal import Journal
 from ..lab.links import IDEAL, SYNC_TITLES, WHOLE
-from ..lab.results import text_table, write_csv
-from ..lab.studies import Row
-from ..lab.trials import Setup
-from ..lab.workers import cluster_workers, local_cores, local_workers
-from ..phy.amplifier import MODELS, Amplifier
+from ..lab.report import plots
+from ..lab.report.results import text_table, write_csv
+from ..lab.runner import studies
+from ..lab.runner.engine import Job, run_jobs
+from ..lab.runner.journal import Journal
+from ..lab.runner.studies import Row
+from ..lab.runner.trials import Setup
+from ..lab.runner.workers import cluster_workers, local_cores, local_workers
 from ..plotting import picture_format, save_figure
-from .common import SUCCESS, add_json, print_json, print_table, progress, warn
+from .shared.common import SUCCESS, add_json, print_json, print_table, progress, warn
 
 _STUDIES = {
     "tradeoff": "the peak Eb/N0 at which 1 packet in 100 is lost, against the rate",

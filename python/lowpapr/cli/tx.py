@@ -9,11 +9,11 @@ from ..blocks.packet_file_source import packet_file_source
 from ..blocks.recording_sink import recording_sink
 from ..blocks.transmitter import transmitter
 from ..errors import InputError
-from ..phy.profile import load_plan
+from ..profile.loader import load_plan
 from ..recording.formats import is_stream, locate
 from ..spectrum.plan import Plan
-from . import common, device, link
-from .common import counted
+from .shared import common, device, link
+from .shared.common import counted
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from numpy.typing import ArrayLike
 
 from ..errors import InputError, check_choice, check_integer
-from ..kernels.product import Form, ProductCodec
+from ..kernels.coset import CosetCodec, Form
 from .base import Words
 from .boolean import path_form, psk, variables
-from .product import ProductCode, check_coefficients, check_even, check_variables, step_distance
+from .coset import CosetCode, check_coefficients, check_even, check_variables, step_distance
 
 
 def paterson_set(
@@ -43,7 +43,7 @@ def paterson_set(
     return psk(f + half * variables(d + 1).T @ x[[path[0], *deleted]], order)
 
 
-class Paterson(ProductCode):
+class Paterson(CosetCode):
     """The ((m−1)!/2)·order^(2m) words of `paterson_set` with x_(m−1) deleted; PMEPR at most 4.
 
     From Paterson, "Generalized Reed-Muller Codes and Power Control in OFDM Modulation". The edges
@@ -68,6 +68,6 @@ class Paterson(ProductCode):
         self.radices = (2,) * m
         # Half the chips of one half move one step. Another path costs no less.
         self.min_distance = self.length / 4 * step_distance(order)
-        codec = ProductCodec(Form.PATERSON, 2, m - 1, order)
+        codec = CosetCodec(Form.PATERSON, 2, m - 1, order)
         width = 64 << max(m - 6, 0)
         super().__init__(codec, math.factorial(m - 1) // 2, order, 2 * m, width)

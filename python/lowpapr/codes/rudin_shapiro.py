@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError, check_integer
-from ..kernels.product import Form, ProductCodec
+from ..kernels.coset import CosetCodec, Form
 from .base import Words
 from .boolean import psk
-from .product import MAX_CHIPS, MAX_ORDER, ProductCode, check_coefficients, step_distance
+from .coset import MAX_CHIPS, MAX_ORDER, CosetCode, check_coefficients, step_distance
 
 MAX_RADIX = 16
 
@@ -37,7 +37,7 @@ def rudin_shapiro_set(
     return psk(f, order)
 
 
-class RudinShapiro(ProductCode):
+class RudinShapiro(CosetCode):
     """The order^(m(radix−1)+1) first members of `rudin_shapiro_set`, of PMEPR at most `radix`.
 
     From a paper on generalised Rudin-Shapiro polynomials for OFDM, by Chen and Tellambura. A
@@ -68,7 +68,7 @@ class RudinShapiro(ProductCode):
         self.radices = (radix,) * m
         self.pmepr_bound = float(radix)
         self.min_distance = radix ** (m - 1) * step_distance(order)
-        codec = ProductCodec(Form.RUDIN_SHAPIRO, radix, m, order)
+        codec = CosetCodec(Form.RUDIN_SHAPIRO, radix, m, order)
         super().__init__(codec, 1, order, m * (radix - 1) + 1, width=32)
 
 

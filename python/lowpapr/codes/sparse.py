@@ -12,13 +12,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError, check_integer
-from ..kernels.product import Form, ProductCodec
+from ..kernels.coset import CosetCodec, Form
 from .base import Bits, Weights, Words
 from .boolean import check_path, path_form, psk, variables
-from .product import (
+from .coset import (
     MAX_CHIPS,
     MAX_ORDER,
-    ProductCode,
+    CosetCode,
     check_coefficients,
     check_even,
     check_variables,
@@ -118,7 +118,7 @@ def sparse_zone(carriers: ArrayLike) -> int:
     return min(high[0] - low[0] for low, high in itertools.pairwise(rising) if low[1] != high[1])
 
 
-class Sparse(ProductCode):
+class Sparse(CosetCode):
     """The (n−2)!·order^(n+1) first members of `sparse_set`, for n free variables; PMEPR at most 4.
 
     From Peng, Wang and Cai, "Construction of sparse complementary sets based on restricted
@@ -158,7 +158,7 @@ class Sparse(ProductCode):
         # Half the chips move one step; or, between two paths, a quarter of them change sign.
         one_step = 2 ** (n - 1) * step_distance(order)
         self.min_distance = one_step if n < 4 else min(one_step, float(2**n))
-        codec = ProductCodec(Form.SPARSE, 2, n, order)
+        codec = CosetCodec(Form.SPARSE, 2, n, order)
         super().__init__(codec, math.factorial(n - 2), order, n + 1, 32 << max(n - 5, 0))
 
     @property

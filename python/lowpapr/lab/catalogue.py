@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from ..errors import InputError, suggest
-from ..phy.profile import builtin_profiles, load_plan
-from .convolutional import ClippedOfdm, CodedOfdm, DftSpreadOfdm
-from .gnuradio_ofdm import GnuRadioOfdm
+from ..profile.loader import builtin_profiles, load_plan
+from .baselines.convolutional import ClippedOfdm, CodedOfdm, DftSpreadOfdm
+from .baselines.gnuradio_ofdm import GnuRadioOfdm
 from .links import IDEAL, WHOLE, Link
 from .profile_links import ProfileCode, ProfileLink
 

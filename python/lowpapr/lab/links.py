@@ -8,8 +8,8 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
+from ..channel.fading import Channel, Samples
 from ..codes.base import Bits
-from .channels import Channel, Samples
 
 WHOLE, IDEAL = "whole", "ideal"
 SYNC_TITLES = {WHOLE: "Whole links", IDEAL: "Codes alone, with ideal synchronisation"}

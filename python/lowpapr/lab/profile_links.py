@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
+from ..channel.fading import Samples
 from ..codes.base import Bits
-from ..phy.frame import Packet
+from ..phy.frame.v1 import Packet
 from ..phy.layout import Layout
 from ..phy.receiver import Receiver
 from ..phy.transmitter import Transmitter
 from ..spectrum.plan import Plan
-from .channels import Samples
 from .links import IdealLink, WholeLink
 
 

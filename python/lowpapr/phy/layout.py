@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ..codes.base import Bits, Code, Words
 from ..codes.registry import make_code
 from ..spectrum.plan import Plan
-from . import frame
+from .frame import v1 as frame
 
 # Preamble symbols for up to so many carriers. Few carriers give few samples to average, and the
 # codes of many carriers work deep in the noise.

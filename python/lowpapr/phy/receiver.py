@@ -5,12 +5,12 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..spectrum.plan import Plan
-from .acquisition import Acquisition
-from .burst import BurstReader, Counts, Reception, Tally
-from .detector import Candidate, Detector
-from .equaliser import Geometry
-from .history import History
 from .layout import Layout
+from .rx.acquisition import Acquisition
+from .rx.burst import BurstReader, Counts, Reception, Tally
+from .rx.detector import Candidate, Detector
+from .rx.equaliser import Geometry
+from .rx.history import History
 
 # Samples taken at a time: enough to spread the cost of each call, few enough to stay in the cache.
 _SLICE = 1 << 16

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..spectrum.plan import Plan
-from .frame import Header, Packet
+from .frame.v1 import Header, Packet
 from .layout import Layout
-from .modulator import DEFAULT_BACKOFF_DB, Modulator, Samples
+from .tx.modulator import DEFAULT_BACKOFF_DB, Modulator, Samples
 
 
 class Transmitter:

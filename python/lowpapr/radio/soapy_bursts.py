@@ -7,10 +7,10 @@ import pmt
 import SoapySDR
 from numpy.typing import NDArray
 
-from ..blocks._runtime import Block, Buffers
+from ..runtime.block import Block, Buffers
+from ..runtime.tags import LENGTH, TIME, time_from_pmt
 from .base import Radio
 from .settings import DeviceError
-from .tags import LENGTH, TIME, time_from_pmt
 
 MAX_EVENTS = 100_000  # a driver that always has something to report must not hold us
 

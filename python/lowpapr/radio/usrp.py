@@ -5,9 +5,9 @@ from typing import Any
 import pmt
 from gnuradio import uhd
 
+from ..runtime.tags import LENGTH
 from .base import Radio, Ranges
 from .settings import parse_device
-from .tags import LENGTH
 
 _COUNTED = {
     "underflow": "underruns",

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from .cube_packing import CubeSearch
 from .density import payload_density, white_density
 from .guards import MARGIN_DB, calm_taper, ceiling, guarded
 from .plan import Plan
 from .request import Option, Request
-from .search import CubeSearch
 
 # In 128ths of fft_len. A longer taper would lower a burst's mean power by more than 0.3 dB.
 _TAPERS = (1, 2, 4, 6, 8, 12, 16, 20, 24, 32, 40, 48)

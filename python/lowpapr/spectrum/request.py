@@ -9,8 +9,8 @@ from typing import Any
 from ..codes.base import Code
 from ..codes.registry import make_code
 from ..errors import InputError
+from .cube_enumeration import Shape
 from .mask import Mask
-from .walk import Shape
 
 MIN_CHIPS, MAX_CHIPS = 4, 1024
 MAX_WORDS = 64

@@ -1,0 +1,54 @@
+"""The block after a radio's source, which counts its faults and notices when it stops."""
+
+import numpy as np
+
+from ..radio.base import Radio
+from ..radio.settings import DeviceError
+from ..radio.stall import Stall
+from ..runtime.block import Block, Buffers
+from ..runtime.mapping import enlarge_output
+from ..runtime.tags import RATE
+
+NEAR_FULL_SCALE = 0.99  # the top code of an 8-bit converter can read 127/128
+QUEUE_S = 0.25  # that the device can be read ahead of the flowgraph
+
+
+class Monitor(Block):
+    """Passes samples and tags on unchanged."""
+
+    def __init__(self, radio: Radio) -> None:
+        super().__init__("radio_source", [np.complex64], [np.complex64])
+        self._radio = radio
+        queue_len = int(np.clip(radio.actual["sample_rate_hz"] * QUEUE_S, 1 << 18, 1 << 22))
+        radio.block.set_min_output_buffer(0, queue_len)
+        enlarge_output(self, np.complex64)
+
+    def _on_start(self) -> None:
+        self._stall = Stall()
+        self._started = False
+
+    def _on_stop(self) -> None:
+        if self._failed:
+            self._radio.give_up()
+
+    def _needs(self) -> int:
+        return 0 if self._stall.expired() else 1
+
+    def _process(self, inputs: Buffers, outputs: Buffers) -> int:
+        radio, samples = self._radio, inputs[0][: len(outputs[0])]
+        count = len(samples)
+        if not count:
+            raise DeviceError(f"{radio.name} has stopped giving samples: is it unplugged?")
+        self._stall.reset()
+        # Both sources tag the first sample, and the first after every overflow.
+        for _ in self.get_tags_in_window(0, 0, count, RATE):
+            radio.counts["overruns"] += self._started and not radio.retuned
+            self._started, radio.retuned = True, False
+        parts = samples.view(np.float32)
+        if parts.max() >= NEAR_FULL_SCALE or parts.min() <= -NEAR_FULL_SCALE:
+            clipped = np.abs(parts) >= NEAR_FULL_SCALE
+            radio.counts["clipped_samples"] += int(np.count_nonzero(clipped[::2] | clipped[1::2]))
+        radio.counts["samples"] += count
+        outputs[0][:count] = samples
+        self.consume(0, count)
+        return count

@@ -1,0 +1,73 @@
+"""Options and output that the subcommands share."""
+
+import argparse
+import json
+import math
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+from ...errors import InputError
+
+SUCCESS, FELL_SHORT, BAD_INPUT = 0, 1, 2
+
+
+def add_profile(parser: argparse.ArgumentParser, default: str | None = "default") -> None:
+    parser.add_argument(
+        "--profile", default=default, help="a YAML file, or the name of a built-in profile"
+    )
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def option(args: argparse.Namespace, name: str, parse: Callable[[Any], float]) -> float:
+    """Read an option's value, and name the option in any error."""
+    try:
+        return parse(getattr(args, name))
+    except InputError as error:
+        raise InputError(f"--{name.replace('_', '-')}: {error}") from None
+
+
+def print_json(report: Mapping[str, Any]) -> None:
+    """Print strict JSON: a number that is not finite becomes null."""
+    print(json.dumps(_plain(report), indent=2))
+
+
+def print_table(rows: Iterable[Sequence[object]], header: Sequence[str] | None = None) -> None:
+    """Print rows in aligned columns."""
+    lines = [[str(cell) for cell in row] for row in ([header] if header else []) + list(rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        print("  ".join(map(str.ljust, line, widths)).rstrip())
+
+
+def counted(count: int, noun: str) -> str:
+    """A number with its noun.
+
+    >>> counted(1, "packet"), counted(0, "late burst")
+    ('1 packet', '0 late bursts')
+    """
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def warn(message: str) -> None:
+    print(f"lowpapr: warning: {message}", file=sys.stderr)
+
+
+def progress(total: int | None, unit: str) -> Any:
+    """A tqdm bar on standard error, which shows on a terminal once a job has taken a second."""
+    from tqdm import tqdm  # `doctor` must start without it
+
+    return tqdm(total=total, unit=unit, unit_scale=True, delay=1, leave=False, disable=None)
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,98 @@
+"""The radio options of ``tx`` and ``rx``."""
+
+import argparse
+from collections.abc import Callable
+from typing import Any
+
+from gnuradio import gr
+
+from ...blocks.radio_sink import radio_sink
+from ...blocks.radio_source import radio_source
+from ...errors import InputError
+from ...quantities import parse_db, parse_hz
+from ...radio.settings import guess_backend
+from ...spectrum.plan import Plan
+from . import common
+
+# Each flag that gives a setting: the block's argument, and how to read it.
+_SETTINGS: dict[str, tuple[str, Callable[[Any], Any]]] = {
+    "freq": ("frequency_hz", parse_hz),
+    "rate": ("sample_rate_hz", parse_hz),
+    "gain": ("gain_db", parse_db),
+    "antenna": ("antenna", str),
+    "bandwidth": ("bandwidth_hz", parse_hz),
+    "lo_offset": ("lo_offset_hz", parse_hz),
+    "burst": ("bursts", bool),
+    "period": ("period_s", float),
+}
+_POSITIVE = ("freq", "rate", "bandwidth", "period")
+
+
+def add_arguments(parser: argparse.ArgumentParser, transmit: bool) -> None:
+    add = parser.add_argument_group("radio").add_argument
+    add(
+        "--device",
+        metavar="ARGS",
+        help="SoapySDR or UHD arguments, such as driver=hackrf or type=b200; "
+        "driver=lowpapr,file=PATH is the virtual radio",
+    )
+    add("--backend", choices=("soapy", "usrp"), help="default: the one that ARGS are written for")
+    add("--freq", metavar="HZ", help="centre frequency, such as 433.92M; needed with --device")
+    add("--rate", metavar="HZ", help="sample rate (default: the profile's)")
+    add("--gain", metavar="DB", help="overall gain (default: the device's lowest)")
+    add("--antenna", metavar="NAME", help="antenna port (default: the driver's)")
+    add("--bandwidth", metavar="HZ", help="analogue filter (default: the driver's)")
+    add("--lo-offset", metavar="HZ", help="move the oscillator's leakage this far from the centre")
+    if transmit:
+        add(
+            "--burst",
+            action="store_const",
+            const=True,
+            help="end the transmission after each burst (a USRP always does)",
+        )
+        add(
+            "--period",
+            type=float,
+            metavar="SECONDS",
+            help="send timed bursts, this far apart by the device's clock",
+        )
+
+
+def check_unused(args: argparse.Namespace) -> None:
+    """Refuse radio options that came without a radio."""
+    if args.device is None:
+        for name in ("backend", *_SETTINGS):
+            if getattr(args, name, None) is not None:
+                raise InputError(f"{_flag(name)} is for a radio: it needs --device")
+
+
+def make_sink(args: argparse.Namespace, plan: Plan) -> radio_sink:
+    _silence_gnuradio()
+    return radio_sink(profile=plan, **_block_arguments(args))
+
+
+def make_source(args: argparse.Namespace, plan: Plan) -> radio_source:
+    _silence_gnuradio()
+    return radio_source(profile=plan, **_block_arguments(args))
+
+
+def _silence_gnuradio() -> None:
+    """It would log a driver's exceptions, which the blocks report in their own words."""
+    gr.logging().set_default_level(gr.log_levels.off)
+
+
+def _block_arguments(args: argparse.Namespace) -> dict[str, Any]:
+    if args.freq is None:
+        raise InputError("--device needs --freq, the centre frequency")
+    arguments = {"backend": args.backend or guess_backend(args.device), "device": args.device}
+    for name, (argument, parse) in _SETTINGS.items():
+        if (text := getattr(args, name, None)) is None:
+            continue
+        arguments[argument] = common.option(args, name, parse)
+        if name in _POSITIVE and not arguments[argument] > 0:
+            raise InputError(f"{_flag(name)} must be above 0, not {text}")
+    return arguments
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")

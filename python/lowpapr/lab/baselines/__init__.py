@@ -1,0 +1,1 @@
+"""The ordinary links that the profiles are compared with."""

@@ -1,0 +1,1 @@
+"""Running trials until an estimate is good enough."""

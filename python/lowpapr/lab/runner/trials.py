@@ -1,0 +1,173 @@
+"""One batch of packets through a link and an amplifier: the unit of work."""
+
+import hashlib
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy.fft
+
+from ...channel.amplifier import Amplifier, efficiency
+from ...channel.fading import Channel, Samples
+from ...codes.base import Bits
+from ...measure.pmepr import decibels, power_of
+from ...measure.spectrum import Spectrum
+from ..catalogue import Entry, build_link
+from ..links import Link
+
+AMPLIFIER_OVERSAMPLE, PEAK_OVERSAMPLE = 4, 8
+CHANNEL_SPACING = 1.2  # over the width of the carriers, as in 802.11a: 20 MHz for 16.6 MHz
+_BATCH_PACKETS, _BATCH_BYTES, _BATCH_SAMPLES = 100, 10_000, 1 << 20
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A link and the conditions that it works in.
+
+    Attributes:
+        backoff_db: The amplifier's saturation power over the mean power at its input.
+        max_offset: The largest frequency offset for a whole link, in carriers.
+    """
+
+    entry: Entry
+    packet_size: int = 100
+    amplifier: Amplifier | None = None
+    backoff_db: float | None = None
+    channel: str = "awgn"
+    max_offset: float = 3.0
+    seed: int = 1
+
+    @property
+    def link(self) -> Link:
+        return build_link(self.entry, self.packet_size)
+
+    @property
+    def batch(self) -> int:
+        """The most packets in a trial."""
+        most = min(_BATCH_BYTES // self.packet_size, _BATCH_SAMPLES // self.link.duration)
+        return max(1, min(most, _BATCH_PACKETS))
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A batch whose payloads, fading and noise follow from these fields alone.
+
+    Attributes:
+        kind: What to measure: ``errors``, ``peaks`` or ``distortion``.
+        number: Tells trials of one kind, setup and Eb/N0 apart.
+        ebn0_db: The mean energy sent for a payload bit, over N0.
+    """
+
+    kind: str
+    setup: Setup
+    number: int
+    packets: int
+    ebn0_db: float = 0.0
+
+    @property
+    def key(self) -> str:
+        return _digest(self).hex()
+
+
+def run_trial(trial: Trial) -> Any:
+    """Return the trial's result as plain lists, dicts and numbers."""
+    setup = trial.setup
+    seed = _digest((setup.seed, trial.kind, trial.number, trial.ebn0_db))
+    rng = np.random.default_rng(list(seed))
+    bits = rng.integers(0, 2, (trial.packets, setup.link.payload_bits), np.uint8)
+    if trial.kind == "errors":
+        return _errors(setup, bits, trial.ebn0_db, rng)
+    return {"peaks": _peaks, "distortion": _distortion}[trial.kind](setup, bits)
+
+
+def _errors(setup: Setup, bits: Bits, ebn0_db: float, rng: np.random.Generator) -> list[int]:
+    link = setup.link
+    output = waveform = link.send(bits)
+    gain = 1 + 0j
+    if setup.amplifier:
+        output = _amplify(setup, waveform, AMPLIFIER_OVERSAMPLE)
+        filtered = _resample(output, waveform.shape[-1])
+        gain, waveform = _gain(waveform, filtered), filtered
+    bit_energy = _mean_power(link, output) * link.duration / link.payload_bits
+    channel = Channel(setup.channel, bit_energy / 10 ** (ebn0_db / 10), setup.max_offset, rng)
+    errors = link.errors(bits, waveform, gain, channel)
+    return [len(errors), int(np.count_nonzero(errors)), int(errors.sum()), int(errors @ errors)]
+
+
+def _peaks(setup: Setup, bits: Bits) -> list[int]:
+    """Each symbol's peak over the batch's mean power, in hundredths of a dB."""
+    link = setup.link
+    output = _amplify(setup, link.send(bits), PEAK_OVERSAMPLE)
+    power = power_of(_while_on(link, output, PEAK_OVERSAMPLE))
+    window = link.symbol_len * PEAK_OVERSAMPLE
+    symbols = power[..., : power.shape[-1] // window * window].reshape(-1, window)
+    peaks_db = decibels(symbols.max(axis=1) / _mean_power(link, output))
+    return np.rint(100 * peaks_db).astype(int).tolist()
+
+
+def _distortion(setup: Setup, bits: Bits) -> dict[str, float]:
+    """Power ratios, which can be averaged over batches."""
+    link = setup.link
+    intended = link.intended(bits)
+    output = _amplify(setup, link.send(bits), AMPLIFIER_OVERSAMPLE)
+    length = intended.shape[-1]
+    in_band = np.isin(np.rint(scipy.fft.fftfreq(length) * link.fft_len), link.carriers)
+    wanted, got = (scipy.fft.fft(x)[..., in_band] for x in (intended, _resample(output, length)))
+    wanted *= _gain(wanted, got)
+    class_a, class_b = efficiency(_while_on(link, output, AMPLIFIER_OVERSAMPLE))
+    return {
+        "error": float(power_of(got - wanted).mean() / power_of(wanted).mean()),
+        "leakage": _leakage(link, output),
+        "power": _mean_power(link, output),
+        "class_a": class_a,
+        "class_b": class_b,
+    }
+
+
+def _leakage(link: Link, output: Samples) -> float:
+    """The power in the worse adjacent channel, over that between the outermost carriers."""
+    power = power_of(scipy.fft.fft(output)).mean(axis=(0, 1), dtype=np.float64)
+    spectrum = Spectrum(
+        scipy.fft.fftshift(scipy.fft.fftfreq(len(power))), scipy.fft.fftshift(power)
+    )
+    spacing = 1 / (link.fft_len * AMPLIFIER_OVERSAMPLE)
+    low, high = (link.carriers.min() - 0.5) * spacing, (link.carriers.max() + 0.5) * spacing
+    offsets = np.array([-1, 1]) * CHANNEL_SPACING * (high - low)
+    ratio_db = min(spectrum.leakage((low + high) / 2, high - low, offset)[0] for offset in offsets)
+    return 10 ** (-ratio_db / 10)
+
+
+def _amplify(setup: Setup, waveform: Samples, oversample: int) -> Samples:
+    """The amplifier's output, oversampled. Without an amplifier, its input."""
+    rebuilt = _resample(waveform, waveform.shape[-1] * oversample)
+    if setup.amplifier is None or setup.backoff_db is None:
+        return rebuilt
+    drive = 10 ** (-setup.backoff_db / 10) / _mean_power(setup.link, waveform)
+    return setup.amplifier(rebuilt * np.float32(drive**0.5))
+
+
+def _resample(rows: Samples, length: int) -> Samples:
+    """Change the length of periodic rows, keeping the frequencies that both lengths hold."""
+    kept = min(length, rows.shape[-1])
+    bins = np.arange(kept) - kept // 2
+    spectra = np.zeros((*rows.shape[:-1], length), np.complex64)
+    spectra[..., bins] = scipy.fft.fft(rows, norm="forward")[..., bins]
+    return scipy.fft.ifft(spectra, norm="forward", overwrite_x=True)
+
+
+def _while_on(link: Link, output: Samples, oversample: int) -> Samples:
+    return output[..., link.burst.start * oversample : link.burst.stop * oversample]
+
+
+def _mean_power(link: Link, waveform: Samples) -> float:
+    """The mean power while the transmitter is on, at any oversampling."""
+    return float(power_of(waveform).mean(dtype=np.float64)) / link.duty
+
+
+def _gain(before: Samples, after: Samples) -> complex:
+    """The complex factor that best explains `after`."""
+    return complex(np.mean(after * before.conj()) / power_of(before).mean())
+
+
+def _digest(value: object) -> bytes:
+    return hashlib.blake2b(repr(value).encode(), digest_size=12).digest()

@@ -1,0 +1,94 @@
+"""Cancelling the leakage of a strong signal that lies between or beside the carriers.
+
+A symbol's FFT spreads such a signal over every bin. The empty bins around it hold nothing else,
+so they predict what it adds to the carriers: symbol by symbol, and with no loss of prefix.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy.fft
+from numpy.typing import NDArray
+from scipy.ndimage import maximum_filter1d
+
+from ...codes.base import Words
+from ..layout import Layout
+from ..tx.modulator import Samples
+from .dsp import TINY, power
+
+# An interferer is modelled as tones on a grid that is finer than the bins.
+_POINTS_PER_BIN = 4
+_MOST_POINTS = 256
+# Within this many points of a carrier, it cannot be told from the signal.
+_CLEARANCE = 5
+_WITNESS_REACH = 4
+
+
+class Canceller(NamedTuple):
+    """Predicts the leakage in `bins` from the empty bins `witnesses`."""
+
+    bins: NDArray[np.intp]
+    witnesses: NDArray[np.intp]
+    weights: Words
+
+    def clean(self, spectra: Words) -> Words:
+        """Subtract the leakage in place."""
+        # einsum, since BLAS would wake its threads for a product this small.
+        spectra[:, self.bins] -= np.einsum("sw,wk->sk", spectra[:, self.witnesses], self.weights)
+        return spectra
+
+
+class InterferenceWatch:
+    """Looks for interferers in a burst's preamble."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._size, self._bins = layout.plan.fft_len, layout.bins
+        self._used = np.isin(np.arange(self._size), self._bins)
+        points = np.zeros((self._size, _POINTS_PER_BIN), bool)
+        points[:, 0] = self._used
+        self._clear = ~_widen(points.ravel(), _CLEARANCE)
+        self._watched = np.flatnonzero(self._clear[::_POINTS_PER_BIN])
+
+    def suspects(self, spectra: Words, faint: bool) -> bool:
+        """Whether an empty bin is far above the carriers or, with `faint`, above the noise."""
+        if not len(self._watched):
+            return False
+        levels = power(spectra).sum(axis=0)
+        empty, used = levels[self._watched], levels[self._bins]
+        empty.sort()
+        used.sort()
+        signal, noise = float(used[len(used) // 2]), float(empty[len(empty) // 4])
+        loudest = float(empty[-1])
+        return loudest > 8 * signal or (faint and loudest > max(12 * noise, signal / 4))
+
+    def canceller(self, samples: Samples, offset: float) -> Canceller | None:
+        """A canceller for what is in a preamble whose frequency is `offset` carriers off."""
+        size, count, time = self._size, len(self._clear), np.arange(len(samples))
+        # A window with low sidelobes shows where the interferer is, without its leakage.
+        window = np.blackman(len(samples) + 2)[1:-1]
+        padded = np.zeros(-(-len(samples) // count) * count, complex)
+        padded[time] = samples * window * np.exp(-2j * np.pi * offset / size * time)
+        density = power(scipy.fft.fft(padded.reshape(-1, count).sum(axis=0)))
+        signal = float(np.mean(density[self._bins * _POINTS_PER_BIN]))
+        quiet = np.sort(density[self._clear])
+        floor = max(3 * float(quiet[len(quiet) // 4]), 1e-4 * signal, TINY)
+        points = np.flatnonzero(self._clear & (density > max(8 * floor, signal / 20)))
+        if not len(points):
+            return None
+        points = points[np.argsort(density[points])[-_MOST_POINTS:]]
+        near = np.zeros(size, bool)
+        near[np.rint(points / _POINTS_PER_BIN).astype(int) % size] = True
+        witnesses = np.flatnonzero(_widen(near, _WITNESS_REACH) & ~self._used)
+
+        # The Wiener predictor for such tones, in noise of power 1 a bin.
+        kernel = scipy.fft.fft(np.ones(size), count)
+        model = kernel[(np.arange(size) * _POINTS_PER_BIN - points[:, None]) % count]
+        model *= np.sqrt(density[points, None] / floor / _POINTS_PER_BIN) / size
+        products = np.einsum("pw,pb->wb", model[:, witnesses].conj(), model)
+        covariance = products[:, witnesses] + np.eye(len(witnesses))
+        weights = np.einsum("vw,wk->vk", np.linalg.inv(covariance), products[:, self._bins])
+        return Canceller(self._bins, witnesses, weights.astype(np.complex64))
+
+
+def _widen(marks: NDArray[np.bool_], reach: int) -> NDArray[np.bool_]:
+    return maximum_filter1d(marks, 2 * reach + 1, mode="wrap")

@@ -1,0 +1,1 @@
+"""Profiles: read from a file, checked, and placed on subcarriers."""

@@ -1,0 +1,1 @@
+"""What every block builds on: the base class, failures, messages and tags."""

@@ -1,0 +1,168 @@
+"""Each way that an installation breaks has its cause named, with a cure. No search is real."""
+
+import json
+import os
+import re
+import shutil
+import sys
+import tomllib
+from pathlib import Path
+from types import SimpleNamespace
+
+import gnuradio
+import pytest
+import yaml
+from gnuradio import lowpapr
+from gnuradio.lowpapr.cli import main
+from gnuradio.lowpapr.cli.doctor import checks, installation, probes
+
+from support import ROOT, cli
+from support.builds import call
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+
+@pytest.fixture
+def stage(tmp_path):
+    """A copy of the built module to damage, which comes first on Python's path."""
+    junk = shutil.ignore_patterns("__pycache__")
+    copy = shutil.copytree(installation.IMPORT_ROOT, tmp_path / "stage", ignore=junk)
+    for stub in (ROOT / "python/lowpapr/kernels").glob("*.pyi"):
+        shutil.copy(stub, copy / "gnuradio/lowpapr/kernels")
+    return copy
+
+
+def faults(stage, python=sys.executable, **variables):
+    """The checks that fail."""
+    environment = os.environ | {"PYTHONPATH": str(stage), "HOME": str(stage)} | variables
+    command = [python, "-m", "gnuradio.lowpapr.cli", "doctor", "--json"]
+    done = call(*command, env=environment, status=1)
+    report = json.loads(done.stdout)
+    assert not report["ok"]
+    failed = {name: c for name, c in report["checks"].items() if c["status"] == "failed"}
+    assert all(check["cure"] for check in failed.values())
+    return failed
+
+
+def test_a_sound_installation_passes():
+    lines = cli("doctor").stdout.decode().splitlines()
+    passed = {line.split()[1] for line in lines if line.startswith("ok")}
+    assert passed >= {"interpreter", "numpy", "kernels", "grc_blocks", "uhd", "virtual_radio"}
+
+
+def test_a_python_without_gnu_radio(stage, tmp_path):
+    call(sys.executable, "-m", "venv", "--without-pip", tmp_path / "bare")
+    found = faults(stage, tmp_path / "bare/bin/python")
+    assert "has no GNU Radio" in found["interpreter"]["detail"]
+    assert "-m venv --system-site-packages" in found["interpreter"]["cure"]
+    assert "No module named 'numpy'" in found["numpy"]["detail"]
+
+
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [
+        ("raise ImportError('compiled using NumPy 1.x')", "compiled using NumPy 1.x"),
+        ("import os; os.kill(os.getpid(), 9)", "crashed with signal 9"),
+    ],
+)
+def test_a_numpy_that_hides_the_systems(source, cause, stage):
+    (stage / "numpy").mkdir()
+    (stage / "numpy/__init__.py").write_text(source)
+    found = faults(stage)
+    assert cause in found["numpy"]["detail"]
+    assert f"remove {stage / 'numpy'}" in found["numpy"]["cure"]
+    assert f"remove {stage / 'numpy'}" in found["gnuradio"]["cure"]
+    assert found["kernels"]["cure"] == "mend NumPy first"
+
+
+def test_a_gnu_radio_that_lost_a_library(stage):
+    (stage / "gnuradio/__init__.py").touch()
+    (stage / "gnuradio/gr.py").write_text("raise ImportError('libvolk.so: cannot open')")
+    found = faults(stage)
+    assert "libvolk.so" in found["gnuradio"]["detail"]
+    assert not {"interpreter", "numpy", "kernels"} & set(found)
+
+
+def test_a_damaged_kernel_and_a_missing_package(stage):
+    next(stage.rglob("tracker.*.so")).write_text("not a library")
+    (stage / "sigmf.py").write_text("import no_such_module")
+    found = faults(stage)
+    assert set(found) == {"kernels", "packages"}
+    assert "tracker" in found["kernels"]["detail"]
+    assert re.search(r"pip install .*numpy==\S+ sigmf$", found["packages"]["cure"])
+
+
+def test_kernels_for_another_python(stage):
+    for kernel in list(stage.rglob("*.cpython-*.so")):
+        kernel.rename(kernel.with_name(kernel.name.replace("cpython-3", "cpython-2")))
+    assert "built for cpython-2" in faults(stage)["kernels"]["detail"]
+
+
+def test_blocks_that_grc_lacks_or_has_from_another_release(stage, tmp_path):
+    found = faults(stage, GRC_BLOCKS_PATH="")
+    assert set(found) == {"grc_blocks"}
+    assert found["grc_blocks"]["cure"] == "lowpapr doctor --install-grc"
+    old = shutil.copytree(ROOT / "grc", tmp_path / "old")
+    (old / "lowpapr_receiver.block.yml").write_text("id: lowpapr_receiver")
+    found = faults(stage, GRC_BLOCKS_PATH=f"{ROOT / 'grc'}:{old}")
+    assert str(old / "lowpapr_receiver.block.yml") in found["grc_blocks"]["detail"]
+
+
+def test_a_driver_that_does_not_load(tmp_path, monkeypatch):
+    (tmp_path / "libbrokenSupport.so").write_text("not a library")
+    monkeypatch.setenv("SOAPY_SDR_PLUGIN_PATH", str(tmp_path))
+    assert "libbrokenSupport.so" in checks.soapy().detail
+    assert checks.virtual_radio().cure.startswith("export SOAPY_SDR_PLUGIN_PATH=")
+
+
+def test_devices_are_searched_for_only_when_asked(monkeypatch, capsys):
+    searches = []
+
+    def finds(device):
+        return lambda *_: searches.append(device) or [device]
+
+    soapy = SimpleNamespace(
+        Device=SimpleNamespace(enumerate=finds({"driver": "mock", "serial": "7"})),
+        listModules=lambda: ["/modules/libmockSupport.so"],
+        loadModule=lambda _: "",
+    )
+    uhd = SimpleNamespace(
+        find_devices=finds(SimpleNamespace(to_string=lambda: "type=mock")),
+        device_addr=str,
+        get_version_string=lambda: "4",
+    )
+    monkeypatch.setitem(sys.modules, "SoapySDR", soapy)
+    monkeypatch.setattr(gnuradio, "uhd", uhd, raising=False)
+    for module in (checks, probes):  # every probe runs in this process, on the mocks
+        monkeypatch.setattr(module, "ask", lambda probe, *arguments, **_: probe(*arguments))
+    monkeypatch.setattr("signal.signal", lambda *_: None)
+
+    main(["doctor", "--json"])
+    assert json.loads(capsys.readouterr().out)["checks"]["soapysdr"]["detail"] == "drivers: mock"
+    assert not searches
+    main(["doctor", "--json", "--devices"])
+    found = json.loads(capsys.readouterr().out)["checks"]
+    assert found["soapysdr_devices"]["detail"] == "driver=mock,serial=7"
+    assert found["uhd_devices"]["detail"] == "type=mock"
+
+
+def test_the_doctor_knows_every_dependency():
+    names = {re.split(r"[^\w-]", line)[0] for line in PROJECT["dependencies"]}
+    assert names == {"numpy", *checks.PACKAGES.values()}
+
+
+def test_versions_and_licence_agree():
+    cmake = re.search(r"gr-lowpapr VERSION (\S+)", (ROOT / "CMakeLists.txt").read_text())
+    assert cmake[1] == PROJECT["version"] == lowpapr.__version__
+    manifest = yaml.safe_load((ROOT / "MANIFEST.md").read_text().split("\n---\n")[0])
+    assert (manifest["title"], manifest["license"]) == (PROJECT["name"], PROJECT["license"])
+
+
+def test_dev_run_adds_nothing_to_the_output_from_any_folder(tmp_path):
+    if Path(sys.prefix) != ROOT / "build/venv":
+        pytest.skip("these tests were not started by ./dev, which would install packages")
+    (tmp_path / "link").symlink_to(ROOT / "dev")
+    done = call(
+        "./link", "run", "bash", "-c", "cat; pwd; exit 3", cwd=tmp_path, input="in\n", status=3
+    )
+    assert (done.stdout, done.stderr) == (f"in\n{tmp_path}\n", "")

@@ -1,0 +1,73 @@
+import json
+
+import pytest
+from gnuradio.lowpapr import load_plan
+from gnuradio.lowpapr.cli import main
+from gnuradio.lowpapr.profile.loader import builtin_profiles
+
+
+@pytest.fixture
+def plan(capfd, tmp_path, monkeypatch):
+    """Runs the command in an empty folder, and gives what it printed."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words, status=0):
+        assert main(["plan", *words]) == status
+        return capfd.readouterr()
+
+    return run
+
+
+def test_json_has_the_fixed_keys(plan):
+    report = json.loads(plan("--profile", "golay-2x", "--json").out)
+    assert report["carriers"] == [list(range(-32, 0)), list(range(1, 33))]
+    assert (report["bits_per_symbol"], report["pmepr_bound"]) == (34, 4)
+    assert load_plan(report["profile"]) == load_plan("golay-2x")
+
+
+def test_a_saved_plan_is_the_same_plan(plan, tmp_path):
+    text = plan("sparse-notched", "-o", "saved.yml", "--plot", "$a$.png").out
+    assert "shifts below 17 carriers" in text
+    assert load_plan("saved.yml") == load_plan("sparse-notched")
+    assert plan("saved.yml", "-o", "-").out == (tmp_path / "saved.yml").read_text()
+    assert (tmp_path / "$a$.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_auto_shows_runners_up_with_their_snr(plan, tmp_path):
+    (tmp_path / "auto.yml").write_text("version: 1\ncode: auto\nmax_pmepr: 3 dB\n")
+    assert "{family: golay, m: 6, order: 4}" in plan("auto.yml").out.partition("Runners-up")[2]
+    report = json.loads(plan("auto.yml", "--json").out)
+    assert report["code"] == {"family": "golay", "m": 6, "order": 8}
+    assert report["proven_best"]
+    assert report["snr_db"] > report["runners_up"][0]["snr_db"] + 3
+
+
+def test_a_taper_that_rings_gets_a_warning_with_its_cure(plan, tmp_path):
+    text = "version: 1\nmask: {carriers: [[-15, 48]]}\n"
+    (tmp_path / "edge.yml").write_text(text)
+    assert "raise ofdm.taper to 8" in plan("edge.yml").err
+    (tmp_path / "edge.yml").write_text(text + "ofdm: {cp_len: 20, taper: 8}")
+    assert plan("edge.yml").err == ""
+
+
+def test_list_describes_every_built_in_profile(plan):
+    lines = plan("--list").out.splitlines()
+    assert [line.split()[0] for line in lines] == builtin_profiles()
+    assert all("bits a symbol" in line for line in lines)
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["big.yml", "-o", "old.yml"], "What would fit: code: {family: golay, m: 6"),
+        (["wifi", "-o", "old.yml", "--plot", "a.txt"], ".png"),
+        (["old.yml", "-o", "old.yml"], "the profile itself"),
+        (["wfi"], "did you mean 'wifi'"),
+        (["wifi", "--profile", "default"], "once"),
+    ],
+)
+def test_bad_input_exits_2_and_damages_nothing(words, cause, plan, tmp_path):
+    (tmp_path / "big.yml").write_text("version: 1\ncode: {m: 7}")
+    (tmp_path / "old.yml").write_text("version: 1")
+    assert cause in plan(*words, status=2).err
+    assert (tmp_path / "old.yml").read_text() == "version: 1"
