@@ -6,6 +6,12 @@ target_include_directories(kernels PUBLIC ${PROJECT_SOURCE_DIR}/include)
 # Plain complex products, and loops that the `omp simd` pragma may reorder.
 target_compile_options(kernels PUBLIC -fopenmp-simd -fno-math-errno
                        $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+find_path(FFTW_INCLUDE_DIR fftw3.h REQUIRED)
+find_library(FFTW_LIBRARY fftw3f REQUIRED)
+find_library(FFTW_THREADS_LIBRARY fftw3f_threads REQUIRED)
+find_package(Threads REQUIRED)
+target_include_directories(kernels SYSTEM PRIVATE ${FFTW_INCLUDE_DIR})
+target_link_libraries(kernels PRIVATE ${FFTW_THREADS_LIBRARY} ${FFTW_LIBRARY} Threads::Threads)
 if(LOWPAPR_SANITIZE)
   set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
   target_compile_options(kernels PUBLIC ${sanitizers} -g1 -fno-omit-frame-pointer

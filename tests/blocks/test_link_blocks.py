@@ -6,7 +6,7 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, gr, lowpapr
-from gnuradio.lowpapr.phy.frame.v1 import Packet
+from gnuradio.lowpapr.phy.frame.packet import Packet
 from gnuradio.lowpapr.phy.transmitter import Transmitter
 
 from support import run_chain, run_flowgraph

@@ -8,7 +8,7 @@ from gnuradio import lowpapr
 from gnuradio.lowpapr.cli import main
 from gnuradio.lowpapr.measure.spectrum import Welch
 from gnuradio.lowpapr.measure.survey import Survey
-from gnuradio.lowpapr.phy.frame.v1 import Packet
+from gnuradio.lowpapr.phy.frame.packet import Packet
 from gnuradio.lowpapr.phy.transmitter import Transmitter
 from gnuradio.lowpapr.recording.writer import RecordingWriter
 

@@ -53,7 +53,7 @@ def test_an_array_at_an_odd_address(sanitized):
 
 @pytest.mark.parametrize("kernel", KERNELS)
 def test_kernel(kernel, sanitized):
-    """A kernel with no case in direct.py fails, and so does one with a function left uncalled."""
+    """A kernel with no file in cases/ fails, and so does one with a function left uncalled."""
     sanitized("direct.py", kernel)
 
 

@@ -8,7 +8,7 @@ import scipy.signal
 from gnuradio.lowpapr import InputError, load_plan
 from gnuradio.lowpapr.measure.emission import check_emission
 from gnuradio.lowpapr.measure.pmepr import papr_db
-from gnuradio.lowpapr.phy.frame.v1 import Packet
+from gnuradio.lowpapr.phy.frame.packet import Packet
 from gnuradio.lowpapr.phy.transmitter import Transmitter
 from gnuradio.lowpapr.profile.loader import builtin_profiles
 from gnuradio.lowpapr.spectrum.density import payload_density, white_density

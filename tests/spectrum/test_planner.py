@@ -10,7 +10,7 @@ import yaml
 from gnuradio.lowpapr import InputError, load_plan, make_code
 from gnuradio.lowpapr.codes.registry import FAMILIES
 from gnuradio.lowpapr.codes.sparse import sparse_zone
-from gnuradio.lowpapr.phy.frame.v1 import Packet
+from gnuradio.lowpapr.phy.frame.packet import Packet
 from gnuradio.lowpapr.phy.transmitter import Transmitter
 from gnuradio.lowpapr.profile.loader import survey_profile
 from gnuradio.lowpapr.spectrum.sensitivity import needed_snr_db

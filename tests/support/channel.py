@@ -2,7 +2,7 @@
 
 import numpy as np
 from gnuradio import lowpapr
-from gnuradio.lowpapr.phy.frame.v1 import Packet
+from gnuradio.lowpapr.phy.frame.packet import Packet
 from gnuradio.lowpapr.phy.receiver import Receiver
 from gnuradio.lowpapr.phy.transmitter import Transmitter
 

@@ -9,7 +9,7 @@ from gnuradio import gr
 from numpy.typing import NDArray
 
 from ..errors import InputError, check_integer
-from ..phy.frame.v1 import MAX_PAYLOAD, Packet
+from ..phy.frame.packet import MAX_PAYLOAD, Packet
 from ..runtime.block import Block, Buffers
 from ..runtime.mapping import enlarge_output, optional_bytes
 from ..runtime.messages import LAST, is_last, split_pdu

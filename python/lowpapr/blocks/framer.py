@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pmt
 
-from ..phy.frame.v1 import Packet
-from ..phy.layout import Layout
+from ..phy.burst import burst_format
+from ..phy.frame.packet import Packet
 from ..profile.loader import load_plan
 from ..runtime.messages import HEADER, PACKET_LEN, header_dict
 from ..runtime.outbox import Outbox
@@ -27,14 +27,14 @@ class framer(PacketBlock):
         max_queue: int = DEFAULT_MAX_QUEUE,
     ) -> None:
         super().__init__("framer", np.uint8, len_tag_key, max_queue)
-        self._layout = Layout(load_plan(profile))
+        self._format = burst_format(load_plan(profile))
         self._outbox = Outbox(self)
 
     def _cost(self, packet: Packet) -> int:
-        return packet.header.body_bits
+        return 8 * len(packet.payload) + self._format.payload.bits
 
     def _emit(self, packets: list[Packet]) -> None:
         for packet in packets:
-            bits = self._layout.payload_bits(packet)
+            bits = self._format.payload_bits(packet)
             length = pmt.from_long(len(bits))
-            self._outbox.put(bits, [(PACKET_LEN, length), (HEADER, header_dict(packet.header))])
+            self._outbox.put(bits, [(PACKET_LEN, length), (HEADER, header_dict(packet.label))])

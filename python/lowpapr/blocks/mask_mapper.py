@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..phy.layout import Layout
+from ..phy.burst import burst_format
 from ..profile.loader import load_plan
 from ..runtime.mapping import MappingBlock, vector
 
@@ -14,10 +14,12 @@ class mask_mapper(MappingBlock):
 
     def __init__(self, profile: Any = "default") -> None:
         plan = load_plan(profile)
-        layout = Layout(plan)
+        burst = burst_format(plan)
         super().__init__(
             "mask_mapper",
-            lambda words: np.fft.fftshift(layout.spectra(layout.chips_of(words)), axes=1),
+            lambda words: np.fft.fftshift(
+                burst.subcarriers.spectra(burst.payload.chips_of(words)), axes=1
+            ),
             vector(plan.code.length),
             vector(plan.fft_len),
             take=plan.words_per_symbol,

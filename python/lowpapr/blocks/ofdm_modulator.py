@@ -9,8 +9,8 @@ from gnuradio import gr
 
 from ..codes.base import Words
 from ..errors import InputError
-from ..phy.frame.v1 import Header
-from ..phy.layout import Layout
+from ..phy.burst import burst_format
+from ..phy.frame.packet import Label
 from ..phy.tx.modulator import DEFAULT_BACKOFF_DB, Modulator
 from ..profile.loader import load_plan
 from ..runtime.block import Block, Buffers
@@ -30,11 +30,11 @@ class ofdm_modulator(Block):
     ) -> None:
         plan = load_plan(profile)
         super().__init__("ofdm_modulator", [vector(plan.fft_len)], [np.complex64])
-        self._layout = Layout(plan)
-        self._modulator = Modulator(self._layout, backoff_db)
+        self._format = burst_format(plan)
+        self._modulator = Modulator(self._format, backoff_db)
         self._outbox = BurstOutbox(self, gap)
         # The frames begun and not yet sent: their headers with their ends, and their symbols.
-        self._frames: deque[tuple[Header, int]] = deque()
+        self._frames: deque[tuple[Label, int]] = deque()
         self._spectra: list[Words] = []
         self._sent = self._framed = 0
         self.set_tag_propagation_policy(gr.TPP_DONT)
@@ -63,7 +63,7 @@ class ofdm_modulator(Block):
                     "Framer, and its blocks must share one profile and code"
                 )
             header = read_header(headers[self._framed])
-            given, due = pmt.to_long(lengths[self._framed]), self._layout.payload_symbols(header)
+            given, due = pmt.to_long(lengths[self._framed]), self._format.payload_symbols(header)
             if given != due:
                 raise InputError(
                     f"a frame has {given} symbols where the profile needs {due}: "

@@ -10,7 +10,7 @@ import pmt
 
 from ..errors import check_integer
 from ..files import open_input
-from ..phy.frame.v1 import MAX_PAYLOAD
+from ..phy.frame.packet import MAX_PAYLOAD
 from ..runtime.block import WORK_DONE, Block, Buffers
 from ..runtime.messages import LAST, PACKET_LEN
 from ..runtime.outbox import Outbox

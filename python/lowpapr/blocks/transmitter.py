@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..phy.frame.v1 import Packet
+from ..phy.frame.packet import Packet
 from ..phy.transmitter import Transmitter
 from ..phy.tx.modulator import DEFAULT_BACKOFF_DB
 from ..profile.loader import load_plan
@@ -47,10 +47,10 @@ class transmitter(PacketBlock):
         return super().counts() | {"samples": self._outbox.written}
 
     def _cost(self, packet: Packet) -> int:
-        return self._transmitter.layout.burst_len(packet.header) + self._outbox.gap
+        return self._transmitter.format.burst_len(packet.label) + self._outbox.gap
 
     def _emit(self, packets: list[Packet]) -> None:
-        headers = [packet.header for packet in packets]
+        headers = [packet.label for packet in packets]
         self._outbox.put_bursts(headers, self._transmitter.each_burst(packets))
 
     def _switch(self, message: Any) -> None:

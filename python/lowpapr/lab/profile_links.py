@@ -6,8 +6,8 @@ import numpy as np
 
 from ..channel.fading import Samples
 from ..codes.base import Bits
-from ..phy.frame.v1 import Packet
-from ..phy.layout import Layout
+from ..phy.burst import burst_format
+from ..phy.frame.packet import Packet
 from ..phy.receiver import Receiver
 from ..phy.transmitter import Transmitter
 from ..spectrum.plan import Plan
@@ -35,15 +35,15 @@ class ProfileCode(IdealLink):
     """Payload symbols only. A packet grows until it fills its last symbol."""
 
     def __init__(self, plan: Plan, size: int) -> None:
-        self._layout = Layout(plan)
+        self._format = burst_format(plan)
         symbols = math.ceil(8 * size / plan.bits_per_symbol)
         bits = symbols * plan.bits_per_symbol
-        super().__init__(plan.fft_len, self._layout.carriers, symbols, bits)
+        super().__init__(plan.fft_len, self._format.subcarriers.carriers, symbols, bits)
 
     def encode(self, bits: Bits) -> Samples:
-        return self._layout.payload_chips(bits).reshape(len(bits), -1, len(self.carriers))
+        return self._format.payload.encode(bits).reshape(len(bits), -1, len(self.carriers))
 
     def decode(self, chips: Samples, gains: Samples, noise_power: float) -> Bits:
         rows = chips.reshape(-1, len(self.carriers))
         channel = np.broadcast_to(gains, chips.shape).reshape(rows.shape)
-        return self._layout.decode_payload(rows, channel).reshape(len(chips), -1)
+        return self._format.payload.decode(rows, channel).reshape(len(chips), -1)

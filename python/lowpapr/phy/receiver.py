@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..spectrum.plan import Plan
-from .layout import Layout
+from .burst.v1 import BurstV1
 from .rx.acquisition import Acquisition
 from .rx.burst import BurstReader, Counts, Reception, Tally
 from .rx.detector import Candidate, Detector
@@ -28,10 +28,11 @@ class Receiver:
         self.plan = plan
         self.counts = counts or Counts()
         self._tally = Tally(self.counts)
-        layout = Layout(plan)
-        self._detector = Detector(layout)
-        self._acquisition = Acquisition(layout)
-        self._geometry = Geometry(layout)
+        self._format = BurstV1(plan)
+        preamble = self._format.preamble
+        self._detector = Detector(preamble)
+        self._acquisition = Acquisition(preamble)
+        self._geometry = Geometry(preamble, self._format.header_symbols)
         self._margin = self._acquisition.reach + 2 * plan.symbol_len
         self._history = History(self._margin - self._detector.oldest)
         self._candidates: list[Candidate] = []
@@ -68,7 +69,9 @@ class Receiver:
                 for centre, offset in self._latest
             ):
                 self._latest = [*self._latest[-3:], (sync.centre, sync.offset)]
-                self._readers.append(BurstReader(self._geometry, history, sync, self._tally))
+                self._readers.append(
+                    BurstReader(self._format, self._geometry, history, sync, self._tally)
+                )
 
     def _read_bursts(self) -> list[Reception]:
         receptions, busy = [], []

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..spectrum.plan import Plan
-from .frame.v1 import Header, Packet
-from .layout import Layout
+from .burst import burst_format
+from .frame.packet import Label, Packet
 from .tx.modulator import DEFAULT_BACKOFF_DB, Modulator, Samples
 
 
@@ -14,20 +14,20 @@ class Transmitter:
     """Framer, encoder, mask mapper and modulator in one."""
 
     def __init__(self, plan: Plan, backoff_db: float = DEFAULT_BACKOFF_DB) -> None:
-        self.layout = Layout(plan)
-        self._modulator = Modulator(self.layout, backoff_db)
+        self.format = burst_format(plan)
+        self._modulator = Modulator(self.format, backoff_db)
 
     def burst_len(self, payload_bytes: int) -> int:
         """Samples in the burst of a packet that is not a transfer's last."""
-        return self.layout.burst_len(Header(payload_bytes, 0, False))
+        return self.format.burst_len(Label(payload_bytes, 0, False))
 
     def each_burst(self, packets: Sequence[Packet]) -> list[Samples]:
         if not packets:
             return []
-        layout = self.layout
-        bits = np.concatenate([layout.payload_bits(packet) for packet in packets])
-        spectra = layout.spectra(layout.payload_chips(bits))
-        return self._modulator.bursts([packet.header for packet in packets], spectra)
+        burst = self.format
+        bits = np.concatenate([burst.payload_bits(packet) for packet in packets])
+        spectra = burst.subcarriers.spectra(burst.payload.encode(bits))
+        return self._modulator.bursts([packet.label for packet in packets], spectra)
 
     def bursts(self, packets: Sequence[Packet], gap: int = 0) -> Samples:
         """The bursts in a row, each followed by `gap` zeros."""

@@ -7,7 +7,7 @@ import numpy as np
 import pmt
 
 from ..errors import InputError
-from ..phy.frame.v1 import Header, Packet
+from ..phy.frame.packet import Label, Packet
 from ..phy.rx.burst import Reception
 from ..profile.loader import load_plan, with_mask
 from ..spectrum.plan import Plan
@@ -27,23 +27,23 @@ _OFFSET = pmt.intern("frequency_offset_hz")
 _POSITION = pmt.intern("sample_position")
 
 
-def header_dict(header: Header) -> Any:
-    fields = pmt.dict_add(pmt.make_dict(), _SEQUENCE, pmt.from_long(header.sequence))
-    fields = pmt.dict_add(fields, LAST, pmt.from_bool(header.last))
-    return pmt.dict_add(fields, _BYTES, pmt.from_long(header.length))
+def header_dict(label: Label) -> Any:
+    fields = pmt.dict_add(pmt.make_dict(), _SEQUENCE, pmt.from_long(label.sequence))
+    fields = pmt.dict_add(fields, LAST, pmt.from_bool(label.last))
+    return pmt.dict_add(fields, _BYTES, pmt.from_long(label.length))
 
 
-def read_header(fields: Any) -> Header:
-    return Header(_number(fields, _BYTES), _number(fields, _SEQUENCE), is_last(fields))
+def read_header(fields: Any) -> Label:
+    return Label(_number(fields, _BYTES), _number(fields, _SEQUENCE), is_last(fields))
 
 
-def burst_dict(header: Header, samples: int) -> Any:
-    return pmt.dict_add(header_dict(header), _SAMPLES, pmt.from_long(samples))
+def burst_dict(label: Label, samples: int) -> Any:
+    return pmt.dict_add(header_dict(label), _SAMPLES, pmt.from_long(samples))
 
 
 def reception_dict(reception: Reception) -> Any:
     packet = reception.packet
-    fields = header_dict(packet.header)
+    fields = header_dict(packet.label)
     fields = pmt.dict_add(fields, _SNR, pmt.from_double(reception.snr_db))
     fields = pmt.dict_add(fields, _OFFSET, pmt.from_double(reception.frequency_offset_hz))
     fields = pmt.dict_add(fields, _POSITION, pmt.from_long(reception.sample_position))

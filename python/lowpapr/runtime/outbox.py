@@ -9,7 +9,7 @@ import pmt
 from numpy.typing import NDArray
 
 from ..errors import check_integer
-from ..phy.frame.v1 import Header
+from ..phy.frame.packet import Label
 from .messages import BURST, PACKET_LEN, burst_dict
 
 Tags = Sequence[tuple[Any, Any]]
@@ -61,8 +61,8 @@ class BurstOutbox(Outbox):
         self.gap = check_integer("gap", gap, 0, 2**40)
         self._silence = np.broadcast_to(np.complex64(0), self.gap)
 
-    def put_bursts(self, headers: Sequence[Header], bursts: Sequence[NDArray[Any]]) -> None:
-        for header, burst in zip(headers, bursts, strict=True):
+    def put_bursts(self, labels: Sequence[Label], bursts: Sequence[NDArray[Any]]) -> None:
+        for label, burst in zip(labels, bursts, strict=True):
             length = pmt.from_long(len(burst) + self.gap)
-            self.put(burst, [(PACKET_LEN, length), (BURST, burst_dict(header, len(burst)))])
+            self.put(burst, [(PACKET_LEN, length), (BURST, burst_dict(label, len(burst)))])
             self.put(self._silence)

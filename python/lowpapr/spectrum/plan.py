@@ -2,6 +2,7 @@
 
 import copy
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from typing import Any
 
 from ..codes.base import Code
@@ -19,6 +20,9 @@ class Plan:
         carriers: For each word of a symbol, the signed carrier of each non-zero chip, in order.
         taper: Samples at the start of the prefix that overlap the previous symbol.
         mask: What the plan keeps to. Unless it names carriers, it allows those in use.
+        version: Of the frame and the profile.
+        fec: The outer code's rate, or None.
+        peak_db: The burst PAPR that the peak limiter keeps to, or None.
     """
 
     sample_rate_hz: float
@@ -28,6 +32,9 @@ class Plan:
     cp_len: int
     taper: int
     mask: Mask = field(default_factory=Mask)
+    version: int = 1
+    fec: Fraction | None = None
+    peak_db: float | None = None
 
     def __post_init__(self) -> None:
         if not self.mask.carriers:

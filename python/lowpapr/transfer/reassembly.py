@@ -5,7 +5,7 @@ import tempfile
 import zlib
 from typing import BinaryIO, NamedTuple
 
-from ..phy.frame.v1 import SEQUENCE_PERIOD, Packet
+from ..phy.frame.packet import SEQUENCE_PERIOD, Packet
 
 _BLOCK = 1 << 20
 

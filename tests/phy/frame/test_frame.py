@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 from gnuradio import lowpapr
 from gnuradio.lowpapr.phy.frame import v1 as frame
-from gnuradio.lowpapr.phy.frame.v1 import Header, Packet
+from gnuradio.lowpapr.phy.frame.packet import Label, Packet
+from gnuradio.lowpapr.phy.frame.scrambler import scrambler
 from hypothesis import given
 from hypothesis import strategies as st
 
-headers = st.builds(Header, st.integers(0, 16383), st.integers(0, 2**30 - 1), st.booleans())
+headers = st.builds(Label, st.integers(0, 16383), st.integers(0, 2**30 - 1), st.booleans())
 
 
 def sequence_bits(start, count):
@@ -33,8 +34,8 @@ def described_header(length, sequence, last, version=1):
 
 
 def test_the_scrambler_has_full_period_and_wraps():
-    assert np.array_equal(frame.scrambler(30_000, 70_000), sequence_bits(30_000, 70_000))
-    assert frame.scrambler(0, 32_767).sum() == 16_384
+    assert np.array_equal(scrambler(30_000, 70_000), sequence_bits(30_000, 70_000))
+    assert scrambler(0, 32_767).sum() == 16_384
 
 
 @given(headers)
@@ -53,7 +54,7 @@ def test_body_is_as_described(last):
     packet = Packet(b"hello", 7, True, 705, 0xDEADBEEF) if last else Packet(b"hello", 7)
     bits = frame.body_bits(packet, 200)
     assert np.array_equal(bits, plain ^ sequence_bits(8 * 12_345 % 32_767, 200))
-    assert frame.parse_body(packet.header, bits) == packet
+    assert frame.parse_body(packet.label, bits) == packet
 
 
 @given(headers, st.sets(st.integers(0, 63), min_size=1, max_size=3))
@@ -78,9 +79,9 @@ def test_a_body_is_refused_under_a_wrong_bit_or_another_header():
     packet = Packet(b"payload", 3)
     bits = frame.body_bits(packet, 88)
     for flip in np.eye(88, dtype=np.uint8):
-        assert frame.parse_body(packet.header, bits ^ flip) is None
+        assert frame.parse_body(packet.label, bits ^ flip) is None
     # This sequence number starts the scrambler at the same place.
-    assert frame.parse_body(Header(7, 3 + 32_767, False), bits) is None
+    assert frame.parse_body(Label(7, 3 + 32_767, False), bits) is None
 
 
 def test_an_oversized_payload_is_refused():

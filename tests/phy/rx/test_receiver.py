@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from gnuradio import lowpapr
-from gnuradio.lowpapr.phy.frame.v1 import Packet
+from gnuradio.lowpapr.phy.frame.packet import Packet
 from gnuradio.lowpapr.phy.receiver import Receiver
 from gnuradio.lowpapr.profile.loader import builtin_profiles
 

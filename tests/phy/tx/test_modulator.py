@@ -5,7 +5,8 @@ import pytest
 import scipy.signal
 from gnuradio import lowpapr
 from gnuradio.lowpapr.phy.frame import v1 as frame
-from gnuradio.lowpapr.phy.frame.v1 import Packet
+from gnuradio.lowpapr.phy.frame.packet import Packet
+from gnuradio.lowpapr.phy.frame.scrambler import scrambler
 from gnuradio.lowpapr.phy.transmitter import Transmitter
 from gnuradio.lowpapr.profile.loader import builtin_profiles
 
@@ -22,9 +23,9 @@ def rebuilt_peak(burst):
 def test_a_burst_is_as_the_manual_describes():
     packet, code = Packet(b"low peaks", 5), DEFAULT.code
     carriers = np.array([*range(-32, 0), *range(1, 33)])
-    header = code.encode(frame.header_bits(packet.header, 66).reshape(3, 22))
+    header = code.encode(frame.header_bits(packet.label, 66).reshape(3, 22))
     payload = code.encode(frame.body_bits(packet, 110).reshape(5, 22))
-    preamble = code.encode(frame.scrambler(1000, 22))
+    preamble = code.encode(scrambler(1000, 22))
     pieces = [(preamble, 0, 432)]
     pieces += [(word, 432 + 144 * i, 144) for i, word in enumerate([*header, *payload])]
 

@@ -12,7 +12,7 @@ from . import probes
 
 # Not resolved: a build tree links to the sources, and holds the kernels itself.
 PACKAGE = Path(__file__).parents[2]
-IMPORT_ROOT = PACKAGE.parents[2]
+IMPORT_ROOT = PACKAGE.parents[1]
 BLOCK_FILES = "lowpapr_*.yml"
 VIRTUAL_RADIO = "liblowpaprSupport.so"
 _PATH_FILE = "gr_lowpapr_for_grc.pth"

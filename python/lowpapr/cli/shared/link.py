@@ -16,7 +16,7 @@ from ...blocks.packet_file_source import DEFAULT_PACKET_SIZE
 from ...blocks.receiver import receiver
 from ...blocks.recording_source import recording_source
 from ...errors import InputError
-from ...phy.frame.v1 import MAX_PAYLOAD
+from ...phy.frame.packet import MAX_PAYLOAD
 from ...phy.tx.modulator import DEFAULT_BACKOFF_DB
 from ...quantities import parse_db
 from ...recording.formats import FORMATS

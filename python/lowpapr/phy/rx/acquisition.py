@@ -8,7 +8,7 @@ import scipy.fft
 from numpy.typing import NDArray
 from scipy.ndimage import correlate1d
 
-from ..layout import Layout
+from ..preamble import Preamble
 from .detector import MAX_OFFSET_CARRIERS, Candidate
 from .dsp import TINY, phasor, power
 from .history import History
@@ -47,16 +47,16 @@ class Acquisition:
         lookahead: Samples that must have come after a candidate's position.
     """
 
-    def __init__(self, layout: Layout) -> None:
-        plan = layout.plan
+    def __init__(self, preamble: Preamble) -> None:
+        plan = preamble.plan
         self._period = period = plan.fft_len
-        self._chips, self._length = len(layout.bins), layout.preamble_len
+        self._chips, self._length = len(preamble.band.bins), preamble.length
         self.reach = max(3 * period // 2, self._length // 3)
         self.lookahead = self.reach + self._length
         most = min(MAX_OFFSET_CARRIERS, (period - 1) // 2)
         self._shifts = np.arange(-most, most + 1)
         self._shifted_bins = (np.arange(period) + self._shifts[:, None]) % period
-        spectrum = layout.spectra(layout.preamble[None])[0]
+        spectrum = preamble.band.spectra(preamble.chips[None])[0]
         self._matched = spectrum.conj()
         self._wave = scipy.fft.ifft(spectrum)[np.arange(-self._length, 0) % period]
 

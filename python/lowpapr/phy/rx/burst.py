@@ -9,7 +9,10 @@ from typing import TypeVar
 import numpy as np
 
 from ...codes.base import Bits, Code, Words
+from ..burst.v1 import BurstV1
 from ..frame import v1 as frame
+from ..frame.packet import Label, Packet
+from ..frame.scrambler import scrambler
 from .acquisition import Sync
 from .equaliser import Equaliser, Geometry
 from .history import History
@@ -32,7 +35,7 @@ class Reception:
         sample_position: The burst's first sample, counted from the stream's first.
     """
 
-    packet: frame.Packet
+    packet: Packet
     snr_db: float
     frequency_offset_hz: float
     sample_position: int
@@ -70,9 +73,11 @@ class BurstReader:
         reception: The result, once `advance` has returned False; None if the burst was lost.
     """
 
-    def __init__(self, geometry: Geometry, history: History, sync: Sync, tally: Tally) -> None:
+    def __init__(
+        self, layout: BurstV1, geometry: Geometry, history: History, sync: Sync, tally: Tally
+    ) -> None:
         self.reception: Reception | None = None
-        self._layout, self._history = geometry.layout, history
+        self._layout, self._history = layout, history
         self._sync, self._tally = sync, tally
         self._equaliser = Equaliser(geometry, history, sync)
         self._symbol = 0
@@ -111,7 +116,7 @@ class BurstReader:
 
         count = layout.payload_symbols(header)
         bits = yield from self._decode(
-            count, layout.plan.code, layout.decode_payload, layout.payload_chips
+            count, layout.plan.code, layout.payload.decode, layout.payload.encode
         )
         packet = None if bits is None else frame.parse_body(header, bits)
         if packet is None:
@@ -121,7 +126,7 @@ class BurstReader:
         snr_db = 10 * math.log10(equaliser.tracker.snr())
         self.reception = Reception(packet, snr_db, offset_hz, self._sync.position)
 
-    def _read_header(self) -> Steps[frame.Header | None]:
+    def _read_header(self) -> Steps[Label | None]:
         """A weak preamble may leave the frequency too far off, so two more guesses are tried."""
         layout, equaliser = self._layout, self._equaliser
         for deviations in (0, 2, -2):
@@ -129,7 +134,10 @@ class BurstReader:
                 self._symbol = 0
                 equaliser.train(deviations)
             bits = yield from self._decode(
-                layout.header_symbols, layout.header_code, layout.decode_header, layout.header_chips
+                layout.header_symbols,
+                layout.header.code,
+                layout.header.decode,
+                layout.encode_header,
             )
             if bits is not None and (header := frame.parse_header(bits)):
                 return header
@@ -147,10 +155,10 @@ class BurstReader:
         end, tolerance = self._symbol + count, _phase_tolerance(code)
         parts, longest, misses = [], _LONGEST_RUN, 0
         while self._symbol < end:
-            deviation = math.sqrt(0.5 / (tracker.snr() * len(self._layout.bins)))
+            deviation = math.sqrt(0.5 / (tracker.snr() * len(self._layout.subcarriers)))
             limit = max(tolerance, 3 * deviation)
             # Noise lets the phase be predicted for a share of the time that it has been watched.
-            watched = self._layout.preamble_symbols + self._symbol
+            watched = self._layout.preamble.symbols + self._symbol
             foreseeable = int(watched * (0.4 * limit / deviation - 0.7))
             run = min(longest, max(foreseeable, 1), end - self._symbol)
 
@@ -170,7 +178,7 @@ class BurstReader:
 @functools.lru_cache(maxsize=32)
 def _phase_tolerance(code: Code) -> float:
     """The phase error that costs a code little: under half of one that it survives in no noise."""
-    bits = frame.scrambler(0, 8 * code.bits).reshape(8, -1)
+    bits = scrambler(0, 8 * code.bits).reshape(8, -1)
     words = code.encode(bits)
     radians = 0.7
     while radians > 0.02 and not np.array_equal(code.decode(words * np.exp(1j * radians)), bits):

@@ -12,7 +12,7 @@ import scipy.fft
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from ...kernels.coherence import coherence, windowed
-from ..layout import Layout
+from ..preamble import Preamble
 from .history import History
 
 MAX_OFFSET_CARRIERS = 8
@@ -33,11 +33,11 @@ class Candidate(NamedTuple):
 class Detector:
     """Scans a stream in hops of half a period."""
 
-    def __init__(self, layout: Layout) -> None:
-        self._period = period = layout.plan.fft_len
-        self._carriers = layout.carriers.astype(np.int32)
+    def __init__(self, preamble: Preamble) -> None:
+        self._period = period = preamble.plan.fft_len
+        self._carriers = preamble.band.carriers.astype(np.int32)
         self._window = np.sin(np.pi * (np.arange(period) + 0.5) / period).astype(np.float32)
-        self._pairs = round(2 * layout.preamble_len / period) - 3
+        self._pairs = round(2 * preamble.length / period) - 3
         self._threshold = _THRESHOLD / np.sqrt(len(self._carriers) * (self._pairs / 2 + 1))
         # Coherence must have risen within a preamble's length, which that of a tone never does.
         self._memory = self._pairs + 3

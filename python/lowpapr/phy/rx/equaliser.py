@@ -7,7 +7,7 @@ import scipy.fft
 
 from ...codes.base import Words
 from ...kernels.tracker import ChannelModel, Tracker, moments
-from ..layout import Layout
+from ..preamble import Preamble
 from .acquisition import Sync
 from .history import History
 from .interference import Canceller, InterferenceWatch
@@ -26,12 +26,13 @@ class Geometry:
     sides of the centre stay inside the symbol.
     """
 
-    def __init__(self, layout: Layout) -> None:
-        self.layout, plan = layout, layout.plan
+    def __init__(self, preamble: Preamble, header_symbols: int) -> None:
+        self.header_symbols = header_symbols
+        self.preamble, plan = preamble, preamble.plan
         self.early = (plan.cp_len - plan.taper + 1) // 2
-        self.periods = (layout.preamble_len - plan.cp_len) // plan.fft_len
-        self.watch = InterferenceWatch(layout)
-        self.model = _channel_model(layout, self.early)
+        self.periods = (preamble.length - plan.cp_len) // plan.fft_len
+        self.watch = InterferenceWatch(preamble)
+        self.model = _channel_model(preamble, self.early)
 
 
 class Equaliser:
@@ -42,11 +43,11 @@ class Equaliser:
     """
 
     def __init__(self, geometry: Geometry, history: History, sync: Sync) -> None:
-        self._geometry, self._history, self._layout = geometry, history, geometry.layout
-        self._plan = plan = geometry.layout.plan
-        header_start = sync.centre + self._layout.preamble_len
+        self._geometry, self._history, self._preamble = geometry, history, geometry.preamble
+        self._plan = plan = geometry.preamble.plan
+        header_start = sync.centre + self._preamble.length
         self._origin = header_start + plan.cp_len - geometry.early
-        self._dc = _DcEstimate(header_start, plan.symbol_len / len(self._layout.bins))
+        self._dc = _DcEstimate(header_start, plan.symbol_len / len(self._preamble.band.bins))
         self._canceller: Canceller | None = None
         self._offset = sync.offset
         self.tracker = Tracker(geometry.model, sync.offset)
@@ -67,7 +68,7 @@ class Equaliser:
         size, count = self._plan.fft_len, self._geometry.periods
         position = -self._plan.cp_len - count * size
         self.tracker = Tracker(self._geometry.model, self._offset)
-        self._dc.extend(self._history, self.span(0, self._layout.header_symbols)[1])
+        self._dc.extend(self._history, self.span(0, self._geometry.header_symbols)[1])
         samples = self._history.span(self._origin + position, count * size)
         spectra = scipy.fft.fft(self.tracker.derotate(samples, size, self._dc.value))
         found = self.tracker.train(spectra, position, deviations)
@@ -114,9 +115,9 @@ class _DcEstimate:
         self.value = mean if abs(mean) ** 2 > 12 * chance else 0j
 
 
-def _channel_model(layout: Layout, centre: int) -> ChannelModel:
+def _channel_model(preamble: Preamble, centre: int) -> ChannelModel:
     """The prior of the Wiener filter that denoises the channel: echoes lie within the prefix."""
-    plan, carriers = layout.plan, layout.carriers
+    plan, carriers = preamble.plan, preamble.band.carriers
     half_span = (plan.cp_len - plan.taper) / 2 + 0.5
     rows, strengths = [], []
     for group in np.array_split(np.argsort(carriers), math.ceil(len(carriers) / _GROUP)):
@@ -133,5 +134,5 @@ def _channel_model(layout: Layout, centre: int) -> ChannelModel:
     order = np.argsort(-variances)
     basis = np.concatenate(rows)[order]
     return ChannelModel(
-        plan.fft_len, plan.symbol_len, carriers, layout.preamble, basis, variances[order], _ANYWHERE
+        plan.fft_len, plan.symbol_len, carriers, preamble.chips, basis, variances[order], _ANYWHERE
     )

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d
 
 from ...codes.base import Words
-from ..layout import Layout
+from ..preamble import Preamble
 from ..tx.modulator import Samples
 from .dsp import TINY, power
 
@@ -41,8 +41,8 @@ class Canceller(NamedTuple):
 class InterferenceWatch:
     """Looks for interferers in a burst's preamble."""
 
-    def __init__(self, layout: Layout) -> None:
-        self._size, self._bins = layout.plan.fft_len, layout.bins
+    def __init__(self, preamble: Preamble) -> None:
+        self._size, self._bins = preamble.plan.fft_len, preamble.band.bins
         self._used = np.isin(np.arange(self._size), self._bins)
         points = np.zeros((self._size, _POINTS_PER_BIN), bool)
         points[:, 0] = self._used

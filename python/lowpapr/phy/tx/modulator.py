@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from ...codes.base import Words
 from ...errors import InputError
 from ...spectrum.density import rising_edge
-from ..frame import v1 as frame
-from ..layout import Layout
+from ..burst.base import BurstFormat
+from ..frame.packet import Label
 
 Samples = NDArray[np.complex64]
 
@@ -25,25 +25,24 @@ class Modulator:
     The gain follows from the plan's bound alone, and never from the data.
     """
 
-    def __init__(self, layout: Layout, backoff_db: float = DEFAULT_BACKOFF_DB) -> None:
+    def __init__(self, burst: BurstFormat, backoff_db: float = DEFAULT_BACKOFF_DB) -> None:
         if not (isinstance(backoff_db, float | Real) and 0 <= backoff_db <= 120):
             raise InputError(f"the back-off must be from 0 to 120 dB, not {backoff_db!r}")
-        self.layout, plan = layout, layout.plan
+        self.format, plan, preamble = burst, burst.plan, burst.preamble
         rise = rising_edge(plan.taper)
-        peak = np.sqrt(plan.pmepr_bound * len(layout.bins))
-        overshoot = _edge_overshoot(layout.carriers / plan.fft_len, rise, plan.symbol_len)
+        peak = np.sqrt(plan.pmepr_bound * len(burst.subcarriers))
+        overshoot = _edge_overshoot(preamble.band.carriers / plan.fft_len, rise, plan.symbol_len)
         self._gain = np.float32(10 ** (-backoff_db / 20) / (peak * overshoot))
         self._rise = rise.astype(np.complex64)
         # The preamble runs on without a seam, and ends as a symbol does.
-        period = self._bodies(layout.spectra(layout.preamble[None]))[0]
-        ends = np.arange(1 - layout.preamble_symbols, 1) * plan.symbol_len
+        period = self._bodies(preamble.band.spectra(preamble.chips[None]))[0]
+        ends = np.arange(1 - preamble.symbols, 1) * plan.symbol_len
         self._preamble = period[(ends[:, None] + np.arange(plan.fft_len)) % plan.fft_len]
 
-    def bursts(self, headers: Sequence[frame.Header], spectra: Words) -> list[Samples]:
+    def bursts(self, headers: Sequence[Label], spectra: Words) -> list[Samples]:
         """One burst for each header. `spectra` holds their payload symbols, and is overwritten."""
-        layout, plan = self.layout, self.layout.plan
-        bits = [frame.header_bits(header, layout.header_bits) for header in headers]
-        heads = self._bodies(layout.spectra(layout.header_chips(np.concatenate(bits))))
+        burst, plan = self.format, self.format.plan
+        heads = self._bodies(burst.preamble.band.spectra(burst.header_chips(headers)))
         heads = heads.reshape(len(headers), -1, plan.fft_len)
         payloads = self._bodies(spectra)
 
@@ -51,7 +50,7 @@ class Modulator:
         parts, bounds, taken = [], [0], 0
         end = np.zeros((1, plan.fft_len), np.complex64)
         for header, head in zip(headers, heads, strict=True):
-            count = layout.payload_symbols(header)
+            count = burst.payload_symbols(header)
             parts += [self._preamble, head, payloads[taken : taken + count], end]
             bounds.append(bounds[-1] + len(self._preamble) + len(head) + count + 1)
             taken += count
