@@ -18,7 +18,7 @@ elseif(NOT Python_EXECUTABLE)
                         "or name its Python with -DPython_EXECUTABLE=PATH.")
   endif()
 endif()
-find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
 
 if(SKBUILD)
   set(LOWPAPR_PYTHON_DIR .)

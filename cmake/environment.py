@@ -9,7 +9,6 @@ import site
 import subprocess
 import sys
 import sysconfig
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -28,9 +27,9 @@ def package_folder(prefix: str) -> Path:
 
 def missing_packages() -> list[str]:
     text = (Path(__file__).parents[1] / "pyproject.toml").read_text("utf-8")
-    names = [
-        re.split(r"[^\w-]", line)[0] for line in tomllib.loads(text)["project"]["dependencies"]
-    ]
+    # Python 3.10 has no TOML reader, and this runs before anything is installed.
+    listed = text.partition("\ndependencies = [")[2].partition("\n]")[0]
+    names = re.findall(r'^ +"([\w-]+)', listed, re.M)
     return [name for name in names if not any(importlib.metadata.distributions(name=name))]
 
 
@@ -42,8 +41,9 @@ def dynamic_metadata(settings: Mapping[str, Any], project: Mapping[str, Any]) ->
     # pip hides installed packages from a build through variables, which -E ignores. Other front
     # ends build in an empty environment, whose base interpreter then knows.
     for python in (sys.executable, getattr(sys, "_base_executable", sys.executable)):
-        command = [python, "-E", "-P", "-c", "import numpy; print(numpy.__version__)"]
-        answer = subprocess.run(command, capture_output=True, text=True)
+        command = [python, "-E", "-c", "import numpy; print(numpy.__version__)"]
+        # The current folder is on the import path, so it is one that holds no NumPy.
+        answer = subprocess.run(command, capture_output=True, text=True, cwd=Path(__file__).parent)
         if answer.returncode == 0:
             return {"dependencies": [f"numpy=={answer.stdout.strip()}"]}
     raise SystemExit(

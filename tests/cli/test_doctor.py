@@ -5,7 +5,6 @@ import os
 import re
 import shutil
 import sys
-import tomllib
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -19,6 +18,7 @@ from gnuradio.lowpapr.cli.doctor import checks, installation, probes
 from support import ROOT, cli
 from support.builds import call
 
+tomllib = pytest.importorskip("tomllib" if sys.version_info >= (3, 11) else "tomli")
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
 

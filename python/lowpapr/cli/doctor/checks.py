@@ -18,6 +18,8 @@ PACKAGES = {
     "jsonschema": "jsonschema",
     "matplotlib": "matplotlib",
     "tqdm": "tqdm",
+    "ijson": "ijson",
+    "soundfile": "soundfile",
 }
 _PYTHON = shlex.quote(sys.executable)
 _IN_VENV = sys.prefix != sys.base_prefix

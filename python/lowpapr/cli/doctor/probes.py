@@ -22,7 +22,7 @@ class ProbeError(Exception):
 def ask(probe: Callable[..., Any], *arguments: str, python: Sequence[str] = ()) -> Any:
     """Run a probe on this process's import path, or under the command `python` on its own."""
     path = {} if python else {"PYTHONPATH": os.pathsep.join(sys.path)}
-    command = [*(python or [sys.executable]), "-P", __file__, probe.__name__, *arguments]
+    command = [*(python or [sys.executable]), __file__, probe.__name__, *arguments]
     try:
         done = subprocess.run(
             command, env=os.environ | path, input=b"", capture_output=True, timeout=_LIMIT_S
@@ -118,4 +118,6 @@ def _answer(name: str, *arguments: str) -> None:
 
 
 if __name__ == "__main__":
+    # As `python -P` does from 3.11 on: the files beside this one must hide no package.
+    sys.path[:] = [name for name in sys.path if name != os.path.dirname(os.path.realpath(__file__))]
     _answer(*sys.argv[1:])
