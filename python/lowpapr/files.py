@@ -4,21 +4,71 @@ import contextlib
 import io
 import os
 import secrets
+import stat
 import sys
 import weakref
+from collections.abc import Iterable
 from pathlib import Path
 from types import TracebackType
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from .errors import InputError
 
+Name = str | os.PathLike[str]
 
-def open_input(path: str | os.PathLike[str]) -> io.FileIO:
+
+def check_outputs(outputs: Iterable[Name | None], inputs: Iterable[Name | None]) -> None:
+    """Refuse an output that is the same file as an input or as another output.
+
+    Files are compared, not names, so links and redirections of ``-`` are seen through. Pipes,
+    devices and None are passed over.
+    """
+    taken = {_identity(name, 0): ("the input", name) for name in inputs if name}
+    for name in outputs:
+        if name and (identity := _identity(name, 1)):
+            if identity in taken:
+                role, other = taken[identity]
+                raise InputError(
+                    f"writing {_shown(name, 'standard output')} would overwrite {role} "
+                    f"{_shown(other, 'on standard input')}: choose another name"
+                )
+            taken[identity] = ("the other output", name)
+
+
+def _identity(name: Name, standard_descriptor: int) -> object:
+    """What is equal for all names of one regular file, present or not; None for anything else."""
+    try:
+        status = os.stat(standard_descriptor if name == "-" else name)
+    except OSError:
+        return None if name == "-" else os.path.realpath(name)
+    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
+
+
+def _shown(name: Name, standard: str) -> str:
+    return standard if name == "-" else os.fspath(name)
+
+
+def open_input(path: Name) -> io.FileIO:
     """Open a file or a pipe to read, with no buffer; ``-`` is standard input."""
     try:
         return io.FileIO(os.dup(0) if os.fspath(path) == "-" else path)
     except OSError as error:
         raise InputError(f"cannot read {os.fspath(path)}: {error.strerror}") from None
+
+
+class _NamedOutput(io.FileIO):
+    """A file whose write errors, such as a full disk, carry the name that the user gave it."""
+
+    def __init__(self, file: Name | int, mode: str, shown: str) -> None:
+        super().__init__(file, mode)
+        self._shown = shown
+
+    def write(self, data: Any, /) -> int:
+        try:
+            return super().write(data)
+        except OSError as error:
+            error.filename = self._shown
+            raise
 
 
 class AtomicFile:
@@ -29,22 +79,23 @@ class AtomicFile:
     manager it gives the open file, and commits unless the body raises.
     """
 
-    def __init__(self, path: str | os.PathLike[str]) -> None:
+    def __init__(self, path: Name) -> None:
         self._target = Path(os.path.realpath(path))
         self._part: Path | None = None
-        self.file: BinaryIO
+        shown = _shown(os.fspath(path), "standard output")
         try:
             if os.fspath(path) == "-":
-                self.file = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+                raw = _NamedOutput(os.dup(sys.stdout.fileno()), "w", shown)
             elif os.path.exists(path) and not os.path.isfile(path):
-                self.file = Path(path).open("wb")  # noqa: SIM115
+                raw = _NamedOutput(path, "w", shown)
             else:
-                name = f"{self._target.name[:100]}.{secrets.token_hex(4)}.part"
+                name = f"{self._target.name[:50]}.{secrets.token_hex(4)}.part"
                 self._part = self._target.with_name(name)
-                self.file = self._part.open("xb")
+                raw = _NamedOutput(self._part, "x", shown)
                 weakref.finalize(self, self._part.unlink, missing_ok=True)
         except OSError as error:
-            raise InputError(f"cannot write {os.fspath(path)}: {error.strerror}") from None
+            raise InputError(f"cannot write {shown}: {error.strerror}") from None
+        self.file: BinaryIO = io.BufferedWriter(raw)
 
     def commit(self) -> None:
         """Close the file and put it in place."""

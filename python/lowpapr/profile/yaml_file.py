@@ -1,10 +1,18 @@
-"""Reading users' text files and YAML into plain, bounded values."""
+"""Reading users' text files and YAML into plain, bounded values.
+
+PyYAML does the parsing. Only the step from its events to values is ours, because a profile may
+come inside a stranger's recording, and no loader has all that this needs. PyYAML's own keeps the
+last of two equal keys, and reads ``010`` as eight and ``2e6`` as text. ruamel.yaml gets those
+right, but does not bound what aliases expand to. StrictYAML refuses the aliases that profiles may
+use, and makes every scalar text unless it is given a second schema.
+"""
 
 import codecs
 import numbers
 import os
 import re
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 import yaml
@@ -70,6 +78,25 @@ def parse_yaml(text: str) -> Any:
     if len(documents) > 1:
         raise InputError("there are several YAML documents; keep one, and remove the '---' line")
     return documents[0] if documents else None
+
+
+def profile_files(source: str) -> list[Path]:
+    """The files that loading a profile reads: its own, and the limit file that it names."""
+
+    def limit_names(value: Any) -> Iterator[str]:
+        for key, item in value.items() if isinstance(value, dict) else ():
+            if isinstance(item, str) and "limit" in key.lower():
+                yield item
+            yield from limit_names(item)
+
+    if not os.path.isfile(source):
+        return []
+    try:
+        names = list(limit_names(plain(parse_yaml(read_text(source)))))
+    except InputError:
+        names = []  # the loader reports it
+    paths = [Path(source).parent / os.path.expanduser(name.replace("\0", "")) for name in names]
+    return [Path(source), *filter(os.path.isfile, paths)]
 
 
 def plain(value: Any) -> Any:

@@ -91,6 +91,13 @@ class Location:
     raw: str | None = None
 
     @property
+    def files(self) -> list[str | Path]:
+        """The files that a recording written here would replace."""
+        return (
+            [self.data, self.meta] if self.meta else ["-" if self.data == Path("-") else self.data]
+        )
+
+    @property
     def sample_type(self) -> SampleType:
         return SampleType.named(RAW_DATATYPES[self.raw or "cf32"])
 

@@ -45,6 +45,7 @@ class Recording:
             self.sample_rate_hz: float | None = self._meta.sample_rate_hz
             self.profile: dict[str, Any] | None = self._meta.profile
             self._frame = self.sample_type.size * self._meta.channels
+            self._paths = [*location.files, location.data.parent / self._data_name]
             if path != "-" and not is_stream(location.data):
                 self._count_samples()
         if self.samples is not None:
@@ -200,6 +201,11 @@ class Recording:
         except OSError as error:
             name = error.filename or self.name
             raise InputError(f"cannot read {name}: {error.strerror or error}") from None
+
+
+def files_of(recording: Recording) -> list[str | Path]:
+    """Every file that belongs to a recording, so that no output takes the place of one."""
+    return recording._paths
 
 
 class DamagedRecording(InputError):

@@ -1,15 +1,58 @@
 """Options and output that the subcommands share."""
 
 import argparse
+import codecs
+import io
 import json
 import math
 import sys
+import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
+from ... import files
 from ...errors import InputError
 
 SUCCESS, FELL_SHORT, BAD_INPUT = 0, 1, 2
+
+_IN_ASCII = {"×": "x", "−": "-", "–": "-", "·": "*", "±": "+-", "≤": "<=", "≥": ">="}
+_IN_ASCII |= {"π": "pi", "μ": "u", "µ": "u", "²": "^2", "√": "sqrt", "→": "->"}
+
+
+def prepare_streams() -> None:
+    """Let standard output and error take any text in any locale."""
+    codecs.register_error("lowpapr", _spell_in_ascii)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="lowpapr")
+
+
+def _spell_in_ascii(error: UnicodeError) -> tuple[str | bytes, int]:
+    """Stand in for one character that the locale lacks."""
+    assert isinstance(error, UnicodeEncodeError)
+    character = error.object[error.start]
+    if "\udc80" <= character <= "\udcff" and error.encoding != "utf-8":
+        return character.encode("ascii", "surrogateescape"), error.start + 1  # of a file's name
+    unaccented = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
+    return _IN_ASCII.get(character) or unaccented or ascii(character)[1:-1], error.start + 1
+
+
+def check_outputs(
+    args: argparse.Namespace,
+    outputs: Sequence[files.Name | None],
+    inputs: Sequence[files.Name | None] = (),
+    profiles: Sequence[str | None] = (),
+) -> None:
+    """Refuse an output that would replace an input or another output, or mix with the JSON.
+
+    The files of `profiles` and of ``args.profile``, with their limit files, count as inputs.
+    """
+    from ...profile.yaml_file import profile_files  # `doctor` must start without PyYAML
+
+    if getattr(args, "json", False) and "-" in outputs:
+        raise InputError("--json and the output '-' would both use standard output")
+    named = [name for name in (*profiles, getattr(args, "profile", None)) if isinstance(name, str)]
+    files.check_outputs(outputs, [*inputs, *(p for name in named for p in profile_files(name))])
 
 
 def add_profile(parser: argparse.ArgumentParser, default: str | None = "default") -> None:
