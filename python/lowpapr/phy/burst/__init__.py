@@ -7,4 +7,8 @@ from .v1 import BurstV1
 
 def burst_format(plan: Plan) -> BurstFormat:
     """The format of the plan's frame version."""
-    return BurstV1(plan)
+    if plan.version == 1:
+        return BurstV1(plan)
+    from .v2 import BurstV2
+
+    return BurstV2(plan)

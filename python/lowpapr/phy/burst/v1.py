@@ -50,7 +50,7 @@ class BurstV1(BurstFormat):
     def payload_symbols(self, label: Label) -> int:
         return -(-frame.body_size(label) // self.payload.bits)
 
-    def payload_bits(self, packet: Packet) -> Bits:
+    def body_bits(self, packet: Packet) -> Bits:
         return frame.body_bits(packet, self.payload_symbols(packet.label) * self.payload.bits)
 
     def encode_header(self, bits: Bits) -> Words:
