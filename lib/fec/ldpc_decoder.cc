@@ -21,7 +21,7 @@ using Level = std::int16_t;
 
 constexpr int lanes = 16;
 // With the knee fixed, this scale sets how closely box_plus fits. Chosen by a sweep of packet loss.
-constexpr float levels_per_nat = 48;
+constexpr float levels_per_nat = 41;
 constexpr Level knee = 128;
 // A check can overrule any input, and a column's input and 30 messages fit in 16 bits.
 constexpr Level max_input = 767, max_message = 1023;
@@ -29,9 +29,9 @@ constexpr Level max_input = 767, max_message = 1023;
 constexpr Level known_zero = 16000;
 
 // Decoding stops when the punctured bits' mean reliability has not risen by 1/32 for `patience`
-// iterations, or for `short_patience` while it is under `hopeless`. Chosen from traces of blocks
-// at 1% loss and of noise.
-constexpr int patience = 12, short_patience = 3;
+// iterations, or for `short_patience` while it is under `hopeless`. Short blocks often wander before they
+// converge: a patience of 8 loses half as many again as no limit does, at 1% loss.
+constexpr int patience = 20, short_patience = 3;
 constexpr float hopeless = 0.5f * levels_per_nat;
 
 Level lesser(Level a, Level b) {

@@ -86,8 +86,8 @@ def block_structure(info_bits: int, coded_bits: int) -> tuple[int, int, int]:
     >>> block_structure(864, 3456), block_structure(8064, 16128)
     ((2, 88, 1), (1, 384, 1))
     """
-    short = info_bits <= 3840 and 10 * info_bits <= 7 * coded_bits
-    graph = 2 if short or 10 * info_bits <= 3 * coded_bits else 1
+    short = info_bits <= 3840 and 4 * info_bits <= 3 * coded_bits
+    graph = 2 if short or 7 * info_bits <= 2 * coded_bits else 1
     columns = INFO_COLUMNS[graph]
     blocks = -(-info_bits // (columns * MAX_LIFTING))
     largest = -(-info_bits // blocks)
