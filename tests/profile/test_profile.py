@@ -70,7 +70,7 @@ def test_a_file_as_editors_save_it(encoding, load):
         ("mask: {carriers: [-32, 32]}", r"write \[\[-32, 32\]\]"),
         ("mask: {carriers: [[32, 1]]}", r"write \[1, 32\]"),
         ("mask: {carriers: [[0, 500 kHz]]}", "mask.carriers: .*no unit"),
-        ("mask: {carriers: [[0, 999999999999]]}", "outside the carriers -64 to 63"),
+        ("mask: {carriers: [[0, 999999999999]]}", "outside the subcarriers -64 to 63"),
         ("mask: {notches: [{centre: 0, width: 1k}]}", r"notches\[0\]: .*did you mean 'center'"),
         ("mask: {notches: [{center: 0}]}", "'width' is missing"),
         ("mask: {notches: [{center: 2.4 GHz, width: 1k}]}", "offset from the centre"),
@@ -93,14 +93,14 @@ def test_a_file_as_editors_save_it(encoding, load):
     ],
     ids=lambda text: text[:40],
 )
-def test_errors_name_file_key_and_cure(text, message, load):
+def test_errors_name_file_key_and_fix(text, message, load):
     with pytest.raises(InputError, match=f"my.yml: .*{message}"):
         load(text)
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("", "empty"), ("code: auto", "add 'version: 1'"), ("version: 2\nnew: 1", "upgrade")],
+    [("", "empty"), ("code: auto", "add 'version: 1'"), ("version: 3\nnew: 1", "upgrade")],
 )
 def test_the_version_is_required(text, message, load):
     with pytest.raises(InputError, match=message):
@@ -137,10 +137,13 @@ def test_a_plan_made_by_hand_resolves_only_if_it_is_a_cube():
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"placement": [{"origin": -35, "strides": [1, 2, 3, 8, 16, 52]}]}, "share carrier"),
-        ({"placement": [{"origin": -35, "strides": [0, 2, 4, 8, 16, 52]}]}, "share carrier"),
-        ({"placement": [{"origin": -35, "strides": [1, 2, 4, 8, 16, 128]}]}, "forbids carrier 93"),
-        ({"placement": [{"origin": -31, "strides": [1, 2, 4, 8, 16, 48]}]}, "forbids carrier 0"),
+        ({"placement": [{"origin": -35, "strides": [1, 2, 3, 8, 16, 52]}]}, "share subcarrier"),
+        ({"placement": [{"origin": -35, "strides": [0, 2, 4, 8, 16, 52]}]}, "share subcarrier"),
+        (
+            {"placement": [{"origin": -35, "strides": [1, 2, 4, 8, 16, 128]}]},
+            "forbids subcarrier 93",
+        ),
+        ({"placement": [{"origin": -31, "strides": [1, 2, 4, 8, 16, 48]}]}, "forbids subcarrier 0"),
         ({"placement": [{"origin": -35, "strides": [1, 2, 4, 8, 16, 45]}]}, "above the mask"),
         ({"placement": [{"origin": -35, "strides": [[1, 2, 3], 4, 8, 16, 52]}]}, "needs 6 strides"),
         ({"placement": [{"origin": -35, "strides": [1, 2, 4, 8, 16, 51.5]}]}, "whole number"),
@@ -160,7 +163,7 @@ def test_a_placement_cannot_break_bound_or_mask(changes, message):
 def test_words_cannot_share_carriers():
     profile = load_plan("golay-2x").to_profile()
     profile["placement"][1]["origin"] = -32
-    with pytest.raises(InputError, match="share carrier -32"):
+    with pytest.raises(InputError, match="share subcarrier -32"):
         load_plan(profile)
 
 

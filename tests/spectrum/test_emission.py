@@ -11,7 +11,7 @@ from gnuradio.lowpapr.measure.pmepr import papr_db
 from gnuradio.lowpapr.phy.frame.packet import Packet
 from gnuradio.lowpapr.phy.transmitter import Transmitter
 from gnuradio.lowpapr.profile.loader import builtin_profiles
-from gnuradio.lowpapr.spectrum.density import payload_density, white_density
+from gnuradio.lowpapr.spectrum.plan_density import payload_density, white_density
 
 CODES = [
     {"family": "golay"},

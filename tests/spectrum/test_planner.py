@@ -184,9 +184,9 @@ def test_a_named_sparse_set_moves_to_another_cube_if_its_zeros_miss():
     assert cubes(load_plan(profile(code, [[0, 15]]))) == [(0, [1, 2, 4, 8])]
 
 
-def test_each_cure_that_an_error_offers_works():
+def test_each_fix_that_an_error_offers_works():
     source = profile({"m": 6}, [[-32, -1], [1, 32]], words_per_symbol=2)
-    with pytest.raises(InputError, match="needs 128 carriers, and the mask leaves 64") as error:
+    with pytest.raises(InputError, match="needs 128 subcarriers, and the mask leaves 64") as error:
         load_plan(source)
     code, words, carriers, fft_len = map(
         yaml.safe_load,

@@ -16,9 +16,10 @@ from ..measure.emission import Segment, check_emission, draw_emission, segment_t
 from ..profile.loader import builtin_profiles, describe_builtin, profile_yaml, survey_profile
 from ..quantities import format_hz
 from ..spectrum.advice import Survey, code_text
-from ..spectrum.density import burst_density, grid_hz
+from ..spectrum.density import grid_hz
 from ..spectrum.guards import calm_taper
 from ..spectrum.plan import Plan
+from ..spectrum.plan_density import burst_density
 from ..spectrum.sensitivity import needed_snr_db
 from .shared.common import SUCCESS, add_json, add_profile, print_json, print_table, progress, warn
 

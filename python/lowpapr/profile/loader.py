@@ -1,9 +1,12 @@
-"""Profiles: what both ends of a link are told."""
+"""Profiles: what both ends of a link are told.
 
-import contextlib
+Loading goes one way: a file's text, plain values, a checked `Request`, a `Plan`, and its peak.
+"""
+
 import functools
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +14,10 @@ import yaml
 
 from ..errors import InputError, suggest
 from ..spectrum.advice import Survey, best_plan, survey
+from ..spectrum.band import band
 from ..spectrum.plan import Plan
-from ..spectrum.planner import Planner
 from ..spectrum.request import Request
-from .placement import placed_plan
+from .peak import has_auto_peak, with_peak
 from .schema import at, read_request
 from .yaml_file import parse_yaml, plain, read_text
 
@@ -42,20 +45,34 @@ def load_plan(source: Source = "default") -> Plan:
     """
     if isinstance(source, Plan):
         return source
-    with _reading(source) as (request, placed):
-        return placed or _best_plan(request)
+    request = read_profile(source)
+    with at(_name(source)):
+        return _resolve(request)
+
+
+def read_profile(source: Source) -> Request:
+    """What a profile asks for, checked but not yet planned."""
+    if isinstance(source, Plan):
+        source = source.to_profile()
+    path = None if isinstance(source, Mapping) else _find(source)
+    with at(_name(source)):
+        profile = plain(source if path is None else parse_yaml(read_text(path)))
+        return read_request(profile, path.parent if path else Path())
 
 
 def survey_profile(source: Source) -> Survey:
     """The plan of a profile, with the alternatives to it."""
-    with _reading(source.to_profile() if isinstance(source, Plan) else source) as (request, placed):
-        return survey(request, placed)
+    request = read_profile(source)
+    with at(_name(source)):
+        found = survey(request)
+        return replace(found, plan=with_peak(found.plan, request))
 
 
 def profile_yaml(plan: Plan) -> str:
     """The resolved profile as the text of a file."""
     text = yaml.safe_dump(plan.to_profile(), default_flow_style=None, sort_keys=False, width=100)
-    return "# A resolved profile: remove 'placement' to plan afresh\n" + text
+    hint = ": remove 'placement' to plan afresh" if plan.version == 1 else ""
+    return f"# A resolved profile{hint}\n{text}"
 
 
 def with_mask(source: Source, mask: Mapping[str, Any]) -> Plan:
@@ -63,25 +80,35 @@ def with_mask(source: Source, mask: Mapping[str, Any]) -> Plan:
 
     `mask` has the keys of a profile's ``mask``, and those left out stay as in `source`. The result
     depends only on the plan of `source`, so a profile and its resolved form give the same one.
+
+    The taper and the prefix grow if the mask needs it. In version 2 a code that filled the band
+    fills the new one, and a peak that was the choice of ``auto`` is chosen again.
     """
     plan = load_plan(source)
     if not isinstance(mask, Mapping):
         raise InputError(f"a mask has the keys carriers, notches and limits, not {mask!r:.80}")
     profile = plan.to_profile()
     profile["mask"] |= mask
-    request = read_request(plain(profile), Path())
-    return plan if request.mask == plan.mask else _best_plan(request)
+    request = replace(read_request(plain(profile), Path()), placement=None)
+    if request.mask == plan.mask:
+        return plan
+    if plan.version > 1:
+        code = dict(request.code or ())
+        if code.get("length") == len(band(plan)) // plan.words_per_symbol:
+            del code["length"]
+        request = replace(
+            request,
+            code=tuple(code.items()),
+            peak="auto" if has_auto_peak(plan) else request.peak,
+            longest_taper=plan.fft_len // 2,
+            fixed_prefix=False,
+        )
+    return _resolve(request)
 
 
-@contextlib.contextmanager
-def _reading(source: object) -> Iterator[tuple[Request, Plan | None]]:
-    """A profile's request, and its plan if it has a placement. Errors get the profile's name."""
-    path = None if isinstance(source, Mapping) else _find(source)
-    with at("profile" if path is None else source):
-        profile = plain(source if path is None else parse_yaml(read_text(path)))
-        request = read_request(profile, path.parent if path else Path())
-        placement = profile.get("placement")
-        yield request, None if placement is None else placed_plan(request, placement)
+def _name(source: object) -> object:
+    """What errors call a profile."""
+    return "profile" if isinstance(source, Mapping | Plan) else source
 
 
 def _find(source: object) -> Path:
@@ -91,11 +118,11 @@ def _find(source: object) -> Path:
         return _BUILTIN / f"{source}.yml"
     name = os.fsdecode(source)
     if not os.path.exists(name):
-        cure = suggest(name, builtin_profiles())
-        raise InputError(f"{name!r} is no file, and no built-in profile: {cure}")
+        fix = suggest(name, builtin_profiles())
+        raise InputError(f"{name!r} is no file, and no built-in profile: {fix}")
     return Path(name)
 
 
 @functools.lru_cache(maxsize=64)
-def _best_plan(request: Request) -> Plan:
-    return best_plan(Planner(request))
+def _resolve(request: Request) -> Plan:
+    return with_peak(best_plan(request), request)

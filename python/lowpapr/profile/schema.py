@@ -4,18 +4,22 @@ import contextlib
 import itertools
 import math
 import os
+import re
+import unicodedata
 from collections.abc import Collection, Iterator
+from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from ..errors import InputError, check_integer, suggest
 from ..quantities import format_hz, parse_db, parse_hz
+from ..spectrum.cube import Cube
 from ..spectrum.mask import BUILTIN_LIMITS, Mask, Notch, Points, Ranges, merge_ranges
-from ..spectrum.plan import PROFILE_VERSION
-from ..spectrum.request import MAX_WORDS, Request
+from ..spectrum.plan import LATEST_VERSION, MAX_FFT_LEN, MAX_WORDS, check_fec, check_peak_db
+from ..spectrum.request import BAND_FAMILIES, SIZE_KEYS, Request
 from .limit_file import read_limits
 
-MAX_FFT_LEN = 8192
 MAX_NOTCHES = 256
 MAX_LIMIT_POINTS = 2048
 MAX_DEPTH_DB = 100
@@ -25,11 +29,14 @@ _SECTIONS = {
     "ofdm": ("fft_len", "cp_len", "taper"),
     "mask": ("carriers", "notches", "limits"),
 }
-_KEYS = ("version", "sample_rate", "words_per_symbol", "max_pmepr", "placement", *_SECTIONS)
+_VERSION_2_KEYS = ("fec", "peak")
+_KEYS: tuple[str, ...] = ("version", "sample_rate", "words_per_symbol", "max_pmepr", "placement")
+_KEYS += (*_VERSION_2_KEYS, *_SECTIONS)
 _DEFAULT_CODE = {"family": "golay", "m": 6, "order": 4}
 _DEFAULT_CARRIERS = [[-32, -1], [1, 32]]
 _DEFAULT_MAX_PMEPR_DB = 6.0
 _DEFAULT_DEPTH_DB = 25.0
+_DEFAULT_CP_LEN, _DEFAULT_TAPER = 16, 4
 _AUTO = "auto"
 
 
@@ -50,8 +57,8 @@ def section(value: Any, keys: Collection[str]) -> dict[str, Any]:
         if key not in keys:
             homes = [f"under '{name}'" for name, inner in _SECTIONS.items() if key in inner]
             homes += ["at the top level"] if key in _KEYS else []
-            cure = f"it belongs {homes[0]}" if homes else suggest(key.lower(), keys)
-            raise InputError(f"unknown key {key!r:.80}: {cure}")
+            fix = f"it belongs {homes[0]}" if homes else suggest(key.lower(), keys)
+            raise InputError(f"unknown key {key!r:.80}: {fix}")
         if value[key] is None and key not in ("ofdm", "mask", "notches", "limits", "placement"):
             raise InputError(f"'{key}' has no value: give one, or remove the key")
     return {key: item for key, item in value.items() if item is not None}
@@ -72,9 +79,8 @@ def integer(name: str, value: Any, low: int, high: int) -> int:
 def read_request(profile: Any, folder: Path) -> Request:
     """Check a plain profile and fill in its defaults. Files that it names lie in `folder`."""
     if profile is None:
-        raise InputError("the profile is empty: begin it with 'version: 1'")
-    if isinstance(profile, dict):
-        _check_version(_tidy(profile.get("version")))
+        raise InputError("the profile is empty: begin it with 'version: 2'")
+    version = _version(_tidy(profile.get("version"))) if isinstance(profile, dict) else 1
     top = section(profile, _KEYS)
     with at("sample_rate"):
         rate_hz = parse_hz(top.get("sample_rate", 2e6))
@@ -83,9 +89,7 @@ def read_request(profile: Any, folder: Path) -> Request:
     with at("ofdm"):
         ofdm = section(top.get("ofdm", {}), _SECTIONS["ofdm"])
         fft_len = integer("fft_len", ofdm.get("fft_len", 128), 8, MAX_FFT_LEN)
-        cp_len = ofdm.get("cp_len", min(16, fft_len))
-        cp_len = integer("cp_len (at most fft_len)", cp_len, 0, fft_len)
-        taper = integer("taper (at most cp_len)", ofdm.get("taper", min(4, cp_len)), 0, cp_len)
+        cp_len, taper = _prefix_and_taper(ofdm, fft_len, version)
     with at("mask"):
         given = section(top.get("mask", {}), _SECTIONS["mask"])
     mask = _mask(given, rate_hz, fft_len, folder)
@@ -97,7 +101,23 @@ def read_request(profile: Any, folder: Path) -> Request:
     if "max_pmepr" in top:
         with at("max_pmepr"):
             max_pmepr_db = parse_db(top["max_pmepr"])
-    return Request(rate_hz, fft_len, cp_len, taper, mask, code, words, max_pmepr_db)
+    placement = _placement(top["placement"], fft_len) if "placement" in top else None
+    request = Request(rate_hz, fft_len, cp_len, taper, mask, code, words, max_pmepr_db, placement)
+    if version == 1:
+        _refuse_version_2(top, request)
+        return request
+    with at("fec"):
+        fec = _fec(top.get("fec", "none"))
+    with at("peak"):
+        peak = _peak(top.get("peak", _AUTO if request.family in BAND_FAMILIES else "none"))
+    return replace(
+        request,
+        version=version,
+        fec=fec,
+        peak=peak,
+        longest_taper=0 if "taper" in ofdm else (cp_len if "cp_len" in ofdm else fft_len) // 2,
+        fixed_prefix="cp_len" in ofdm,
+    )
 
 
 def _tidy(value: Any) -> Any:
@@ -110,14 +130,85 @@ def _tidy(value: Any) -> Any:
     return value.strip().lower() if isinstance(value, str) else value
 
 
-def _check_version(version: Any) -> None:
+def _version(version: Any) -> int:
     if version is None:
-        raise InputError(f"the key 'version' is missing: add 'version: {PROFILE_VERSION}'")
-    if type(version) is not int or version != PROFILE_VERSION:
         raise InputError(
-            f"version: this release reads version {PROFILE_VERSION}, not {version!r:.80}; "
+            "the key 'version' is missing: add 'version: 1', or 'version: 2' for the outer code "
+            "and the peak limiter"
+        )
+    if type(version) is not int or not 1 <= version <= LATEST_VERSION:
+        raise InputError(
+            f"version: this release reads versions 1 and 2, not {version!r:.80}; "
             "correct it, or upgrade gr-lowpapr"
         )
+    return version
+
+
+def _refuse_version_2(top: dict[str, Any], request: Request) -> None:
+    newer = [f"the key '{key}'" for key in _VERSION_2_KEYS if key in top]
+    newer += ["the family dft-spread"] if request.family == "dft-spread" else []
+    newer += ["a code's length"] if "length" in dict(request.code or ()) else []
+    if newer:
+        raise InputError(f"{newer[0]} is not in version 1: write 'version: 2'")
+
+
+def _prefix_and_taper(ofdm: dict[str, Any], fft_len: int, version: int) -> tuple[int, int]:
+    cp_len = _DEFAULT_CP_LEN
+    if version > 1 and "taper" in ofdm:
+        cp_len += integer("taper", ofdm["taper"], 0, fft_len) - _DEFAULT_TAPER
+    cp_len = ofdm.get("cp_len", min(cp_len, fft_len))
+    cp_len = integer("cp_len (at most fft_len)", cp_len, 0, fft_len)
+    taper = ofdm.get("taper", min(_DEFAULT_TAPER, cp_len))
+    return cp_len, integer("taper (at most cp_len)", taper, 0, cp_len)
+
+
+def _is_none(value: Any) -> bool:
+    return value is False or _tidy(value) in ("none", "off", "no")
+
+
+def _fec(value: Any) -> Fraction | None:
+    if _is_none(value):
+        return None
+    # NFKC turns a word processor's ½ into 1⁄2.
+    text = unicodedata.normalize("NFKC", str(value)).replace("⁄", "/").replace(",", ".").strip()
+    if match := re.fullmatch(r"([0-9]{1,9}) */ *([1-9][0-9]{0,8})", text):
+        return check_fec(Fraction(int(match[1]), int(match[2])))
+    if re.fullmatch(r"[0-9]{0,9}\.?[0-9]{1,20}", text):
+        return check_fec(float(text))
+    raise InputError(f"expected a code rate such as 1/2 or 0.75, or none, not {value!r:.80}")
+
+
+def _peak(value: Any) -> float | Literal["auto"] | None:
+    if _is_none(value):
+        return None
+    if _tidy(value) == _AUTO:
+        return "auto"
+    try:
+        peak_db = parse_db(value)
+    except InputError:
+        raise InputError(
+            f"expected a PAPR such as 2.5 dB, auto or none, not {value!r:.80}"
+        ) from None
+    return check_peak_db(peak_db)
+
+
+def _placement(value: Any, fft_len: int) -> tuple[Cube, ...]:
+    with at("placement"):
+        entries = listed(value, "[{origin: -16, strides: [1, 2, 4, 8, 17]}]", MAX_WORDS)
+    cubes = []
+    for index, entry in enumerate(entries):
+        with at(f"placement[{index}]"):
+            given = section(entry, ("origin", "strides"))
+            origin = integer("origin", given.get("origin"), -fft_len, fft_len)
+            levels = tuple(
+                tuple(
+                    integer("a stride", offset, -fft_len, fft_len)
+                    for offset in (stride if isinstance(stride, list) else [stride])
+                )
+                for stride in listed(given.get("strides"), "strides: [1, 2, 4, 8, 17]")
+            )
+        cubes.append(Cube(origin, levels))
+    return tuple(cubes)
 
 
 def _code(value: Any) -> tuple[tuple[str, Any], ...] | None:
@@ -136,7 +227,7 @@ def _code(value: Any) -> tuple[tuple[str, Any], ...] | None:
         parts = item if isinstance(item, list) else [item]
         if any(isinstance(part, list | dict | bool) for part in parts):
             raise InputError(f"{key}: expected a number, a name or a flat list, not {item!r:.80}")
-        if not (_tidy(item) == _AUTO and key in ("m", "restricted")):
+        if not (_tidy(item) == _AUTO and key in SIZE_KEYS):
             parameters[key] = tuple(map(_tidy, item)) if isinstance(item, list) else _tidy(item)
     return tuple(sorted(parameters.items()))
 
@@ -157,7 +248,7 @@ def _mask(given: dict[str, Any], rate_hz: float, fft_len: int, folder: Path) -> 
 def _carriers(value: Any, fft_len: int) -> Ranges:
     entries = [_tidy(entry) for entry in listed(value, str(_DEFAULT_CARRIERS))]
     if not entries:
-        raise InputError(f"no carrier is allowed: give ranges, such as {_DEFAULT_CARRIERS}")
+        raise InputError(f"no subcarrier is allowed: give ranges, such as {_DEFAULT_CARRIERS}")
     if [type(entry) for entry in entries] == [int, int]:
         raise InputError(f"a range needs brackets of its own: write [{entries}]")
     lowest, highest, ranges = -(fft_len // 2), (fft_len - 1) // 2, []
@@ -165,14 +256,14 @@ def _carriers(value: Any, fft_len: int) -> Ranges:
         ends = [_tidy(end) for end in entry] if isinstance(entry, list) else [entry, entry]
         if [type(end) for end in ends] != [int, int]:
             raise InputError(
-                f"expected a carrier's number or a range such as [1, 32], not {entry!r:.80}; "
-                "carriers are whole numbers with no unit"
+                f"expected a subcarrier's number or a range such as [1, 32], not {entry!r:.80}; "
+                "subcarriers are whole numbers with no unit"
             )
         if ends[0] > ends[1]:
             raise InputError(f"the range {ends} runs backwards: write {ends[::-1]}")
         if ends[0] < lowest or ends[1] > highest:
             raise InputError(
-                f"{entry} lies outside the carriers {lowest} to {highest} of fft_len {fft_len}: "
+                f"{entry} lies outside the subcarriers {lowest} to {highest} of fft_len {fft_len}: "
                 "change mask.carriers, or raise ofdm.fft_len"
             )
         ranges.append((ends[0], ends[1]))

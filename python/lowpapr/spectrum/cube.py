@@ -32,7 +32,7 @@ class Cube:
             step *= radix
         cube = cls(origin, tuple(levels))
         if len(carriers) != step or cube.carriers != tuple(carriers):
-            raise InputError("the carriers of a word form no cube, so its bound would not hold")
+            raise InputError("the subcarriers of a word form no cube, so its peak bound fails")
         return cube
 
     @property

@@ -48,7 +48,8 @@ class Walk:
     """Iterates over the levels of every cube in `free`, each with the set of its origins.
 
     Args:
-        starts: Only cubes with an origin in this set are wanted.
+        starts: Only cubes with an origin in this set are wanted. They come in rising order of
+            their offsets, on which the placement rule of version 2 relies.
         width: Follow only so many of the best offsets at each choice.
         longest: The greatest span wanted. It may be lowered on the way.
     """
@@ -152,3 +153,9 @@ def cover(origins: int, levels: Levels) -> int:
 
 def span_of(levels: Levels) -> int:
     return sum(map(max, levels))
+
+
+def members(bits: int) -> Iterator[int]:
+    while bits:
+        yield (bits & -bits).bit_length() - 1
+        bits &= bits - 1

@@ -1,15 +1,15 @@
 """Placing disjoint cubes on a set of carriers.
 
 Every limit counts steps and all arithmetic is on integers, so every machine finds the same cubes.
-A change to a limit or an order, here or in `walk`, changes the plans of stored profiles.
+A change to a limit or an order, here or in `cube_enumeration`, changes version 1 plans.
 """
 
 import contextlib
 import itertools
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from .cube import Cube, Levels
-from .cube_enumeration import OutOfSteps, Shape, Steps, Walk, cover, span_of
+from .cube_enumeration import OutOfSteps, Shape, Steps, Walk, cover, members, span_of
 
 Cubes = Sequence[Cube] | None
 
@@ -114,10 +114,10 @@ class _Packer:
         spare = free.bit_count() - count * self._shape.chips
         if spare < 0 or (free, count) in failed:
             return None
-        starts = sum(1 << bit for bit in itertools.islice(_members(free), spare + 1))
+        starts = sum(1 << bit for bit in itertools.islice(members(free), spare + 1))
         steps.spend(4 * spare)
         for levels, origins in Walk(self._shape, free, steps, starts=starts):
-            for bit in _members(origins & starts):
+            for bit in members(origins & starts):
                 cube = Cube(self._lowest + bit, levels)
                 if count == 1:
                     return [cube]
@@ -171,9 +171,3 @@ class _Packer:
 
     def _bits(self, carriers: Iterable[int]) -> int:
         return sum(1 << k - self._lowest for k in carriers)
-
-
-def _members(bits: int) -> Iterator[int]:
-    while bits:
-        yield (bits & -bits).bit_length() - 1
-        bits &= bits - 1

@@ -1,47 +1,36 @@
 """From a request to the best plan that keeps to its mask."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from .cube_packing import CubeSearch
-from .density import payload_density, white_density
-from .guards import MARGIN_DB, calm_taper, ceiling, guarded
 from .plan import Plan
-from .request import Option, Request
+from .request import SIZE_KEYS, Option, Request
 
 # In 128ths of fft_len. A longer taper would lower a burst's mean power by more than 0.3 dB.
-_TAPERS = (1, 2, 4, 6, 8, 12, 16, 20, 24, 32, 40, 48)
-# Guards are reckoned with all other carriers on. A cube that leaves some off may do with fewer, and
-# a code whose carriers are correlated may need more.
-_GUARD_SLACKS_DB = (3, 0, -3, -6, -12)
+TAPERS = (1, 2, 4, 6, 8, 12, 16, 20, 24, 32, 40, 48)
 
 
-class Planner:
-    """Tries a request's options, best first.
+class Planner(ABC):
+    """Tries a request's options, best first. Each version of the profile fits them in its own way.
 
     Attributes:
-        usable: The carriers that the mask allows, before guards.
-        lost_to_guards: An option fitted those carriers, but not with the guards that it needs.
+        sized: The request, with a length for a code that fills the band.
+        usable: The subcarriers that the options may use.
+        lost_to_guards: An option may have failed only for the guards that the mask needs.
+        leaks: An option was placed, but the spectrum of its codewords passed the mask.
     """
 
-    def __init__(self, request: Request, search: CubeSearch | None = None) -> None:
-        self.request, self.search = request, search or CubeSearch()
-        self.usable = request.mask.usable(request.sample_rate_hz / request.fft_len)
-        self._ceiling = ceiling(request.mask, request.sample_rate_hz, request.fft_len, MARGIN_DB)
-        self._guarded: dict[tuple[int, int], list[int]] = {}
+    def __init__(self, request: Request, usable: list[int]) -> None:
+        self.request = self.sized = request
+        self.usable = usable
+        self.lost_to_guards = self.leaks = False
         self._fitted: dict[Option, Plan | None] = {}
-        self.lost_to_guards = False
-        longest = request.fft_len - request.cp_len + request.taper
-        longer = {request.fft_len * share // 128 for share in _TAPERS}
-        self._tapers = [request.taper, *sorted(t for t in longer if request.taper < t <= longest)]
 
     @property
+    @abstractmethod
     def proven(self) -> bool:
         """Whether every option that has been passed over so far is known not to fit."""
-        return self.search.exhaustive and not self.lost_to_guards
 
     def best(self) -> Plan | None:
         return next(self.plans(), None)
@@ -49,7 +38,7 @@ class Planner:
     def plans(self) -> Iterator[Plan]:
         """The best plan of each kind of code, by falling bits a symbol."""
         served = set()
-        for option in self.request.options(len(self.usable)):
+        for option in self.sized.options(len(self.usable)):
             if option.kind in served:
                 continue
             if option not in self._fitted:
@@ -58,64 +47,19 @@ class Planner:
                 served.add(option.kind)
                 yield plan
 
+    @abstractmethod
     def varied(self, **changes: Any) -> "Planner":
-        """A planner for a changed request, which shares this one's steps and findings."""
-        return Planner(replace(self.request, **changes), self.search)
+        """A planner for a changed request, which shares this one's allowance of steps."""
 
     def resized(self) -> "Planner":
         """A planner for the same kind of code in any size."""
         code = self.request.code
-        return self.varied(code=code and tuple(p for p in code if p[0] not in ("m", "restricted")))
+        return self.varied(code=code and tuple(p for p in code if p[0] not in SIZE_KEYS))
 
-    def _fit(self, option: Option) -> Plan | None:
-        """The plan with the shortest taper that guard carriers can bring within the mask."""
-        plan = self._place(option, self.usable, self.request.taper)
-        if plan is None or self._meets(plan):
-            return plan
-        last_resort = self._fit_guarded(option, self._tapers[-1], last_resort=True)
-        if last_resort is None:
-            self.lost_to_guards = True
-            return None
-        plans = (self._fit_guarded(option, taper) for taper in self._tapers)
-        return next(filter(None, plans), last_resort)
-
-    def _fit_guarded(self, option: Option, taper: int, last_resort: bool = False) -> Plan | None:
-        """Only the last resort searches at length, and takes carriers that ring at this taper."""
-        for slack_db in _GUARD_SLACKS_DB:
-            if (taper, slack_db) not in self._guarded:
-                most = self._ceiling * 10 ** (slack_db / 10)
-                kept = guarded(self.usable, most, self._prefix(taper), taper)
-                self._guarded[taper, slack_db] = kept
-            kept = self._guarded[taper, slack_db]
-            if not last_resort:
-                kept = [k for k in kept if calm_taper(k, self.request.fft_len) <= taper]
-            plan = self._place(option, kept, taper, quick=not last_resort)
-            if plan is None or self._meets(plan):
-                return plan
+    def retapered(self) -> Plan | None:
+        """A plan with a longer taper than this planner would try by itself."""
         return None
 
-    def _place(
-        self, option: Option, carriers: list[int], taper: int, quick: bool = False
-    ) -> Plan | None:
-        cubes = self.search.place(carriers, option.shape, option.words, quick)
-        if not cubes:
-            return None
-        request, words = self.request, tuple(cube.carriers for cube in cubes)
-        return Plan(
-            request.sample_rate_hz,
-            option.code,
-            words,
-            request.fft_len,
-            self._prefix(taper),
-            taper,
-            request.mask,
-        )
-
-    def _prefix(self, taper: int) -> int:
-        """The prefix that leaves the channel as many samples as the request does."""
-        return self.request.cp_len - self.request.taper + taper
-
-    def _meets(self, plan: Plan) -> bool:
-        return bool(np.isinf(self._ceiling).all()) or all(
-            (density(plan) <= self._ceiling).all() for density in (white_density, payload_density)
-        )
+    @abstractmethod
+    def _fit(self, option: Option) -> Plan | None:
+        """The option's plan, if it fits the mask."""

@@ -4,16 +4,21 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from fractions import Fraction
+from typing import Any, Literal
 
 from ..codes.base import Code
 from ..codes.registry import make_code
 from ..errors import InputError
+from .cube import Cube
 from .cube_enumeration import Shape
 from .mask import Mask
+from .plan import MAX_WORDS, check_chips
 
-MIN_CHIPS, MAX_CHIPS = 4, 1024
-MAX_WORDS = 64
+# In version 2 these fill the band unless a size is given, and have the limiter unless told not to.
+BAND_FAMILIES = ("dft-spread", "uncoded")
+# The parameters of a code that the planner chooses if they are left out.
+SIZE_KEYS = ("m", "restricted", "length")
 
 _LARGEST_M = 14
 # "3 dB" is meant to admit a ratio of 2, and "6 dB" one of 4.
@@ -54,7 +59,11 @@ class Request:
     Attributes:
         code: `make_code`'s arguments as pairs, or None to choose the family too. The planner
             chooses ``m``, and a sparse set's ``restricted``, where they are left out.
-        words: Words a symbol, or None to choose.
+        words: Codewords a symbol, or None to choose.
+        placement: The cubes, if the profile names them.
+        peak: The limiter's PAPR in dB, ``auto``, or None for no limiter.
+        longest_taper: In version 2, the planner may lengthen `taper` up to this.
+        fixed_prefix: In version 2, `cp_len` does not grow with the taper.
     """
 
     sample_rate_hz: float
@@ -65,9 +74,24 @@ class Request:
     code: tuple[tuple[str, Any], ...] | None
     words: int | None
     max_pmepr_db: float = math.inf
+    placement: tuple[Cube, ...] | None = None
+    version: int = 1
+    fec: Fraction | None = None
+    peak: float | Literal["auto"] | None = None
+    longest_taper: int = 0
+    fixed_prefix: bool = False
 
-    def admits(self, pmepr_bound: float) -> bool:
+    @property
+    def family(self) -> Any:
+        """None with ``code: auto``."""
+        return dict(self.code or ()).get("family")
+
+    def within_max_pmepr(self, pmepr_bound: float) -> bool:
         return 10 * math.log10(pmepr_bound) <= self.max_pmepr_db + _PMEPR_TOLERANCE_DB
+
+    def admits(self, code_bound: float) -> bool:
+        """Whether codewords of this bound will do. Behind a limiter, a named code's always does."""
+        return bool(self.code and self.peak is not None) or self.within_max_pmepr(code_bound)
 
     def codes(self) -> list[tuple[int, Code]]:
         """Every code that the profile allows and the link takes, each with its kind's number."""
@@ -97,6 +121,9 @@ class Request:
         return codes
 
     def _choices(self, given: dict[str, Any]) -> Iterator[dict[str, Any]]:
+        if "length" in given or given["family"] == "dft-spread":
+            yield given
+            return
         largest = min(max(self.fft_len.bit_length(), 6), _LARGEST_M)
         for m in [given["m"]] if "m" in given else range(largest, 0, -1):
             if _open_sparse(given) and type(m) is int and 3 <= m <= _LARGEST_M:
@@ -119,12 +146,7 @@ class Request:
 def link_code(parameters: dict[str, Any]) -> Code:
     """`make_code`, for a code that the link can carry."""
     code = make_code(**parameters)
-    chips = math.prod(code.radices)
-    if not MIN_CHIPS <= chips <= MAX_CHIPS:
-        raise InputError(
-            f"{code} has {chips} non-zero chips, and the link takes {MIN_CHIPS} to {MAX_CHIPS}: "
-            "change m"
-        )
+    check_chips(code)
     return code
 
 

@@ -1,6 +1,7 @@
 """The SNR that a code needs, estimated with its own decoder."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,3 +45,9 @@ def needed_snr_db(code: Code) -> float:
         level_db += _STEP_DB
         rows = wrong(rows, level_db)
     return level_db - _STEP_DB / 2
+
+
+def packet_snr_db(code: Code, fec: Fraction | None) -> float:
+    """Roughly the SNR a subcarrier that packets need: the Shannon limit plus a gap."""
+    bits = code.bits / len(code.support) * float(fec or 1)
+    return 10 * math.log10(2**bits - 1) + (2 if fec else 7)
