@@ -31,6 +31,9 @@ words:
 - code: {family: uncoded, m: 2, order: 16}
   bits: '0100110101110001'
   word: -0.316-0.949j 0.316-0.316j -0.316+0.316j -0.949-0.316j
+- code: {family: dft-spread, order: 16, length: 4}
+  bits: '0010110100011110'
+  word: -0.632+0.632j -0.632+0.632j -1.265 0.632+0.632j
 
 checksums:
 - {code: {family: golay, m: 2, order: 8}, bits: 9, sum: -33.020-6.276j}
@@ -110,3 +113,8 @@ checksums:
 - {code: {family: uncoded, m: 6, order: 64}, bits: 384, sum: 20.077+51.209j}
 - {code: {family: uncoded, m: 8, order: 4}, bits: 512, sum: -505.685-161.015j}
 - {code: {family: uncoded, m: 8, order: 256}, bits: 2048, sum: -62.166+279.504j}
+- {code: {family: dft-spread, order: 2, length: 62}, bits: 62, sum: -109.021-42.690j}
+- {code: {family: dft-spread, order: 2, length: 7}, bits: 7, sum: 3.523+6.467j}
+- {code: {family: dft-spread, order: 4, length: 64}, bits: 128, sum: 115.821+145.257j}
+- {code: {family: dft-spread, order: 16, length: 64}, bits: 256, sum: -16.834-147.566j}
+- {code: {family: dft-spread, order: 64, length: 53}, bits: 318, sum: 178.085-52.602j}

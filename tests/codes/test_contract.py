@@ -143,6 +143,8 @@ def test_the_minimum_distance_if_stated_is_the_measured_one(code, rng):
 @small
 @pytest.mark.parametrize("fading", [False, True], ids=["white", "fading"])
 def test_decoding_is_within_0_3_db_of_brute_force_at_1_percent(code, fading, rng):
+    if fading and CASES[code.family].linear:
+        pytest.skip("test_dft_spread.py holds the equaliser to its own reference")
     messages = random_messages(code, 1500, rng)
     words = code.encode(messages)
     channel = noise(words.shape, rng) if fading else 1

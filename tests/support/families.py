@@ -22,6 +22,8 @@ class Family:
     large: list[dict]
     paper_bound: Callable[..., float]
     words: Callable[..., np.ndarray]
+    #: Its receiver is a linear equaliser, which is optimal only on a flat channel.
+    linear: bool = False
 
 
 def vectors(order, count):
@@ -115,12 +117,23 @@ def sparse(m, restricted, order):
     return words
 
 
-def uncoded(m, order):
+def uncoded(order, m=None, length=None):
     levels = np.arange(1 - order**0.5, order**0.5, 2)
     points = np.exp(2j * np.pi * np.arange(order) / order)
     if order > 8:
         points = (levels[:, None] + 1j * levels).ravel()
-    return points[vectors(order, 2**m)]
+    return points[vectors(order, length or 2**m)]
+
+
+def dft_spread(order, length):
+    n = np.arange(length)
+    turns = np.exp(2j * np.pi * n * (3 * length // 16) / length) if order == 2 else 1
+    return np.fft.fft(uncoded(order, length=length) * turns) / length**0.5
+
+
+def corner_bound(order, m=None, length=None):
+    """Every point on a corner of the constellation, and all chips in phase."""
+    return (length or 2**m) * {16: 9 / 5, 64: 7 / 3, 256: 45 / 17}.get(order, 1)
 
 
 def each(keys, *rows):
@@ -178,10 +191,16 @@ CASES = {
         sparse,
     ),
     "uncoded": Family(
-        each("m order", (2, 8), (3, 2), (2, 16)),
+        each("m order", (2, 8), (3, 2), (2, 16)) + each("order length", (4, 5)),
         each("m order", (6, 64), (8, 4), (8, 256)),
-        # Every chip on a corner of the constellation, and all in phase.
-        lambda m, order: 2**m * {16: 9 / 5, 64: 7 / 3, 256: 45 / 17}.get(order, 1),
+        corner_bound,
         uncoded,
+    ),
+    "dft-spread": Family(
+        each("order length", (2, 7), (2, 8), (4, 5)),
+        each("order length", (2, 62), (16, 256), (64, 53)),
+        corner_bound,
+        dft_spread,
+        linear=True,
     ),
 }

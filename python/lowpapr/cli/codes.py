@@ -19,6 +19,7 @@ VARIANTS: dict[str, list[dict[str, Any]]] = {
     "near-golay": [{}, {"order": 64, "kind": 1}, {"order": 64, "kind": 2}],
     "reed-muller": [{"r": 1}, {"r": 2}, {"r": 3}],
     "rudin-shapiro": [{"radix": 3, "order": 6}, {}, {"radix": 8, "m": 2}],
+    "dft-spread": [{"order": 2}, {}, {"order": 16}, {"order": 64}],
 }
 LEGEND = """\
 chips: non-zero chips, of all if some are zero.   rate: bits for each non-zero chip.
@@ -74,7 +75,7 @@ def _parameter(word: str) -> tuple[str, Any]:
 
 def _family(family: str, parameters: dict[str, Any]) -> list[Code]:
     codes = []
-    for m in () if "m" in parameters else range(2, 11):
+    for m in () if parameters.keys() & {"m", "length"} else range(2, 11):
         with contextlib.suppress(InputError):
             codes.append(make_code(family, m=m, **parameters))
     return codes or [make_code(family, **parameters)]

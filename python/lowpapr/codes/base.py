@@ -1,5 +1,7 @@
 """What every code family offers."""
 
+import math
+import numbers
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar
 
@@ -12,6 +14,22 @@ from ..kernels.matched import match
 Bits = NDArray[np.uint8]
 Words = NDArray[np.complex64]
 Weights = NDArray[np.float32]
+Llrs = NDArray[np.float32]
+
+
+class SoftWords(ABC):
+    """What the channel says of n words, kept so that it can be weighed again with new priors.
+
+    Priors and results are log P(1)/P(0) for each bit, ``(n, bits)``. None stands for zeros.
+    """
+
+    @abstractmethod
+    def llrs(self, priors: Llrs | None = None) -> Llrs:
+        """The extrinsic ratios: each bit's posterior, less its own prior."""
+
+    @abstractmethod
+    def expected(self, priors: Llrs | None = None) -> Words:
+        """The posterior mean of the chips, ``(n, length)``."""
 
 
 class Code(ABC):
@@ -69,6 +87,50 @@ class Code(ABC):
         is not finite counts as erased.
         """
         chips = np.asarray(received, np.complex64)
+        return self._decode(*self._match(chips, channel)).reshape(*chips.shape[:-1], self.bits)
+
+    def decode_soft(
+        self,
+        received: ArrayLike,
+        noise_power: float,
+        channel: ArrayLike | None = None,
+        priors: ArrayLike | None = None,
+    ) -> Llrs:
+        """Find each bit's a posteriori log-likelihood ratio, log P(1)/P(0), as ``(..., bits)``.
+
+        Args:
+            received: Chips ``(..., length)``, as for `decode`.
+            noise_power: The variance of the complex noise on each received chip.
+            channel: The complex gain of each chip, as for `decode`.
+            priors: What is already known of each bit, as ratios that broadcast against the result.
+        """
+        chips = np.asarray(received, np.complex64)
+        scale = 1 / check_noise_power(noise_power)
+        matched, weights = self._match(chips, channel)
+        shape = (*chips.shape[:-1], self.bits)
+        known = None if priors is None else _check_priors(priors, shape).reshape(-1, self.bits)
+        soft = self._demap(
+            _scaled(matched.view(np.float32), scale).view(np.complex64), _scaled(weights, scale)
+        )
+        llrs = soft.llrs(known)
+        return (llrs if known is None else llrs + known).reshape(shape)
+
+    @abstractmethod
+    def _encode(self, bits: Bits) -> Words:
+        """Map contiguous ``(n, bits)`` to ``(n, length)``; n may be 0."""
+
+    @abstractmethod
+    def _decode(self, matched: Words, weights: Weights) -> Bits:
+        """Find the words w in use that maximise Σ 2·Re(conj(w)·matched) − weights·|w|².
+
+        `matched` is conj(h)·y and `weights` is |h|², both finite, contiguous and ``(n, length)``.
+        """
+
+    def _demap(self, matched: Words, weights: Weights) -> SoftWords:
+        """Prepare soft decisions from the arguments of `_decode`, divided by the noise power."""
+        raise InputError(f"{self} has no soft output")
+
+    def _match(self, chips: Words, channel: ArrayLike | None) -> tuple[Words, Weights]:
         self._check_width("chips", chips, self.length)
         gains = np.asarray(1 if channel is None else channel, np.complex64)
         repeated = gains.shape[1:] if gains.shape[:1] == (1,) else gains.shape
@@ -81,19 +143,7 @@ class Code(ABC):
                 raise InputError(
                     f"a channel of shape {gains.shape} does not fit chips of shape {chips.shape}"
                 ) from None
-        bits = self._decode(*match(chips.reshape(-1, self.length), gains))
-        return bits.reshape(*chips.shape[:-1], self.bits)
-
-    @abstractmethod
-    def _encode(self, bits: Bits) -> Words:
-        """Map contiguous ``(n, bits)`` to ``(n, length)``; n may be 0."""
-
-    @abstractmethod
-    def _decode(self, matched: Words, weights: Weights) -> Bits:
-        """Find the words w in use that maximise Σ 2·Re(conj(w)·matched) − weights·|w|².
-
-        `matched` is conj(h)·y and `weights` is |h|², both finite, contiguous and ``(n, length)``.
-        """
+        return match(chips.reshape(-1, self.length), gains)
 
     def _check_width(self, what: str, array: NDArray[Any], width: int) -> None:
         if array.shape[-1:] != (width,):
@@ -110,3 +160,27 @@ class Code(ABC):
     def __repr__(self) -> str:
         arguments = ", ".join(f"{name}={value!r}" for name, value in self.parameters.items())
         return f"{self.family}({arguments})"
+
+
+def check_noise_power(noise_power: object) -> float:
+    """Return `noise_power` as a float, if it is positive and finite."""
+    if not isinstance(noise_power, numbers.Real) or not 0 < float(noise_power) < math.inf:
+        raise InputError(f"noise_power must be a positive number, not {noise_power!r}")
+    return float(noise_power)
+
+
+def _check_priors(priors: ArrayLike, shape: tuple[int, ...]) -> Llrs:
+    ratios = np.asarray(priors, np.float32)
+    if np.isnan(ratios).any():
+        raise InputError("priors must be log-likelihood ratios, with 0 for unknown, not NaN")
+    try:
+        return np.broadcast_to(ratios, shape)
+    except ValueError:
+        raise InputError(
+            f"priors of shape {ratios.shape} do not fit bits of shape {shape}"
+        ) from None
+
+
+def _scaled(values: NDArray[np.float32], scale: float) -> NDArray[np.float32]:
+    """The product, limited so that sums of its squares cannot overflow."""
+    return np.multiply(values, min(scale, 1e200), dtype=float).clip(-1e15, 1e15).astype(np.float32)

@@ -18,6 +18,7 @@ FAMILIES = {
     "paterson": "paterson.Paterson",
     "sparse": "sparse.Sparse",
     "uncoded": "uncoded.Uncoded",
+    "dft-spread": "dft_spread.DftSpread",
 }
 
 

@@ -1,0 +1,95 @@
+import numpy as np
+import pytest
+from gnuradio import lowpapr
+from gnuradio.lowpapr.codes.dft_spread import DftSpread
+from gnuradio.lowpapr.codes.uncoded import Uncoded
+from scipy.special import logsumexp, softmax
+
+from support.codes import noise, random_messages
+
+
+def spreading_matrix(order, length, shift=None):
+    n = np.arange(length)
+    shift = 3 * length // 16 if shift is None else shift
+    turns = np.exp(2j * np.pi * shift * n / length) if order == 2 else 1
+    return np.exp(-2j * np.pi * np.outer(n, n) / length) * turns / length**0.5
+
+
+def constellation(order):
+    width = order.bit_length() - 1
+    labels = np.arange(order)[:, None] >> np.arange(width)[::-1] & 1
+    return labels, Uncoded(2, order).encode(np.tile(labels, 4))[:, 0].astype(complex)
+
+
+def turbo_equalise(order, matrix, received, noise_power, priors):
+    """The textbook's equaliser, by matrices: extrinsic ratios, and the points' moments."""
+    labels, points = constellation(order)
+    priors = priors.reshape(len(matrix), -1)
+    before = softmax(priors @ labels.T, axis=1)
+    mean = before @ points
+    variance = np.mean(before @ abs(points) ** 2 - abs(mean) ** 2)
+    if order == 2:  # real points are seen in the real and the imaginary part
+        matrix, received = (np.concatenate([a.real, a.imag]) for a in (matrix, received))
+        noise_power /= 2
+    covariance = variance * matrix @ matrix.conj().T + noise_power * np.eye(len(matrix))
+    filters = np.linalg.solve(covariance, matrix).conj().T
+    gain = np.diag(filters @ matrix).real
+    estimate = mean + filters @ (received - matrix @ mean) / gain
+    error = (1 / gain - variance) * (2 if order == 2 else 1)
+    scores = priors @ labels.T - abs(estimate[:, None] - points) ** 2 / error[:, None]
+    llrs = [logsumexp(scores[:, b == 1], 1) - logsumexp(scores[:, b == 0], 1) for b in labels.T]
+    after = softmax(scores, axis=1)
+    spread = np.mean(after @ abs(points) ** 2 - abs(after @ points) ** 2)
+    return (np.transpose(llrs) - priors).ravel(), after @ points, spread
+
+
+@pytest.mark.parametrize("length", [4, 7, 62, 64])
+@pytest.mark.parametrize("order", [2, 4, 16, 64])
+def test_the_kernel_equals_the_matrix_equaliser(order, length, rng):
+    code, matrix = DftSpread(order, length), spreading_matrix(order, length)
+    bits, gains, power = random_messages(code, 1, rng), noise((1, length), rng), 2 / order
+    word = matrix @ Uncoded(order=order, length=length).encode(bits[0])
+    np.testing.assert_allclose(code.encode(bits[0]), word, atol=1e-5)
+    received = gains * word + noise(length, rng, power)
+    heard = gains.conj() * received / power, abs(gains) ** 2 / power
+    for priors in None, rng.normal(2.0 * bits - 1, 2):
+        known = np.zeros(code.bits) if priors is None else priors
+        llrs, points, variance = turbo_equalise(order, gains.T * matrix, received[0], power, known)
+        np.testing.assert_allclose(code._demap(*heard).llrs(priors)[0], llrs, atol=2e-3)
+        expected, variances = code._codec.expect(*heard, priors)
+        np.testing.assert_allclose(expected[0], matrix @ points, atol=1e-3)
+        assert variances[0] == pytest.approx(variance, abs=1e-3)
+
+
+def test_hard_decisions_in_fading_are_nearly_those_of_mmse_with_known_noise(rng):
+    code = DftSpread(4, 64)
+    bits = random_messages(code, 400, rng)
+    gains = noise((400, 64), rng)
+    received = gains * code.encode(bits) + noise(gains.shape, rng, 0.05)
+    mmse = np.mean((code.decode_soft(received, 0.05, gains) > 0) != bits)
+    zero_forcing = np.mean(code.decode(received / gains) != bits)
+    assert np.mean(code.decode(received, gains) != bits) < 1.3 * mmse < zero_forcing / 2
+
+
+@pytest.mark.parametrize("gap", [0, 1], ids=["adjacent", "DC null"])
+def test_no_other_order_of_the_bins_gives_bpsk_a_much_lower_peak(gap, rng):
+    code = DftSpread(2, 64)
+    bits = random_messages(code, 400, rng)
+
+    def mean_peak_db(words):
+        placed = np.insert(words, [32] * gap, 0, axis=1) if gap else words
+        return np.mean(20 * np.log10(abs(np.fft.fft(placed, 512)).max(axis=1)))
+
+    others = [mean_peak_db((1.0 - 2 * bits) @ spreading_matrix(2, 64, k).T) for k in range(32)]
+    assert mean_peak_db(code.encode(bits)) < min(others) + 0.2 < others[0] - 1.5
+
+
+@pytest.mark.parametrize("family", ["dft-spread", "uncoded"])
+def test_any_length_from_4_to_8192_is_one_side(family, rng):
+    code = lowpapr.make_code(family, order=16, length=8192)
+    assert (code.parameters, code.radices) == ({"order": 16, "length": 8192}, (8192,))
+    bits = random_messages(code, 2, rng)
+    np.testing.assert_array_equal(code.decode(code.encode(bits)), bits)
+    for length in 3, 8193, 64.0:
+        with pytest.raises(lowpapr.InputError, match="length must be a whole number from 4 to"):
+            lowpapr.make_code(family, length=length)
