@@ -97,6 +97,11 @@ class AtomicFile:
             raise InputError(f"cannot write {shown}: {error.strerror}") from None
         self.file: BinaryIO = io.BufferedWriter(raw)
 
+    def read_back(self) -> BinaryIO:
+        """Open what has been written so far, for reading."""
+        self.file.flush()
+        return (self._part or self._target).open("rb")
+
     def commit(self) -> None:
         """Close the file and put it in place."""
         try:

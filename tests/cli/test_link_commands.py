@@ -127,7 +127,7 @@ def test_the_wrong_profile_is_suspected_and_the_old_output_stays(data, tmp_path)
         ("tx in -o old.cf32 --backoff loud", "--backoff"),
         ("tx in -o old.cf32 --repeat 0", "fill the disk"),
         ("tx in -o old.cf32 --freq 1G", "--device"),
-        ("tx in -o air.wav", "format"),
+        ("tx in -o air.mp3", "format"),
         ("tx in -o absent/air.cf32", "cannot write"),
         ("tx old.cf32 -o old.cf32", "is an input"),
         ("tx in -o - --json", "standard output"),

@@ -23,6 +23,8 @@ DATATYPES = ["ci8", "cu8"] + [
 ]
 SIGNAL = noise(5000, np.random.default_rng(2), 0.02)
 DATA = SIGNAL.tobytes()
+# As a transmitter leaves it: an envelope that stays just under full scale.
+LOUD = (0.89 * np.tanh(np.abs(SIGNAL) * 6) * SIGNAL / np.abs(SIGNAL)).astype(np.complex64)
 
 
 def stored(samples, datatype):
@@ -86,6 +88,36 @@ def test_archive_without_a_recording(tmp_path):
         open_recording(tmp_path / "a.sigmf")
 
 
+def test_one_name_in_two_folders_of_an_archive(tmp_path):
+    with tarfile.open(tmp_path / "a.sigmf", "w") as tar:
+        save(tmp_path, document("ci8"), bytes(80))
+        tar.add(tmp_path / "a.sigmf-meta", "second/a.sigmf-meta")
+        save(tmp_path, document())
+        tar.add(tmp_path / "a.sigmf-meta", "first/a.sigmf-meta")
+        tar.add(tmp_path / "a.sigmf-data", "first/a.sigmf-data")
+        tar.add(save(tmp_path, document(), bytes(80)), "second/a.sigmf-data")
+    recording = open_recording(tmp_path / "a.sigmf")
+    assert np.array_equal(read(recording), SIGNAL)
+    assert "2 recordings; reading first/a.sigmf-meta" in recording.warnings[0]
+
+
+def test_a_dataset_overrides_metadata_only(tmp_path):
+    (tmp_path / "b.dat").write_bytes(DATA)
+    path = save(tmp_path, document(metadata_only=True, dataset="b.dat"), b"")
+    assert np.array_equal(read(open_recording(path)), SIGNAL)
+
+
+def test_an_unknown_extension_is_refused_unless_optional(tmp_path):
+    def declaring(name, optional):
+        extension = {"name": name, "version": "1.0.0", "optional": optional}
+        return save(tmp_path, document(extensions=[extension]))
+
+    assert open_recording(declaring("packed", True)).warnings == []
+    assert open_recording(declaring("lowpapr", False)).warnings == []
+    with pytest.raises(InputError, match="requires the SigMF extension 'packed'"):
+        open_recording(declaring("packed", False))
+
+
 def test_dataset_with_headers_and_a_trailer(tmp_path):
     captures = [{"core:sample_start": s, "core:header_bytes": n} for s, n in ((0, 44), (1000, 3))]
     data = b"h" * 44 + SIGNAL[:1000].tobytes() + b"hhh" + SIGNAL[1000:].tobytes() + b"end"
@@ -129,8 +161,11 @@ def test_encodings(tmp_path, encoding):
         ('"annotations": []', '"annotations": null', None),
         ('"annotations": []', '"annotations": [], // none', "comments"),
         ('"Zoë"', '"Zoë",', "trailing commas"),
+        ('"Zoë"', '"Zoë, ] // #", "my:gain": NaN, "my:id": 18446744073709551615', None),
+        ('"annotations": []', f'"annotations": [{"1" * 5000}]', "too long"),
         ('"annotations": []\n}', '"annotations": [{"core:sample_st', "cut off"),
     ],
+    ids=lambda text: str(text)[:20],
 )
 def test_metadata_slightly_off_the_spec(tmp_path, old, new, warning):
     assert old in CLEAN
@@ -150,7 +185,7 @@ def test_metadata_slightly_off_the_spec(tmp_path, old, new, warning):
         (document(None), bytes(80), "no core:datatype"),
         (document(metadata_only=True), b"", "metadata only"),
         (document(num_channels="two"), bytes(80), "core:num_channels"),
-        (b"", bytes(80), "metadata is empty"),
+        (b"", bytes(80), "cannot be read: it is empty"),
         (CLEAN[:40].encode(), bytes(80), "cut off at line 3"),
         (b"{'global': 1}\n", bytes(80), "line 1 is not JSON"),
         (b'{"global": ' + b"[" * 100_000, bytes(80), "cannot be read"),
@@ -172,6 +207,7 @@ def test_missing_parts_and_unknown_endings(tmp_path):
     assert open_recording(path, "cf32", "1 MHz").sample_rate_hz == 1e6
     with pytest.raises(InputError, match=r"cannot read .*b\.cs8: No such file"):
         open_recording(tmp_path / "b.cs8")
+    (tmp_path / "b.bin").write_bytes(DATA)
     with pytest.raises(InputError, match="cannot tell the format"):
         open_recording(tmp_path / "b.bin")
 
@@ -206,10 +242,16 @@ def test_cut_off_recording_is_kept_unless_strict(tmp_path, annotations, size):
         ("ci16_le", "ci8"),
         ("cu8", "ci8"),
         ("ci8", "cu8"),
+        ("ci8", "ci16_le"),
+        ("cu8", "ci16_le"),
+        ("ci16_le", "cu8"),
+        ("ci16_le", "ci32_le"),
+        ("ci16_le", "cu16_le"),
+        ("cu16_le", "ci16_le"),
     ],
 )
-def test_mistyped_samples_are_flagged(tmp_path, truth, claim):
-    signal = SIGNAL * np.float32(1.01)
+@pytest.mark.parametrize("signal", [SIGNAL * np.float32(1.01), LOUD], ids=["quiet", "loud"])
+def test_mistyped_samples_are_flagged(tmp_path, truth, claim, signal):
     data = (signal.astype(complex) * 1.01).tobytes() if "64" in truth else stored(signal, truth)
     recording = open_recording(save(tmp_path, document(claim), data))
     assert "implausible" in recording.warnings[0]
@@ -222,6 +264,24 @@ def test_honest_samples_are_not_refused(tmp_path, rng, datatype):
     for signal in (0.99 * tone, 0.02 * tone, qpsk, np.zeros(4000), np.full(4000, 0.5 + 0.5j)):
         data = stored(signal.astype(np.complex64), datatype)
         assert open_recording(save(tmp_path, document(datatype), data), strict=True).samples
+
+
+@pytest.mark.parametrize("datatype", ["ci32_le", "ci16_le", "cu16_le", "ci8", "cu8"])
+def test_honest_levels_raise_no_doubt(tmp_path, rng, datatype):
+    bursts = LOUD * (np.arange(5000) % 1000 < 300)
+    signals = [LOUD, bursts, bursts + noise(5000, rng, 1e-6), SIGNAL / 8 + 0.1]
+    signals += [SIGNAL * gain for gain in (0.1, 1, 3, 10)]
+    for signal in signals:
+        parts = signal.astype(np.complex64).view(np.float32).clip(-1, 127 / 128)
+        data = stored(parts.view(np.complex64), datatype)
+        assert open_recording(save(tmp_path, document(datatype), data)).warnings == []
+
+
+@pytest.mark.parametrize("datatype", ["ci16_le", "cu8"])
+def test_an_integer_recording_of_zeros_is_remarked_on(tmp_path, datatype):
+    recording = open_recording(save(tmp_path, document(datatype), stored(SIGNAL * 0, datatype)))
+    read(recording)
+    assert "every sample is 0" in recording.warnings[0]
 
 
 def test_run_of_nan_is_not_a_wrong_type(tmp_path):
@@ -264,3 +324,14 @@ def test_any_value_is_read_or_refused(tmp_path_factory, key, value, entry):
         assert "a.sigmf-data" in str(error)
     else:
         assert len(read(recording)) == recording.samples
+
+
+@given(st.integers(0, len(CLEAN)), st.integers(0, 9), st.text('{}[]",:/*#\\\n\0u1e-', max_size=5))
+def test_any_edit_is_read_or_refused(start, removed, inserted):
+    text = CLEAN[:start] + inserted + CLEAN[start + removed :]
+    try:
+        meta = read_metadata(io.BytesIO(text.encode()))
+    except InputError as error:
+        assert "\n" not in str(error)
+    else:
+        assert meta.channels == 1

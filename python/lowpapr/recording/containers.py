@@ -23,6 +23,9 @@ class Folder:
     def __init__(self, path: Path) -> None:
         self._path = path
 
+    def beside(self, _member: str, name: str) -> str:
+        return name
+
     def size(self, name: str) -> int:
         return (self._path / name).stat().st_size
 
@@ -31,7 +34,7 @@ class Folder:
 
 
 class Archive:
-    """The files of a tar or zip archive, by their names without folders. Nothing is unpacked."""
+    """The files of a tar or zip archive, by their paths in it. Nothing is unpacked."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -48,8 +51,15 @@ class Archive:
                 with tarfile.open(path) as tar:
                     members = [(info.name, info.size) for info in tar if info.isfile()]
         # macOS adds a "._NAME" beside each file.
-        self._members = {Path(m[0]).name: m for m in members if Path(m[0]).name[:2] != "._"}
+        self._members = {str(Path(m[0])): m for m in members if Path(m[0]).name[:2] != "._"}
         self.names = sorted(self._members)
+
+    def beside(self, member: str, name: str) -> str:
+        """The file `name` in the folder of `member`, or anywhere if both names are unique."""
+        path = str(Path(member).parent / name)
+        others = [other for other in self.names if Path(other).name == name]
+        twins = sum(Path(other).name == Path(member).name for other in self.names)
+        return others[0] if len(others) == twins == 1 else path
 
     def size(self, name: str) -> int:
         if name not in self._members:

@@ -13,15 +13,30 @@ from ..errors import InputError, suggest
 
 Samples = NDArray[np.complex64]
 
-RAW_DATATYPES = {"cf32": "cf32_le", "cs16": "ci16_le", "cs8": "ci8", "cu8": "cu8"}
-FORMATS = ("sigmf", *RAW_DATATYPES)
+RAW_DATATYPES = {
+    "cf32": "cf32_le",
+    "cs16": "ci16_le",
+    "cs8": "ci8",
+    "cu8": "cu8",
+    "cu16": "cu16_le",
+}
+FORMATS = ("sigmf", "wav", *RAW_DATATYPES)
 DATA_ENDING, META_ENDING = ".sigmf-data", ".sigmf-meta"
 ARCHIVE_ENDINGS = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
 _OTHER_NAMES = {
     **dict.fromkeys(("fc32", "cfile"), "cf32"),
     **dict.fromkeys(("sc16", "ci16"), "cs16"),
     **dict.fromkeys(("sc8", "ci8"), "cs8"),
+    **dict.fromkeys(("rf64", "wave"), "wav"),
+    # Universal Radio Hacker counts the bits of I and Q together.
+    "complex": "cf32",
+    "complex16s": "cs8",
+    "complex16u": "cu8",
+    "complex32s": "cs16",
+    "complex32u": "cu16",
 }
+# gqrx_DATE_TIME_FREQUENCY_RATE_fc.raw, where fc stands for complex floats.
+_GQRX = re.compile(r"gqrx_\d{8}_\d{6}_-?\d+_([1-9]\d{0,11})_(fc(?![a-z0-9]))?", re.I)
 
 
 @dataclass(frozen=True)
@@ -33,6 +48,8 @@ class SampleType:
 
     @classmethod
     def named(cls, name: str) -> "SampleType":
+        if name in ("ci24_le", "ci24_be"):
+            return _Packed24(name, np.dtype("<i4" if name == "ci24_le" else ">i4"))
         match = re.fullmatch(r"([cr])(f32|f64|[iu](?:8|16|32))(?:_(le|be))?", name)
         if not match:
             raise InputError(f"{name!r:.40} is not a SigMF datatype, such as cf32_le or ci16_le")
@@ -81,14 +98,42 @@ class SampleType:
         return stored.astype(self.part), int(clipped)
 
 
+class _Packed24(SampleType):
+    """The three-byte integers of a WAV file, which are only read."""
+
+    @property
+    def size(self) -> int:
+        return 6
+
+    @property
+    def steps(self) -> int:
+        return 1 << 23
+
+    def decode(self, data: bytes | memoryview) -> Samples:
+        padding = (1, 0) if self.name == "ci24_le" else (0, 1)
+        widened = np.pad(np.frombuffer(data, np.uint8).reshape(-1, 3), ((0, 0), padding))
+        return SampleType(self.name, self.part).decode(widened.tobytes())
+
+
 @dataclass(frozen=True)
 class Location:
-    """Where a recording's parts are. `raw` is the raw format that was named, if any."""
+    """What a recording's name and format say about it.
+
+    Attributes:
+        raw: The raw format that was named, if any.
+        rate_hz: The sample rate, if the name holds it.
+    """
 
     data: Path
     meta: Path | None = None
     archive: bool = False
     raw: str | None = None
+    wav: bool = False
+    rate_hz: float | None = None
+
+    @property
+    def is_known(self) -> bool:
+        return bool(self.meta or self.archive or self.raw or self.wav)
 
     @property
     def files(self) -> list[str | Path]:
@@ -99,7 +144,7 @@ class Location:
 
     @property
     def sample_type(self) -> SampleType:
-        return SampleType.named(RAW_DATATYPES[self.raw or "cf32"])
+        return SampleType.named(RAW_DATATYPES[self.raw or ("cs16" if self.wav else "cf32")])
 
 
 def is_stream(path: str | os.PathLike[str]) -> bool:
@@ -112,7 +157,8 @@ def is_stream(path: str | os.PathLike[str]) -> bool:
 def locate(path: str | os.PathLike[str], format: str | None = None) -> Location:
     """Work out a recording's files from its name.
 
-    A raw `format` beside a SigMF name gives the type of its samples. A pipe is cf32 by default.
+    A raw `format` beside a SigMF or WAV name gives the type of its samples. A pipe is cf32 by
+    default.
     """
     text = os.fspath(path)
     if not text:
@@ -132,14 +178,25 @@ def locate(path: str | os.PathLike[str], format: str | None = None) -> Location:
         case = str.upper if file.suffix.isupper() else str.lower
         data, meta = (file.with_suffix(case(each)) for each in (DATA_ENDING, META_ENDING))
         return Location(data, meta, raw=raw)
-    if format == "sigmf" and is_stream(text):
-        raise InputError("a pipe carries raw samples, not SigMF: choose cf32, cs16, cs8 or cu8")
-    named = _OTHER_NAMES.get(ending[1:], ending[1:])
-    if format != "sigmf" and (raw or named in RAW_DATATYPES or is_stream(text)):
-        return Location(file, raw=raw or (named if named in RAW_DATATYPES else "cf32"))
-    if format == "sigmf" or (os.path.exists(text + META_ENDING) and not os.path.exists(text)):
+    if format in ("sigmf", "wav") and is_stream(text):
+        raise InputError(f"a pipe carries raw samples only: choose {', '.join(RAW_DATATYPES)}")
+    if format == "sigmf":
         return Location(Path(text + DATA_ENDING), Path(text + META_ENDING))
-    raise InputError(
-        f"cannot tell the format of {text}: end its name with .sigmf-data, .cf32, .cs16, .cs8 or "
-        ".cu8, or give the format"
+    named = _OTHER_NAMES.get(ending[1:], ending[1:])
+    if "wav" in (format, named) and not is_stream(text):
+        return Location(file, raw=raw, wav=True)
+    gqrx = _GQRX.search(file.name)
+    if raw is None and named in RAW_DATATYPES:
+        raw = named
+    elif raw is None and (is_stream(text) or (gqrx and gqrx[2])):
+        raw = "cf32"
+    if raw is None and os.path.exists(text + META_ENDING) and not os.path.exists(text):
+        return Location(Path(text + DATA_ENDING), Path(text + META_ENDING))
+    return Location(file, raw=raw, rate_hz=float(gqrx[1]) if gqrx else None)
+
+
+def unknown_format() -> InputError:
+    return InputError(
+        "cannot tell the format: end the name with .sigmf-data, .wav, .cf32, .cs16, .cs8 or .cu8, "
+        "or give the format"
     )

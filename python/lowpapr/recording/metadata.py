@@ -8,10 +8,11 @@ from typing import IO, Any
 from ..errors import InputError
 from ..quantities import parse_hz
 from .formats import RAW_DATATYPES
-from .jsonstream import JsonStream
+from .sigmf_json import read_document
 
+# docs/lowpapr.sigmf-ext.md defines the extension.
+EXTENSION = {"name": "lowpapr", "version": "1.0.0", "optional": True}
 PROFILE_KEY, SAMPLES_KEY = "lowpapr:profile", "lowpapr:samples"
-_VALIDATED = 20  # captures and annotations that the slow validator sees
 
 
 @dataclass
@@ -38,31 +39,29 @@ class Metadata:
 def read_metadata(file: IO[bytes]) -> Metadata:
     """Read a .sigmf-meta file of any size. Whatever can be passed over becomes a warning."""
     meta = Metadata()
-    stream = JsonStream(file)
-    if not stream.peek():
-        raise InputError("the metadata is empty")
-    excerpt: dict[str, Any] = {}
-    try:
-        for key in stream.keys():  # noqa: SIM118
-            section = key.strip().lower()
-            if section in ("captures", "annotations"):
-                kept = excerpt[key] = []
-                for entry in stream.elements():
-                    _note_segment(meta, entry)
-                    if len(kept) < _VALIDATED:
-                        kept.append(entry)
-            else:
-                excerpt[key] = stream.value()
-    except InputError as error:
-        if _global_of(excerpt) is None:
-            raise InputError(f"the metadata cannot be read: {error}") from None
-        meta.warnings.append(f"part of the metadata cannot be read: {error}")
+    headers: dict[int, int] = {}
+
+    def note_segment(entry: object) -> None:
+        if isinstance(entry, dict):
+            start = _whole(entry.get("core:sample_start")) or 0
+            count = _whole(entry.get("core:sample_count")) or 0
+            meta.promised = max(meta.promised, start + count)
+            if entry.get("core:header_bytes"):
+                headers[start] = _layout_number(entry, "core:header_bytes")
+
+    excerpt, meta.warnings, damage = read_document(file, note_segment)
+    for section, value in excerpt.items():
+        if section.strip().lower() == "captures" and isinstance(value, dict):
+            note_segment(value)  # one capture, with no list around it
     fields = _global_of(excerpt)
+    if fields is None and damage:
+        raise InputError(f"the metadata cannot be read: {damage}")
     if fields is None:
         raise InputError('the metadata has no "global" object, so it is not SigMF')
+    if damage:
+        meta.warnings.append(f"part of the metadata cannot be read: {damage}")
+    meta.headers = sorted(headers.items())
     _read_global(meta, fields)
-    if stream.lax:
-        meta.warnings.append("the metadata has comments or trailing commas, which JSON forbids")
     if not meta.warnings:
         meta.warnings += _off_the_spec(excerpt)
     return meta
@@ -82,8 +81,9 @@ def _global_of(document: dict[str, Any]) -> dict[str, Any] | None:
 
 
 def _read_global(meta: Metadata, fields: dict[str, Any]) -> None:
-    if fields.get("core:metadata_only") is True:
+    if fields.get("core:metadata_only") is True and "core:dataset" not in fields:
         raise InputError("the recording is metadata only, with no samples")
+    _check_extensions(fields.get("core:extensions"))
     if "core:datatype" in fields:
         written = str(fields["core:datatype"])
         name = written.strip().lower().replace("-", "_")
@@ -111,9 +111,20 @@ def _read_global(meta: Metadata, fields: dict[str, Any]) -> None:
     # Indices should include the offset, but many tools count from the start of the file.
     offset = _whole(fields.get("core:offset")) or 0
     meta.promised = max(meta.promised - offset, _whole(fields.get(SAMPLES_KEY)) or 0)
-    meta.headers.sort()
     if meta.headers and meta.headers[0][0] >= offset:
         meta.headers = [(start - offset, size) for start, size in meta.headers]
+
+
+def _check_extensions(extensions: object) -> None:
+    """Refuse a recording that says it cannot be read without an extension that we do not know."""
+    for entry in extensions if isinstance(extensions, list) else ():
+        if isinstance(entry, dict) and entry.get("optional") is False:
+            name = entry.get("name")
+            if name != EXTENSION["name"]:
+                raise InputError(
+                    f"it requires the SigMF extension {name!r:.40}, which is not supported; if "
+                    'the samples can be read without it, mark it "optional": true'
+                )
 
 
 def parse_rate(value: object) -> float:
@@ -121,15 +132,6 @@ def parse_rate(value: object) -> float:
     if not 1e-3 <= rate_hz <= 1e12:
         raise InputError(f"a sample rate must be from 0.001 Hz to 1000 GHz, not {value!r}")
     return rate_hz
-
-
-def _note_segment(meta: Metadata, entry: object) -> None:
-    """Take from a capture or an annotation what it says about the dataset."""
-    if isinstance(entry, dict):
-        start = _whole(entry.get("core:sample_start")) or 0
-        meta.promised = max(meta.promised, start + (_whole(entry.get("core:sample_count")) or 0))
-        if entry.get("core:header_bytes"):
-            meta.headers.append((start, _layout_number(entry, "core:header_bytes")))
 
 
 def _layout_number(fields: dict[str, Any], key: str) -> int:

@@ -1,6 +1,7 @@
 """Telling when bytes are not the samples that they are said to be."""
 
 import re
+import zlib
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +9,15 @@ from numpy.typing import NDArray
 
 from .formats import SampleType
 
+HEAD_BYTES = 4096
 _SIGNATURES = {
-    rb"RIFF....WAVE": "a WAV file",
+    rb"(RIFF|RIFX|RF64)....WAVE": "a WAV file",
+    rb"BW64....WAVE": "a BW64 file",
+    rb"riff\x2e\x91\xcf\x11": "a Wave64 file",
+    rb"FORM....AIF[FC]|fLaC[\x00\x80]|OggS\x00|caff\x00\x01|\.snd\x00": "an audio file",
+    rb"BLUE(EEEI|IEEE)": "a MIDAS BLUE file",
+    rb"\x28\xb5\x2f\xfd": "a Zstandard file",
+    rb"BZh[1-9]1AY&SY": "a bzip2 file",
     rb"\x93NUMPY": "a NumPy file",
     rb"PK\x03\x04": "a zip archive",
     rb"\x1f\x8b\x08[\x00\x08]": "a gzip file",
@@ -33,7 +41,9 @@ def other_kind_of_file(head: bytes) -> str | None:
     for signature, kind in _SIGNATURES.items():
         if re.match(signature, head, re.S):
             return kind
-    head = head[:4096].removeprefix(b"\xef\xbb\xbf")
+    if zlib.crc32(head[:28]).to_bytes(4, "little") == head[28:32] and any(head[:32]):
+        return "an SDRangel .sdriq file (record as .wav there)"
+    head = head[:HEAD_BYTES].removeprefix(b"\xef\xbb\xbf")
     if len(set(head)) > 8 and re.fullmatch(rb"[ -~\t\r\n]{32,}", head) and b"\n" in head:
         return "text"
     return None
@@ -41,6 +51,8 @@ def other_kind_of_file(head: bytes) -> str | None:
 
 def doubt_about(data: bytes, sample_type: SampleType) -> Doubt | None:
     """Why these bytes, which hold whole samples, seem to be of another type."""
+    if sample_type.size != 2 * sample_type.part.itemsize:
+        return None  # packed integers come only with a header that states them
     parts = np.frombuffer(data, sample_type.part)
     if not sample_type.is_integer:
         if _wild_share(parts, 1e-30, 1e15) > 0.1:
@@ -52,19 +64,68 @@ def doubt_about(data: bytes, sample_type: SampleType) -> Doubt | None:
         if _wild_share(floats, 1e-9, 1e5) < 0.02 and _is_uniform(low_bits):
             return Doubt("they look like floats (cf32)", sample_type.part.itemsize < 4)
         values = sample_type.decode(data).view(np.float32)
-        if sample_type.part.itemsize == 1:
-            if np.mean(np.abs(values) > 0.5) > 0.95 and np.mean(np.abs(values) > 0.99) < 0.8:
-                other = "cs8" if sample_type.part.kind == "u" else "cu8"
-                return Doubt(f"nearly all lie near full scale; they may be {other}", False)
-        elif _is_uniform(values) and not _is_uniform(
-            sample_type.decode(parts.byteswap().tobytes()).view(np.float32)
+        if _seem_narrower(parts):
+            return Doubt("their upper and lower halves look alike; they may be narrower", False)
+        if _seem_wider(values):
+            return Doubt("I fills the whole range and Q does not; they may be wider", False)
+        if _seem_of_other_sign(values):
+            other = f"c{'s' if sample_type.part.kind == 'u' else 'u'}{8 * parts.itemsize}"
+            return Doubt(f"too many lie near full scale; they may be {other}", False)
+        if (
+            parts.itemsize > 1
+            and _is_uniform(values)
+            and np.mean(values == -1) < 0.02  # an overdriven converter spreads them too
+            and not _is_uniform(sample_type.decode(parts.byteswap().tobytes()).view(np.float32))
         ):
             return Doubt("they look like noise at full scale; check the byte order", False)
-        if _is_uniform(values[::2]) and values[1::2].std() < values[::2].std() / 2:
-            return Doubt("I fills the whole range and Q does not; they may be wider", False)
     if len(parts) >= _ENOUGH and not parts[1::2].any() and parts[::2].min() < parts[::2].max():
         return Doubt("Q is always zero, so the signal is real-valued", False)
     return None
+
+
+def _seem_narrower(parts: NDArray[np.integer]) -> bool:
+    """Whether each value is really an I and a Q.
+
+    The lower half of a large value is as good as random, with 0.58 of full scale as its RMS. If it
+    is smaller, and as large as the upper half, it is a value of its own.
+    """
+    if parts.itemsize == 1 or len(np.unique(parts)) < _ENOUGH // 8:
+        return False
+    full_scale = 2.0 ** (4 * parts.itemsize - 1)
+    halves = parts.astype(f"<u{parts.itemsize}").view(f"<i{parts.itemsize // 2}") / full_scale
+    for values in (halves, _other_sign(halves)):
+        low, high = values[::2], values[1::2]
+        large = low[np.abs(high) >= 2 / full_scale]
+        alike = 0.7 * high.std() < low.std() < 1.4 * high.std()
+        if alike and len(large) >= _ENOUGH and np.mean(large**2) < 0.5**2:
+            return True
+    return False
+
+
+def _seem_wider(values: NDArray[np.floating]) -> bool:
+    """Whether I is really the lower half of a value, spread evenly, and Q its upper half."""
+    busy = values.reshape(-1, 2)[values[::2] != values[1::2]]  # silence is equal in both
+    if not _is_uniform(busy[:, 0]) or np.mean(np.abs(busy[:, 0]) > 7 / 8) < 0.09:
+        return False
+    # An even spread puts an eighth of the values in the outermost eighth.
+    return any(np.mean(np.abs(q) > 7 / 8) < 0.04 for q in (busy[:, 1], _other_sign(busy[:, 1])))
+
+
+def _seem_of_other_sign(values: NDArray[np.floating]) -> bool:
+    """Whether samples lie beyond the unit circle that would lie inside it with the other sign."""
+
+    def share_outside(parts: NDArray[np.floating]) -> float:
+        return float(np.mean(parts[::2] ** 2 + parts[1::2] ** 2 > 1))
+
+    saturated = np.mean(values == values.max()) > 0.1 and values.max() > 0.99
+    if np.mean(np.abs(values) > 0.5) > 0.95 and np.mean(np.abs(values) > 0.99) < 0.8:
+        return True
+    return not saturated and share_outside(values) > 0.1 > 10 * share_outside(_other_sign(values))
+
+
+def _other_sign(values: NDArray[np.floating]) -> NDArray[np.floating]:
+    """Signed integers read as unsigned, or the reverse, in units of full scale."""
+    return np.where(values < 0, values + 1, values - 1)
 
 
 def _wild_share(floats: NDArray[np.floating], least: float, most: float) -> float:

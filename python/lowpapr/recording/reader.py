@@ -1,6 +1,7 @@
 """Reading recordings of any size, a chunk at a time."""
 
 import contextlib
+import dataclasses
 import hashlib
 import os
 from collections.abc import Generator, Iterator
@@ -10,14 +11,26 @@ from typing import IO, Any
 import numpy as np
 
 from ..errors import InputError
+from . import file_meta, wav
 from .containers import Archive, Folder, read_pipe
-from .formats import DATA_ENDING, META_ENDING, Location, Samples, SampleType, is_stream, locate
+from .formats import (
+    DATA_ENDING,
+    META_ENDING,
+    Location,
+    Samples,
+    SampleType,
+    is_stream,
+    locate,
+    unknown_format,
+)
 from .metadata import Metadata, parse_rate, read_metadata
-from .plausibility import doubt_about, other_kind_of_file
+from .plausibility import HEAD_BYTES, doubt_about, other_kind_of_file
 
 CHUNK_SAMPLES = 1 << 16
 _JUDGED_BYTES = 1 << 15  # of a pipe, which may deliver a few at a time
+_PIPE_HEAD_BYTES = 32  # enough for a signature, and too few to delay a burst
 _MAX_CHANNELS = 4096
+_EMPTY = "it is empty: there are no samples"
 
 
 class Recording:
@@ -41,12 +54,18 @@ class Recording:
         self._data_name = location.data.name
         with self._errors_named():
             self._meta = self._find_metadata(location)
+            self._paths = [*location.files, location.data.parent / self._data_name]
+            is_file = path != "-" and not is_stream(location.data)
+            if is_file and not location.archive and not self._meta.headers:
+                location = self._read_header(location)
+            for warning in self._meta.warnings:
+                self._warn(warning)
+            self._check_channels()
             self.sample_type = self._choose_type(location)
-            self.sample_rate_hz: float | None = self._meta.sample_rate_hz
+            self.sample_rate_hz: float | None = self._meta.sample_rate_hz or location.rate_hz
             self.profile: dict[str, Any] | None = self._meta.profile
             self._frame = self.sample_type.size * self._meta.channels
-            self._paths = [*location.files, location.data.parent / self._data_name]
-            if path != "-" and not is_stream(location.data):
+            if is_file:
                 self._count_samples()
         if self.samples is not None:
             with contextlib.closing(self.chunks()) as chunks:
@@ -55,10 +74,10 @@ class Recording:
     def chunks(self, size: int = CHUNK_SAMPLES) -> Generator[Samples, None, None]:
         """The samples, about `size` at a time. A pipe that is idle gives empty chunks."""
         size = max(1, size // self._meta.channels) * self._frame
-        pieces = read_pipe(self._pipe, size) if self.samples is None else self._read_file(size)
+        pieces = self._read_pipe(size) if self.samples is None else self._read_file(size)
         rest = unjudged = b""
         count = 0
-        judged = False
+        judged, silent = False, self.sample_type.is_integer
         with self._errors_named(), contextlib.closing(pieces):
             for piece in pieces:
                 data = rest + piece
@@ -70,11 +89,15 @@ class Recording:
                     if judged:
                         self._judge(unjudged)
                 count += whole // self._frame
-                yield np.ascontiguousarray(self.sample_type.decode(data)[:: self._meta.channels])
+                samples = self.sample_type.decode(data)[:: self._meta.channels]
+                silent = silent and not samples.any()
+                yield np.ascontiguousarray(samples)
             if self.samples is None:
                 self._check_length(count, len(rest))
                 if not judged:
                     self._judge(unjudged)
+            if silent:
+                self._warn("every sample is 0: the level may have been too low for integers")
 
     def _find_metadata(self, location: Location) -> Metadata:
         if location.archive:
@@ -85,7 +108,7 @@ class Recording:
             if len(names) > 1:
                 self._warn(f"the archive holds {len(names)} recordings; reading {names[0]}")
             meta_name = names[0]
-            self._data_name = str(Path(meta_name).with_suffix(DATA_ENDING))
+            self._data_name = archive.beside(meta_name, Path(meta_name).stem + DATA_ENDING)
         elif location.meta is None or (location.raw and not location.meta.exists()):
             return Metadata()
         elif location.data.exists() and not location.meta.exists():
@@ -96,21 +119,61 @@ class Recording:
             meta_name = location.meta.name
         with self._files.open(meta_name) as file:
             meta = read_metadata(file)
-        for warning in meta.warnings:
-            self._warn(warning)
         if meta.dataset:
             try:
-                self._files.size(meta.dataset)
-                self._data_name = meta.dataset
+                dataset = self._files.beside(meta_name, meta.dataset)
+                self._files.size(dataset)
+                self._data_name = dataset
             except (InputError, OSError, ValueError):
                 self._warn(
                     f"core:dataset {meta.dataset!r:.80} is missing; trying {self._data_name}"
                 )
-        if meta.channels > _MAX_CHANNELS:
-            raise InputError(f"core:num_channels is {meta.channels}; the most is {_MAX_CHANNELS}")
-        if meta.channels > 1:
-            self._warn(f"it has {meta.channels} channels; reading the first")
         return meta
+
+    def _read_header(self, location: Location) -> Location:
+        """Obey a header in the file or beside it, whatever the name and the format say."""
+        path = location.data.parent / self._data_name
+        if path.suffix == ".hdr" and path.with_suffix("").is_file():
+            self._paths.append(path := path.with_suffix(""))
+            self._data_name = path.name
+        detached = path.with_name(f"{path.name}.hdr")
+        head = _head_of(path)
+        if wav.SIGNATURE.match(head):
+            found = wav.read_wav_header(path)
+        elif file_meta.SIGNATURE.match(head):
+            found = file_meta.read_file_meta(path, inline=True)
+        elif os.path.isfile(detached) and file_meta.SIGNATURE.match(_head_of(detached)):
+            found = file_meta.read_file_meta(detached, inline=False)
+            self._paths.append(detached)
+            if not found.datatype and not location.raw:
+                raise InputError(
+                    "File Meta Sink recorded real values in it; if they are I and Q in turn, "
+                    "give the format"
+                )
+        else:
+            if not location.meta and not location.raw:
+                _refuse_other_kinds(head, "I/Q")
+                if location.wav and head:
+                    raise InputError("it has no WAV header; if it is raw I/Q, give the format")
+                raise unknown_format() if head else InputError(_EMPTY)
+            return location
+        if location.raw and found.datatype not in (None, location.sample_type.name):
+            self._warn(f"its header says {found.datatype}, so it is not read as {location.raw}")
+        self._meta = dataclasses.replace(
+            found,
+            sample_rate_hz=self._meta.sample_rate_hz or found.sample_rate_hz,
+            profile=self._meta.profile,
+            sha512=self._meta.sha512,
+            warnings=self._meta.warnings + found.warnings,
+        )
+        return dataclasses.replace(location, raw=None) if found.datatype else location
+
+    def _check_channels(self) -> None:
+        channels = self._meta.channels
+        if channels > _MAX_CHANNELS:
+            raise InputError(f"core:num_channels is {channels}; the most is {_MAX_CHANNELS}")
+        if channels > 1:
+            self._warn(f"it has {channels} channels of I/Q; reading the first")
 
     def _choose_type(self, location: Location) -> SampleType:
         stated = self._meta.datatype
@@ -126,8 +189,7 @@ class Recording:
         size = self._files.size(self._data_name)
         if not self._meta.headers:
             with self._files.open(self._data_name) as file:
-                if kind := other_kind_of_file(file.read(4096)):
-                    raise InputError(f"it is {kind}, not {self.sample_type.name} samples")
+                _refuse_other_kinds(file.read(HEAD_BYTES), self.sample_type.name)
         size -= self._meta.trailing_bytes
         for start, header in self._meta.headers:
             size -= max(0, min(header, size - start * self._frame))
@@ -136,7 +198,7 @@ class Recording:
 
     def _check_length(self, samples: int, spare_bytes: int) -> None:
         if samples == spare_bytes == 0:
-            raise InputError("it is empty: there are no samples")
+            raise InputError(_EMPTY)
         if samples == 0:
             raise InputError(f"it is cut off: {spare_bytes} bytes are less than one sample")
         if samples < self._meta.promised:
@@ -149,6 +211,24 @@ class Recording:
                 f"it is cut off in the middle of a sample, or is not {self.sample_type.name}: "
                 f"{spare_bytes} of {self._frame} bytes follow the last whole one"
             )
+
+    def _read_pipe(self, size: int) -> Generator[bytes, None, None]:
+        """A pipe's bytes, of which the first are held back until they prove to be no header."""
+        head = b""
+        with contextlib.closing(read_pipe(self._pipe, size)) as pieces:
+            for piece in pieces:
+                head += piece
+                if len(head) >= _PIPE_HEAD_BYTES:
+                    break
+                yield b""
+            if wav.SIGNATURE.match(head) or file_meta.SIGNATURE.match(head):
+                raise InputError(
+                    "it starts with a WAV or File Meta Sink header, and a pipe carries raw "
+                    "samples only: give the file's name"
+                )
+            _refuse_other_kinds(head, self.sample_type.name)
+            yield head
+            yield from pieces
 
     def _read_file(self, size: int) -> Generator[bytes, None, None]:
         assert self.samples is not None
@@ -203,6 +283,16 @@ class Recording:
             raise InputError(f"cannot read {name}: {error.strerror or error}") from None
 
 
+def _head_of(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(HEAD_BYTES)
+
+
+def _refuse_other_kinds(head: bytes, expected: str) -> None:
+    if kind := other_kind_of_file(head):
+        raise InputError(f"it is {kind}, not {expected} samples")
+
+
 def files_of(recording: Recording) -> list[str | Path]:
     """Every file that belongs to a recording, so that no output takes the place of one."""
     return recording._paths
@@ -219,10 +309,11 @@ def open_recording(
     *,
     strict: bool = False,
 ) -> Recording:
-    """Open SigMF (a pair of files or an archive), raw IQ, a named pipe or ``-``.
+    """Open SigMF (a pair or an archive), WAV, a File Meta Sink's file, raw I/Q or a pipe (``-``).
 
     Args:
-        format: sigmf, cf32, cs16, cs8 or cu8. By default the name's ending gives it.
+        format: sigmf, wav, cf32, cs16, cs8, cu8 or cu16. By default the name gives it. A WAV or
+            File Meta Sink header is obeyed in any case.
         sample_rate_hz: Used in place of the metadata's.
         strict: Refuse a recording that is cut off or plainly mistyped, in place of a warning.
     """

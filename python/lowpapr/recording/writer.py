@@ -11,17 +11,17 @@ from typing import Any
 from .. import __version__
 from ..errors import InputError
 from ..files import AtomicFile
+from . import wav
 from .containers import WAIT_S
-from .formats import Samples, is_stream, locate
-from .metadata import PROFILE_KEY, SAMPLES_KEY
+from .formats import Location, Samples, is_stream, locate, unknown_format
+from .metadata import EXTENSION, PROFILE_KEY, SAMPLES_KEY
 
-_EXTENSION = {"name": "lowpapr", "version": "1.0.0", "optional": True}
 _COUNT_WIDTH = 20
 _TAIL = b"\n  ]\n}\n"
 
 
 class RecordingWriter:
-    """Writes SigMF or raw IQ. Nothing takes its final name before `commit`.
+    """Writes SigMF, WAV or raw I/Q. Nothing takes its final name before `commit`.
 
     Annotations go to the disk as they come, so memory stays flat.
 
@@ -38,12 +38,16 @@ class RecordingWriter:
         profile: Mapping[str, Any] | None = None,
     ) -> None:
         location = locate(path, format)
+        if not location.is_known:
+            raise InputError(f"{path}: {unknown_format()}")
         if location.archive:
             raise InputError(f"{path}: archives are read, not written; end it with .sigmf-data")
         if os.fspath(path) == "-" and os.isatty(1):
             raise InputError("standard output is a terminal; pipe the samples on, or name a file")
         self.samples = self.clipped = 0
         self._type = location.sample_type
+        self._wav_rate_hz = _wav_rate(location, sample_rate_hz) if location.wav else 0
+        self._had_signal = self._stored_signal = False
         self._separator = b"\n"
         self._data_path = location.data if location.meta else path
         self._meta_path = location.meta
@@ -51,6 +55,7 @@ class RecordingWriter:
         self._is_pipe = stat.S_ISFIFO(os.fstat(self._data.file.fileno()).st_mode)
         self._meta: AtomicFile | None = None
         try:
+            self._data.file.write(self._wav_header(0))
             if location.meta:
                 self._meta = AtomicFile(location.meta)
                 head = _metadata_head(self._type.name, sample_rate_hz, profile)
@@ -68,12 +73,27 @@ class RecordingWriter:
         """Append samples. While a pipe is full, `give_up` is asked whether to go on waiting."""
         values, clipped = self._type.encode(samples)
         data = values.data.cast("B")
+        if self._type.is_integer and not self._stored_signal:
+            self._had_signal |= bool(samples.any())
+            self._stored_signal = bool(self._type.decode(data).any())
+        header = self._wav_header(self.samples + len(samples))
+        if len(header) > len(self._wav_header(self.samples)):
+            self._enlarge_header(header)
         if self._is_pipe:
             _write_pipe(self._data.file.fileno(), data, give_up)
         else:
             self._data.file.write(data)
         self.samples += len(samples)
         self.clipped += clipped
+
+    def warnings(self) -> list[str]:
+        """What the user should know about the samples written so far."""
+        if self._had_signal and not self._stored_signal:
+            return [
+                f"{os.fspath(self._data_path)}: every sample is stored as 0, because the level is "
+                f"below one step of {self._type.name}: raise the level, or write cf32"
+            ]
+        return []
 
     def annotate(self, start: int, count: int, fields: Mapping[str, Any]) -> None:
         """Mark a burst, in order of `start`. `fields` go under the lowpapr extension."""
@@ -86,6 +106,9 @@ class RecordingWriter:
     def commit(self) -> None:
         """Put the recording in place. Both files are complete before either is renamed."""
         try:
+            if self._wav_rate_hz:
+                self._data.file.seek(0)
+                self._data.file.write(self._wav_header(self.samples))
             if self._meta:
                 self._meta.file.write(_TAIL)
                 self._meta.file.seek(self._count_at)
@@ -115,6 +138,35 @@ class RecordingWriter:
         if self._meta:
             self._meta.discard()
 
+    def _wav_header(self, samples: int) -> bytes:
+        return wav.wav_header(self._type, self._wav_rate_hz, samples) if self._wav_rate_hz else b""
+
+    def _enlarge_header(self, header: bytes) -> None:
+        """Turn a WAV file that is about to pass 4 GiB into RF64, by copying its samples."""
+        smaller, self._data = self._data, AtomicFile(self._data_path)
+        try:
+            self._data.file.write(header)
+            with smaller.read_back() as written:
+                written.seek(len(self._wav_header(0)))
+                shutil.copyfileobj(written, self._data.file)
+        finally:
+            smaller.discard()
+
+
+def _wav_rate(location: Location, sample_rate_hz: float | None) -> int:
+    """The rate for a WAV header, after checking that one can describe this recording."""
+    if location.sample_type.name not in wav.WRITTEN_TYPES:
+        raise InputError(f"{location.data}: a WAV file holds cs16, cf32 or cu8, not {location.raw}")
+    if sample_rate_hz is None:
+        raise InputError(f"{location.data}: a WAV file needs a sample rate, or a profile")
+    # One part in a million is less than the error of a radio's clock.
+    if not 1 <= sample_rate_hz < 2**31 or abs(round(sample_rate_hz) / sample_rate_hz - 1) > 1e-6:
+        raise InputError(
+            f"{location.data}: a WAV file holds a whole number of hertz below 2^31 as its rate, "
+            f"not {sample_rate_hz:.10g}; write SigMF"
+        )
+    return round(sample_rate_hz)
+
 
 def _metadata_head(
     datatype: str, sample_rate_hz: float | None, profile: Mapping[str, Any] | None
@@ -126,7 +178,7 @@ def _metadata_head(
         "core:datatype": datatype,
         "core:sample_rate": sample_rate_hz,
         "core:recorder": f"gr-lowpapr {__version__}",
-        "core:extensions": [_EXTENSION],
+        "core:extensions": [EXTENSION],
         PROFILE_KEY: profile,
     }
     document = sigmf.SigMFFile(global_info={k: v for k, v in fields.items() if v is not None})
