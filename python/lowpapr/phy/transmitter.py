@@ -11,7 +11,7 @@ from .tx.modulator import DEFAULT_BACKOFF_DB, Modulator, Samples
 
 
 class Transmitter:
-    """Framer, encoder, mask mapper and modulator in one."""
+    """Framer, encoders, mask mapper, peak limiter and modulator in one."""
 
     def __init__(self, plan: Plan, backoff_db: float = DEFAULT_BACKOFF_DB) -> None:
         self.format = burst_format(plan)
@@ -26,8 +26,8 @@ class Transmitter:
             return []
         burst = self.format
         bits = np.concatenate([burst.payload_bits(packet) for packet in packets])
-        spectra = burst.subcarriers.spectra(burst.payload.encode(bits))
-        return self._modulator.bursts([packet.label for packet in packets], spectra)
+        labels = [packet.label for packet in packets]
+        return self._modulator.bursts_of_chips(labels, burst.payload.encode(bits))
 
     def bursts(self, packets: Sequence[Packet], gap: int = 0) -> Samples:
         """The bursts in a row, each followed by `gap` zeros."""
