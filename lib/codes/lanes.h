@@ -39,8 +39,24 @@ LOWPAPR_INLINE Floats limit(const Floats& x, float bound) {
     return above < bound ? above : all(bound);
 }
 
-LOWPAPR_INLINE float sum(const Floats& x) {
-    return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]));
+template <typename Vector>
+LOWPAPR_INLINE auto sum(const Vector& x) {
+    const Vector four = x + Vector{x[4], x[5], x[6], x[7], x[0], x[1], x[2], x[3]};
+    const Vector two =
+        four + Vector{four[2], four[3], four[0], four[1], four[6], four[7], four[4], four[5]};
+    return two[0] + two[1];
+}
+
+LOWPAPR_INLINE float highest(const Floats& x) {
+    const Floats four = max(x, Floats{x[4], x[5], x[6], x[7], x[0], x[1], x[2], x[3]});
+    const Floats two =
+        max(four, Floats{four[2], four[3], four[0], four[1], four[6], four[7], four[4], four[5]});
+    return two[0] > two[1] ? two[0] : two[1];
+}
+
+/// The result of a comparison, as one bit for each lane.
+LOWPAPR_INLINE unsigned bit_mask(const Ints& truths) {
+    return sum(truths & Ints{1, 2, 4, 8, 16, 32, 64, 128});
 }
 
 /// e^x for x <= 0, to 4 parts in a million. It stops falling at e^-80, short of underflow.

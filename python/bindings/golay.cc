@@ -1,4 +1,4 @@
-#include "arrays.h"
+#include "lists.h"
 
 #include <gnuradio/lowpapr/golay.h>
 
@@ -27,11 +27,22 @@ Array<std::uint8_t> decode(const GolayCodec& codec, const Array<Chip>& matched, 
     return bits;
 }
 
+py::tuple list(const GolayCodec& codec, const Array<Chip>& matched, int width, int size,
+               float depth) {
+    const auto count = rows_of(matched, codec.length(), "matched");
+    return make_lists<std::uint64_t>(
+        count, {width, size, depth}, 1, [&](auto* messages, float* metrics) {
+            codec.list(matched.data(), count, {width, size, depth}, messages, metrics);
+        });
+}
+
 } // namespace
 
 PYBIND11_MODULE(golay, module) {
     py::class_<GolayCodec>(module, "GolayCodec")
         .def(py::init<int, int>(), py::arg("m"), py::arg("order"))
         .def("encode", &encode, py::arg("bits"))
-        .def("decode", &decode, py::arg("matched"), py::arg("width"));
+        .def("decode", &decode, py::arg("matched"), py::arg("width"))
+        .def("list", &list, py::arg("matched"), py::arg("width"), py::arg("size"),
+             py::arg("depth"));
 }

@@ -7,8 +7,9 @@ import numpy as np
 
 from ..errors import InputError, check_choice, check_integer
 from ..kernels.golay import GolayCodec
-from .base import Bits, Code, Weights, Words
+from .base import Bits, Weights, Words
 from .boolean import check_path, path_form, psk, variables
+from .lists import DEPTH, ListCode, WordList, split_numbers
 
 
 def golay_pair(
@@ -34,7 +35,7 @@ def golay_pair(
     return psk([f, f + half * x[path[0]]], order)
 
 
-class Golay(Code):
+class Golay(ListCode):
     """The (m!/2)·order^(m+1) words of `golay_pair`, whose PMEPR is at most 2.
 
     From Davis and Jedwab, "Peak-to-Mean Power Control in OFDM, Golay Complementary Sequences, and
@@ -63,13 +64,15 @@ class Golay(Code):
         self.min_distance = one_step if m == 2 else min(one_step, float(self.length))
         # Longer words work at a lower SNR a chip, where the first folds are less certain.
         self._width = min(128 << max(m - 6, 0), 1024)
-        self._real = order == 2
+        self._list_width = 2 * self._width
         self._codec = GolayCodec(m, order)
 
     def _encode(self, bits: Bits) -> Words:
         return self._codec.encode(bits)
 
     def _decode(self, matched: Words, weights: Weights) -> Bits:
-        if self._real:  # the imaginary parts are all noise, and would mislead the folds
-            matched = matched.real.astype(np.complex64)
         return self._codec.decode(matched, self._width)
+
+    def _list(self, matched: Words, weights: Weights) -> WordList:
+        numbers, metrics = self._codec.list(matched, self._list_width, self._places, DEPTH)
+        return WordList(split_numbers(numbers), metrics)

@@ -1,6 +1,13 @@
+import numpy as np
+from numpy.typing import NDArray
+
 from ..codes.base import Bits, Words
+from ..codes.lists import Metrics
 
 class GolayCodec:
     def __init__(self, m: int, order: int) -> None: ...
     def encode(self, bits: Bits) -> Words: ...
     def decode(self, matched: Words, width: int) -> Bits: ...
+    def list(
+        self, matched: Words, width: int, size: int, depth: float
+    ) -> tuple[NDArray[np.uint64], Metrics]: ...

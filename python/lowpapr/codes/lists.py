@@ -1,0 +1,118 @@
+"""Soft outputs from a list of the likeliest words. docs/codes/soft-output.md has the method."""
+
+from abc import abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import erfcx, ndtri
+
+from ..kernels.word_list import weigh
+from .base import Bits, Code, Llrs, SoftWords, Weights, Words
+
+Limbs = NDArray[np.uint32]
+Metrics = NDArray[np.float32]
+
+# Words that are e**DEPTH times less likely than the best are not listed.
+DEPTH = 14.0
+# Words whose posterior probability is below this add nothing to the expected chips.
+LEAST_SHARE = 1e-3
+# Rows are taken in batches of about this many bits or chips, which bounds the memory in use.
+BATCH_ITEMS = 1 << 20
+
+
+class WordList(NamedTuple):
+    """The likeliest words for n rows of chips.
+
+    Attributes:
+        messages: Each as a number, in 32-bit limbs from the lowest, ``(n, places, limbs)``.
+        metrics: Log-likelihoods less the best of the row, ``(n, places)``. Empty places come last
+            and have minus infinity.
+    """
+
+    messages: Limbs
+    metrics: Metrics
+
+
+class ListCode(Code):
+    """A code whose decoder can list its likeliest words."""
+
+    # With more places than this the loss of packets no longer fell (benchmarks/outer_gain.py).
+    _places = 64
+
+    @abstractmethod
+    def _list(self, matched: Words, weights: Weights) -> WordList:
+        """List up to `_places` words within `DEPTH` of the best, for the arguments of `_demap`."""
+
+    def _demap(self, matched: Words, weights: Weights) -> SoftWords:
+        count, limbs = len(matched), -(-self.bits // 32)
+        messages = np.empty((count, limbs, self._places), np.uint32)
+        metrics, rest = np.empty((count, self._places), np.float32), np.empty(count, np.float32)
+        for rows in batches(count, self._places * self.bits):
+            found = self._list(matched[rows], weights[rows])
+            messages[rows] = found.messages[..., :limbs].transpose(0, 2, 1)
+            metrics[rows] = found.metrics
+            rest[rows] = _rest(self, matched[rows], found.metrics)
+        return _SoftLists(self, messages, metrics, rest)
+
+
+def pack(bits: Bits) -> Limbs:
+    """Messages ``(..., bits)`` as `WordList` holds them."""
+    padded = np.zeros((*bits.shape[:-1], -(-bits.shape[-1] // 32) * 32), np.uint8)
+    padded[..., : bits.shape[-1]] = bits[..., ::-1]
+    return np.packbits(padded, axis=-1, bitorder="little").view("<u4")
+
+
+def unpack(messages: Limbs, bits: int) -> Bits:
+    """The inverse of `pack`."""
+    octets = np.ascontiguousarray(messages, "<u4").view(np.uint8)
+    return np.ascontiguousarray(np.unpackbits(octets, -1, bits, "little")[..., ::-1])
+
+
+def split_numbers(numbers: NDArray[np.uint64]) -> Limbs:
+    """Messages ``(..., 1)`` of up to 64 bits as `WordList` holds them."""
+    return np.ascontiguousarray(numbers, "<u8").view("<u4")
+
+
+def batches(count: int, items_per_row: int) -> list[slice]:
+    step = max(BATCH_ITEMS // items_per_row, 1)
+    return [slice(start, start + step) for start in range(0, count, step)]
+
+
+def _rest(code: Code, matched: Words, metrics: Metrics) -> NDArray[np.float64]:
+    """The log of the summed likelihood of the words outside each list, over the number of words.
+
+    The log-likelihood of a random word is about normal, with the variance s² = 2·Σ|matched|². The
+    list holds the share q of all words, so its edge T is z = Q⁻¹(q) deviations above their mean.
+    The integral of e^x up to that edge is e^(T − z²/2)·erfcx((s − z)/√2)/2.
+    """
+    parts = np.ascontiguousarray(matched, np.complex64).view(np.float32)
+    deviation = np.sqrt(2 * np.einsum("ij,ij->i", parts, parts), dtype=float)
+    listed = (metrics > -np.inf).sum(axis=1)
+    edge = np.maximum(metrics.min(axis=1), -DEPTH)
+    z = -ndtri(np.maximum(listed, 1) * 0.5 ** min(code.bits, 1000))
+    with np.errstate(divide="ignore", over="ignore"):
+        return edge + np.minimum(np.log(erfcx((deviation - z) / 2**0.5) / 2) - z**2 / 2, 0)
+
+
+class _SoftLists(SoftWords):
+    def __init__(self, code: Code, messages: Limbs, metrics: Metrics, rest: Metrics) -> None:
+        self._code, self._messages, self._metrics, self._rest = code, messages, metrics, rest
+
+    def llrs(self, priors: Llrs | None = None) -> Llrs:
+        return self._weigh(priors)[0]
+
+    def expected(self, priors: Llrs | None = None) -> Words:
+        """The words outside the list average to zero."""
+        code, shares = self._code, self._weigh(priors)[1]
+        expected = np.zeros((len(shares), code.length), np.complex64)
+        rows, places = np.nonzero(shares > LEAST_SHARE)
+        for part in batches(len(rows), code.length):
+            row, place = rows[part], places[part]
+            words = code._encode(unpack(self._messages[row, :, place], code.bits))
+            firsts = np.flatnonzero(np.diff(row, prepend=-1))
+            expected[row[firsts]] += np.add.reduceat(words * shares[row, place, None], firsts)
+        return expected
+
+    def _weigh(self, priors: Llrs | None) -> tuple[Llrs, Weights]:
+        return weigh(self._code.bits, self._messages, self._metrics, self._rest, priors)
