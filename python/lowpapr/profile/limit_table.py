@@ -25,6 +25,7 @@ _DATE_OR_TIME = re.compile(r"\d{1,4}([./-])\d\d?\1\d{2,4}|\d:\d\d:\d\d")
 # What people and spreadsheets put where a number is missing.
 _NO_VALUE = re.compile(r"[+-]?(n/?a|nan|null|inf|tbd|\?+|#(n/a|[a-z/0]+[!?]|#+$))(?!\w)", re.I)
 _SETTING = re.compile(r"version|date|time|points|count|total|rows|page|threshold|[rv]bw", re.I)
+_POINT_AT_END = re.compile(r"\d\w{0,3}[;\t|,: ]+[-−–]\d[\d.,]{0,9} ?(db\w?)?$", re.I)
 _UNSPLIT = re.compile(r"\d\s*[;\t|, ]\s*[+\-−–]?\d")
 
 
@@ -148,7 +149,8 @@ def _headings(header: list[_Row]) -> list[_Row]:
     def may_head(row: _Row) -> bool:
         is_title = len(row.cells) == 1 and re.search(r"\d", row.cells[0])
         values = [cell for cell in row.cells if _is_value(cell) and not cell[0].isalpha()]
-        return not (is_title or values or any(map(_NO_VALUE.match, row.cells)))
+        damaged = any(map(_NO_VALUE.match, row.cells)) or _POINT_AT_END.search(row.text[-80:])
+        return not (is_title or values or damaged)
 
     rows = list(filter(may_head, header))
     for index in reversed(range(len(rows))):
@@ -195,8 +197,9 @@ def _is_value(cell: str) -> bool:
 
 
 def _may_be_a_point(row: _Row, x: int, y: int) -> bool:
-    ends_like_one = re.search(r"\d\w{0,3}[;\t|,: ]+[-−–]\d[\d.,]{0,9} ?(db\w?)?$", row.text, re.I)
-    return bool(ends_like_one) or any(map(_is_value, [row.text, *_cells_at(row, x, y)]))
+    return bool(_POINT_AT_END.search(row.text[-80:])) or any(
+        map(_is_value, [row.text, *_cells_at(row, x, y)])
+    )
 
 
 def _is_known_setting(row: _Row, x: int, y: int) -> bool:
