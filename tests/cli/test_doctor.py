@@ -1,4 +1,4 @@
-"""Each way that an installation breaks has its cause named, with a cure. No search is real."""
+"""Each way that an installation breaks has its cause named, with a fix. No search is real."""
 
 import json
 import os
@@ -47,6 +47,7 @@ def faults(stage, python=sys.executable, **variables):
 def test_a_sound_installation_passes():
     lines = cli("doctor").stdout.decode().splitlines()
     passed = {line.split()[1] for line in lines if line.startswith("ok")}
+    assert any(re.match(r"ok +libraries +fftw-3\S+, libsndfile 1", line) for line in lines)
     assert passed >= {"interpreter", "numpy", "kernels", "grc_blocks", "uhd", "virtual_radio"}
 
 
@@ -72,7 +73,7 @@ def test_a_numpy_that_hides_the_systems(source, cause, stage):
     assert cause in found["numpy"]["detail"]
     assert f"remove {stage / 'numpy'}" in found["numpy"]["cure"]
     assert f"remove {stage / 'numpy'}" in found["gnuradio"]["cure"]
-    assert found["kernels"]["cure"] == "mend NumPy first"
+    assert found["kernels"]["cure"] == "fix NumPy first"
 
 
 def test_a_gnu_radio_that_lost_a_library(stage):
@@ -90,6 +91,21 @@ def test_a_damaged_kernel_and_a_missing_package(stage):
     assert set(found) == {"kernels", "packages"}
     assert "tracker" in found["kernels"]["detail"]
     assert re.search(r"pip install .*numpy==\S+ sigmf$", found["packages"]["cure"])
+
+
+@pytest.mark.parametrize(
+    ("file", "text", "package"),
+    [
+        ("libfftw3f.so.3", "not a library", "libfftw3-single3"),
+        ("soundfile.py", "raise OSError('sndfile library not found')", "libsndfile1"),
+    ],
+)
+def test_a_library_that_does_not_load(file, text, package, tmp_path, monkeypatch):
+    (tmp_path / file).write_text(text)
+    monkeypatch.setenv("LD_LIBRARY_PATH", str(tmp_path))
+    monkeypatch.syspath_prepend(tmp_path)
+    finding = checks.libraries()
+    assert (finding.status, finding.fix) == ("failed", f"apt install --reinstall {package}")
 
 
 def test_kernels_for_another_python(stage):
@@ -112,7 +128,7 @@ def test_a_driver_that_does_not_load(tmp_path, monkeypatch):
     (tmp_path / "libbrokenSupport.so").write_text("not a library")
     monkeypatch.setenv("SOAPY_SDR_PLUGIN_PATH", str(tmp_path))
     assert "libbrokenSupport.so" in checks.soapy().detail
-    assert checks.virtual_radio().cure.startswith("export SOAPY_SDR_PLUGIN_PATH=")
+    assert checks.virtual_radio().fix.startswith("export SOAPY_SDR_PLUGIN_PATH=")
 
 
 def test_devices_are_searched_for_only_when_asked(monkeypatch, capsys):

@@ -1,4 +1,4 @@
-"""``lowpapr doctor``: check the installation and say how to mend it.
+"""``lowpapr doctor``: check the installation and say how to fix it.
 
 It must start when NumPy, GNU Radio or the kernels are broken, so it imports none of them.
 """
@@ -20,6 +20,7 @@ _CHECKS: dict[str, Callable[[], checks.Finding]] = {
     "numpy": checks.numpy,
     "gnuradio": checks.gnuradio,
     "packages": checks.packages,
+    "libraries": checks.libraries,
     "kernels": checks.kernels,
     "grc_blocks": checks.grc_blocks,
     "grc_python": checks.grc_python,
@@ -59,12 +60,13 @@ def run(args: argparse.Namespace) -> int:
     healthy = all(finding.status != "failed" for finding in findings.values())
 
     if args.json:
-        report = {name: finding._asdict() for name, finding in findings.items()}
+        keys = ("status", "detail", "cure")  # scripts rely on these
+        report = {name: dict(zip(keys, found, strict=True)) for name, found in findings.items()}
         common.print_json({"ok": healthy, "checks": report})
     else:
         rows = []
-        for name, (status, detail, cure) in findings.items():
-            rows += [(status, name, detail)] + ([("", "", f"cure: {cure}")] if cure else [])
+        for name, (status, detail, fix) in findings.items():
+            rows += [(status, name, detail)] + ([("", "", f"fix: {fix}")] if fix else [])
         common.print_table(rows)
     return common.SUCCESS if healthy else common.FELL_SHORT
 
@@ -73,7 +75,7 @@ def _change_grc(change: Callable[[], list[Path]], verb: str) -> list[str]:
     try:
         paths = list(map(str, change()))
     except probes.ProbeError as error:
-        raise InputError(f"cannot reach GRC ({error}); 'lowpapr doctor' gives the cure") from None
+        raise InputError(f"cannot reach GRC ({error}); 'lowpapr doctor' gives the fix") from None
     for path in paths:
         print(f"lowpapr: {verb} {path}", file=sys.stderr)
     return paths

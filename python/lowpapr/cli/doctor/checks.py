@@ -1,8 +1,9 @@
-"""What ``lowpapr doctor`` checks, and the cure for each fault."""
+"""What ``lowpapr doctor`` checks, and the fix for each fault."""
 
 import os
 import shlex
 import sys
+import sysconfig
 from collections.abc import Callable
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -31,7 +32,7 @@ class Finding(NamedTuple):
 
     status: Literal["ok", "note", "failed"]
     detail: str
-    cure: str | None = None
+    fix: str | None = None
 
 
 def interpreter() -> Finding:
@@ -75,16 +76,32 @@ def packages() -> Finding:
         try:
             ask(probes.module, name)
         except ProbeError as error:
-            faults[package] = f"{package}: {error}"
+            if "sndfile" not in str(error):  # that is for `libraries` to report
+                faults[package] = f"{package}: {error}"
     if not faults:
         return Finding("ok", ", ".join(PACKAGES.values()))
     try:
         pin = f"numpy=={ask(probes.module, 'numpy')['version']}"
     except ProbeError:
-        return Finding("failed", "; ".join(faults.values()), "mend NumPy first")
-    flags = "" if _IN_VENV else "--user --break-system-packages "
-    cure = f"{_PYTHON} -m pip install {flags}{pin} {' '.join(faults)}"
-    return Finding("failed", "; ".join(faults.values()), cure)
+        return Finding("failed", "; ".join(faults.values()), "fix NumPy first")
+    flags = "" if _IN_VENV else "--user "
+    # A pip from before this marker, such as Ubuntu 22.04's, does not know the flag.
+    if flags and Path(sysconfig.get_path("stdlib"), "EXTERNALLY-MANAGED").exists():
+        flags += "--break-system-packages "
+    fix = f"{_PYTHON} -m pip install {flags}{pin} {' '.join(faults)}"
+    return Finding("failed", "; ".join(faults.values()), fix)
+
+
+def libraries() -> Finding:
+    """FFTW, which the kernels link to, and libsndfile, which reads WAV headers."""
+    versions = []
+    for probe, package in ((probes.fftw, "libfftw3-single3"), (probes.sndfile, "libsndfile1")):
+        try:
+            versions.append(ask(probe))
+        except ProbeError as error:
+            if not str(error).startswith("ModuleNotFoundError"):  # `packages` reports that
+                return Finding("failed", str(error), f"apt install --reinstall {package}")
+    return Finding("ok", ", ".join(versions))
 
 
 def kernels() -> Finding:
@@ -94,13 +111,13 @@ def kernels() -> Finding:
     try:
         ask(probes.kernels, *names)
     except ProbeError as error:
-        detail, cure = str(error), f"build and install gr-lowpapr again with {sys.executable}"
+        detail, fix = str(error), f"build and install gr-lowpapr again with {sys.executable}"
         tags = {file.name.split(".")[1] for file in folder.glob("*.*.so")}
         if tags and not any(sys.implementation.cache_tag in tag for tag in tags):
             detail = f"built for {', '.join(sorted(tags))}, not {sys.implementation.cache_tag}"
         elif numpy().status == "failed":
-            cure = "mend NumPy first"
-        return Finding("failed", detail, cure)
+            fix = "fix NumPy first"
+        return Finding("failed", detail, fix)
     return Finding("ok", ", ".join(names))
 
 
@@ -108,7 +125,7 @@ def grc_blocks() -> Finding:
     try:
         folders = ask(probes.grc_folders)["searched"]
     except ProbeError as error:
-        return Finding("failed", f"GRC does not load: {error}", "mend GNU Radio first")
+        return Finding("failed", f"GRC does not load: {error}", "fix GNU Radio first")
     if not (ours := installation.block_files()):
         return Finding("failed", "this installation has no GRC files", "install gr-lowpapr again")
     # Of two files for one block, GRC keeps the later.
@@ -123,16 +140,16 @@ def grc_blocks() -> Finding:
         return Finding("failed", detail, _INSTALL_GRC)
     for file in ours:
         if (other := seen[file.name]).read_bytes() != file.read_bytes():
-            cure = f"remove the lowpapr_* files in {other.parent}, and run {_INSTALL_GRC}"
-            return Finding("failed", f"GRC uses {other}, from another release", cure)
+            fix = f"remove the lowpapr_* files in {other.parent}, and run {_INSTALL_GRC}"
+            return Finding("failed", f"GRC uses {other}, from another release", fix)
     return Finding("ok", f"{len(ours)} in {seen[ours[0].name].parent}")
 
 
 def grc_python() -> Finding:
     python = shlex.join(installation.grc_python())
     if error := installation.grc_import_error():
-        cure = f"{_INSTALL_GRC}, or {_export('PYTHONPATH', installation.IMPORT_ROOT)}"
-        return Finding("failed", f"{python} does not import this module: {error}", cure)
+        fix = f"{_INSTALL_GRC}, or {_export('PYTHONPATH', installation.IMPORT_ROOT)}"
+        return Finding("failed", f"{python} does not import this module: {error}", fix)
     return Finding("ok", f"{python} imports this module")
 
 
@@ -162,12 +179,12 @@ def virtual_radio() -> Finding:
     try:
         drivers = ask(probes.soapy_drivers)
     except ProbeError:
-        return Finding("note", "SoapySDR does not load", "mend SoapySDR first")
+        return Finding("note", "SoapySDR does not load", "fix SoapySDR first")
     for path, error in drivers.items():
         if Path(path).name == module.name and not error:
             return Finding("ok", path)
-    cure = _export("SOAPY_SDR_PLUGIN_PATH", module.parent)
-    return Finding("note", f"SoapySDR does not load {module}", cure)
+    fix = _export("SOAPY_SDR_PLUGIN_PATH", module.parent)
+    return Finding("note", f"SoapySDR does not load {module}", fix)
 
 
 def devices(probe: Callable[[], list[str]]) -> Finding:
@@ -175,7 +192,7 @@ def devices(probe: Callable[[], list[str]]) -> Finding:
     try:
         found = ask(probe)
     except ProbeError as error:
-        return Finding("note", f"the search failed: {error}", "mend the driver first")
+        return Finding("note", f"the search failed: {error}", "fix the driver first")
     if not found:
         return Finding("note", "none found", "check the cable, the driver and USB permissions")
     return Finding("ok", "; ".join(found))

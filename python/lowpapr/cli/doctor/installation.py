@@ -30,7 +30,7 @@ def virtual_radio() -> Path | None:
 def grc_python() -> list[str]:
     """The command of the Python that runs GRC, and the flowgraphs that GRC starts."""
     if grcc := shutil.which("grcc"):
-        with open(grcc, errors="replace") as script:
+        with open(grcc, encoding="utf-8", errors="replace") as script:
             line = script.readline()
         if line.startswith("#!") and "python" in line:
             return shlex.split(line[2:])

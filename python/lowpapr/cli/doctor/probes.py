@@ -4,6 +4,7 @@ A broken library may crash the process that imports it. This file runs as a scri
 Python, so it imports only the standard library until a probe needs more.
 """
 
+import ctypes.util
 import importlib
 import json
 import os
@@ -53,6 +54,16 @@ def gnuradio() -> str:
     # A NumPy that does not suit GNU Radio may show only when an array crosses into it.
     blocks.vector_source_f(importlib.import_module("numpy").zeros(1, "float32"))
     return gr.version()
+
+
+def fftw() -> str:
+    names = ("fftw3f_threads", "fftw3f")
+    found = [ctypes.CDLL(ctypes.util.find_library(name) or f"lib{name}.so.3") for name in names]
+    return (ctypes.c_char * 64).in_dll(found[-1], "fftwf_version").value.decode()
+
+
+def sndfile() -> str:
+    return f"libsndfile {importlib.import_module('soundfile').__libsndfile_version__}"
 
 
 def kernels(*names: str) -> None:
