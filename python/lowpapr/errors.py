@@ -31,7 +31,7 @@ def check_choice(name: str, value: object, choices: Collection[T]) -> T:
 
 
 def suggest(word: object, known: Iterable[str]) -> str:
-    """The cure for an unknown name: the nearest known one, or else all of them."""
+    """The fix for an unknown name: the nearest known one, or else all of them."""
     names = list(known)
     close = difflib.get_close_matches(str(word), names, n=1)
     return f"did you mean '{close[0]}'?" if close else f"choose from {', '.join(names)}"

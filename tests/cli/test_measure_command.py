@@ -32,6 +32,12 @@ def measure(tmp_path, capsys):
     return run
 
 
+def test_the_picture_cannot_replace_the_recording(measure, tmp_path, rng):
+    (0.1 * noise(500, rng)).tofile(tmp_path / "a.cf32")
+    (tmp_path / "a.png").symlink_to("a.cf32")
+    assert "would overwrite" in measure(tmp_path / "a.cf32", "--plot", tmp_path / "a.png", status=2)
+
+
 def shaped_noise(rng, count, gain):
     spectrum = noise(count, rng) * gain(np.fft.fftfreq(count))
     return 0.05 * np.fft.ifft(spectrum, norm="ortho")

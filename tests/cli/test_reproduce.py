@@ -42,7 +42,8 @@ def test_only_an_unexplained_difference_exits_1(row, verdict, monkeypatch, capsy
     assert main(["reproduce", "sparse", "--json"]) == (verdict == "unexplained")
     assert json.loads(capsys.readouterr().out)[verdict] == 1
     assert main(["reproduce", "sparse"]) == (verdict == "unexplained")
-    text = capsys.readouterr().out
+    text, progress = capsys.readouterr()
+    assert "sparse (1 of 1)" in progress
     assert ("DIFFERS" in text) == (verdict == "unexplained")
     assert ("[1] Why." in text) == (verdict == "explained")
 

@@ -18,15 +18,17 @@ from ..blocks.transmitter import transmitter
 from ..codes.registry import make_code
 from ..errors import InputError, check_integer
 from ..files import AtomicFile, open_input
+from ..measure.emission import occupied_subcarriers
 from ..measure.survey import Survey
 from ..profile.loader import load_plan
 from ..quantities import format_hz, parse_db, parse_hz
 from ..recording.formats import is_stream, locate
 from ..recording.reader import open_recording
+from ..spectrum.band import band, plan_for
 from ..spectrum.plan import Plan
 from .shared import common, link
 
-_OFFSET_CARRIERS = 2.3
+_OFFSET_SUBCARRIERS = 2.3
 # Each echo's delay as a share of the usable prefix, and its gain.
 _ECHOES = ((0.25, 0.3j), (0.6, -0.15))
 
@@ -35,7 +37,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     link.add_transmitter_options(parser)
     add = parser.add_argument
     add("--snr", default=25, metavar="DB", help="in the occupied band (default: %(default)s)")
-    add("--offset", metavar="HZ", help=f"frequency offset (default: {_OFFSET_CARRIERS} carriers)")
+    add(
+        "--offset",
+        metavar="HZ",
+        help=f"frequency offset (default: {_OFFSET_SUBCARRIERS} subcarriers)",
+    )
     add("--no-multipath", action="store_true", help="leave out the two echoes")
     add("--seed", type=int, default=1, help="of the noise (default: %(default)s)")
     add("--recording", help="keep the transmitted samples here")
@@ -48,7 +54,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     plan = load_plan(args.profile)
     snr_db = common.option(args, "snr", parse_db)
-    offset_hz = _OFFSET_CARRIERS * plan.spacing_hz
+    offset_hz = _OFFSET_SUBCARRIERS * plan.spacing_hz
     if args.offset is not None:
         offset_hz = common.option(args, "offset", parse_hz)
     _check(args, snr_db)
@@ -65,7 +71,8 @@ def run(args: argparse.Namespace) -> int:
 
         flowgraph = gr.top_block()
         player, progress = link.play(open_recording(recording), plan)
-        noise = ours.active_power * plan.fft_len / len(plan.used_carriers) / 10 ** (snr_db / 10)
+        occupied = len(occupied_subcarriers(plan)) / plan.fft_len
+        noise = ours.active_power / occupied / 10 ** (snr_db / 10)
         channel = _connect_channel(flowgraph, player, plan, args, noise, offset_hz)
         listener, sink = link.connect_receiver(flowgraph, channel, plan, received)
         link.run_with_progress(flowgraph, progress)
@@ -84,6 +91,7 @@ def run(args: argparse.Namespace) -> int:
         "snr_db": snr_db,
         "frequency_offset_hz": offset_hz,
         "papr_db": ours.active_papr_db,
+        "limiter_papr_db": plan.peak_db,
         "uncoded_papr_db": plain.active_papr_db,
     }
     link.finish(args, report, _summary(args, plan, report))
@@ -100,9 +108,8 @@ def _check(args: argparse.Namespace, snr_db: float) -> None:
     if args.recording:
         if is_stream(args.recording):
             raise InputError("--recording must be a file, since it is read back")
-        location = locate(args.recording)
-        outputs += [location.data, location.meta]
-    link.check_outputs(args, outputs, [args.file, args.profile])
+        outputs += locate(args.recording).files
+    common.check_outputs(args, outputs, [args.file])
     if args.plot:
         from ..plotting import picture_format  # Matplotlib is slow to import
 
@@ -113,7 +120,10 @@ def _check(args: argparse.Namespace, snr_db: float) -> None:
 
 
 def _uncoded(plan: Plan) -> Plan:
-    """Ordinary QPSK OFDM on the same carriers, if they are a power of two."""
+    """Ordinary QPSK OFDM with no limiter, on the same subcarriers if its frame allows that."""
+    if plan.version > 1:
+        same_band = plan_for(plan, make_code("uncoded", length=len(band(plan))), 1, None)
+        return same_band or load_plan("uncoded")
     if set(plan.code.radices) != {2}:
         return load_plan("uncoded")
     return dataclasses.replace(plan, code=make_code("uncoded", m=len(plan.code.radices)))
@@ -144,7 +154,11 @@ def _connect_channel(
     noise_power: float,
     offset_hz: float,
 ) -> Any:
-    """Add echoes, a frequency offset and noise after `source`, and return the last block."""
+    """Add echoes, a frequency offset and noise after `source`, and return the last block.
+
+    These are GNU Radio's own blocks, since `channel.fading` needs whole bursts in memory and
+    draws a new fade for each, where a file of any size should meet one known channel.
+    """
     span = plan.cp_len - plan.taper
     taps = [1 + 0j] + [0j] * span
     for share, gain in () if args.no_multipath else _ECHOES:
@@ -171,11 +185,14 @@ def _summary(args: argparse.Namespace, plan: Plan, report: dict[str, Any]) -> st
     name = "standard input" if args.file == "-" else Path(args.file).name
     paths = "one path" if args.no_multipath else "two echoes"
     offset = format_hz(report["frequency_offset_hz"])
+    outer = f", outer code of rate {plan.fec}" if plan.fec else ""
+    limit = "" if plan.peak_db is None else f" (limiter set to {plan.peak_db:.2f} dB)"
+    papr = f"{report['papr_db']:.2f} dB{limit}; uncoded OFDM {report['uncoded_papr_db']:.2f} dB"
     lines = [
         f"file     {name}",
-        f"code     {plan.code}, {plan.bits_per_symbol} bits a symbol",
+        f"code     {plan.code}, {plan.bits_per_symbol} bits per symbol{outer}",
         f"channel  {report['snr_db']:g} dB SNR, {paths}, offset {offset}",
-        f"PAPR     {report['papr_db']:.2f} dB; uncoded OFDM {report['uncoded_papr_db']:.2f} dB",
+        f"PAPR     {papr}",
         f"packets  {report['packets_ok']} received, {report['packets_lost']} lost",
         f"result   {report['bytes']} bytes, {'identical' if report['identical'] else 'DIFFERENT'}",
     ]

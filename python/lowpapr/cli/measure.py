@@ -13,23 +13,29 @@ from ..measure.survey import Survey
 from ..profile.loader import load_plan
 from ..quantities import format_hz, parse_db, parse_hz
 from ..recording.formats import FORMATS
-from ..recording.reader import DamagedRecording, Recording, open_recording
+from ..recording.reader import DamagedRecording, Recording, files_of, open_recording
 from ..spectrum.plan import Plan
 from .shared import common
 
-_SHARES = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
+_PROBABILITIES = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
 _SYMBOL_LEN = 80
 _SEGMENT = 2048
-_BINS_A_CARRIER = 16
+_BINS_PER_SUBCARRIER = 16
 _SPACING = 1.2  # of channels, in occupied bandwidths, as in 802.11a
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("recording", help="SigMF, a SigMF archive, raw IQ, or - for standard input")
-    add("--format", choices=FORMATS, help="default: by the name's ending; cf32 for a pipe")
+    add("recording", help="SigMF, WAV, File Meta Sink or raw I/Q, or - for standard input")
+    add("--format", choices=FORMATS, help="default: by its header or name; cf32 for a pipe")
     add("--rate", help="the sample rate, such as 20e6 or 20M, if the recording does not say")
-    add("--oversample", type=int, default=8, metavar="N", help="points a sample (default: 8)")
+    add(
+        "--oversample",
+        type=int,
+        default=8,
+        metavar="N",
+        help="for the reconstructed peak (default: 8)",
+    )
     add(
         "--symbol-len",
         type=int,
@@ -42,11 +48,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="quiet time this far below the signal's usual peaks is idle (default: "
         "the clearest gap from 10 to 30)",
     )
-    add("--channel-width", metavar="HZ", help="for leakage (default: the occupied bandwidth)")
+    add("--channel-width", metavar="HZ", help="for the ACLR (default: the occupied bandwidth)")
     add(
         "--channel-spacing",
         metavar="HZ",
-        help=f"for leakage (default: --channel-width, or {_SPACING} occupied bandwidths)",
+        help=f"for the ACLR (default: --channel-width, or {_SPACING} occupied bandwidths)",
     )
     add("--profile", help="check against this profile's mask, and exit 1 on a breach")
     add("--plot", metavar="PICTURE", help="draw the CCDFs and the spectrum (.png, .svg or .pdf)")
@@ -59,15 +65,19 @@ def run(args: argparse.Namespace) -> int:
         from ..plotting import picture_format  # Matplotlib is slow to import
 
         picture_format(args.plot)
-    idle_below_db = None if args.idle_below is None else abs(parse_db(args.idle_below))
+    idle_below_db = None
+    if args.idle_below is not None:
+        idle_below_db = abs(common.option(args, "idle_below", parse_db))
     plan = load_plan(args.profile) if args.profile else None
     try:
         recording = open_recording(args.recording, args.format, args.rate, strict=not args.force)
+        common.check_outputs(args, [args.plot], files_of(recording))
         rate_hz = recording.sample_rate_hz or (plan.sample_rate_hz if plan else None)
         channel = [
             _channel_size(args, name, rate_hz) for name in ("channel_width", "channel_spacing")
         ]
-        survey = _survey(recording, plan or _own_plan(recording), rate_hz, args)
+        sent_with = plan or _own_plan(recording)
+        survey = _survey(recording, sent_with, rate_hz, args)
     except DamagedRecording as error:
         raise InputError(f"{error}; --force measures it as it is") from None
     survey.finish(idle_below_db)
@@ -86,6 +96,7 @@ def run(args: argparse.Namespace) -> int:
         "datatype": recording.sample_type.name,
         "sample_rate_hz": rate_hz,
         **_peak_figures(survey),
+        "limiter_papr_db": sent_with.peak_db if sent_with else None,
         **_band_figures(spectrum, rate_hz, *channel),
         "warnings": recording.warnings,
     }
@@ -117,13 +128,13 @@ def _own_plan(recording: Recording) -> Plan | None:
 
 
 def _channel_size(args: argparse.Namespace, name: str, rate_hz: float | None) -> float | None:
-    """The value of a flag, in cycles a sample."""
+    """The value of a flag, in cycles per sample."""
     if (text := getattr(args, name)) is None:
         return None
     flag = "--" + name.replace("_", "-")
     if rate_hz is None:
         raise InputError(f"{flag} needs the sample rate: give --rate")
-    if not 0 < (size := parse_hz(text) / rate_hz) <= 1:
+    if not 0 < (size := common.option(args, name, parse_hz) / rate_hz) <= 1:
         raise InputError(f"{flag} must be above 0 and at most the sample rate, not {text}")
     return size
 
@@ -135,7 +146,7 @@ def _survey(
     if plan:
         stretch = rate_hz / plan.sample_rate_hz if rate_hz else 1
         symbol_len = max(1, round(plan.symbol_len * stretch))
-        bins = min(max(_BINS_A_CARRIER * plan.fft_len * stretch, 256), 1 << 18)
+        bins = min(max(_BINS_PER_SUBCARRIER * plan.fft_len * stretch, 256), 1 << 18)
         segment = 1 << round(math.log2(bins))
     if args.symbol_len is not None:
         symbol_len = check_integer("--symbol-len", args.symbol_len, 1, 2**48)
@@ -163,7 +174,7 @@ def _peak_figures(survey: Survey) -> dict[str, Any]:
         "invalid_samples": survey.invalid,
         "symbol_len": survey.symbol_len,
         **{
-            name: [{"probability": share, "level_db": ccdf.level_db(share)} for share in _SHARES]
+            name: [{"probability": p, "level_db": ccdf.level_db(p)} for p in _PROBABILITIES]
             for name, ccdf in curves.items()
         },
     }
@@ -211,6 +222,8 @@ def _print_figures(report: dict[str, Any]) -> None:
         ("Samples at full scale", f"{report['clipped_samples']:,}"),
         ("Occupied bandwidth (99%)", band),
     ]
+    if report["limiter_papr_db"] is not None:
+        rows.insert(3, ("PAPR set by the limiter", f"{report['limiter_papr_db']:.2f} dB"))
     for side in ("lower", "upper"):
         share, text = report[f"aclr_{side}_measured"], "unmeasured: beyond the sample rate"
         if share:
@@ -218,14 +231,14 @@ def _print_figures(report: dict[str, Any]) -> None:
             text += f", on the {share:.0%} of it within the sample rate" if share < 0.995 else ""
         rows.append((f"ACLR, {side} channel", text))
     common.print_table(rows)
-    print("\nCCDF: dB over the active mean, reached by this share")
+    print("\nCCDF: the level in dB over the active mean, by the probability of exceeding it")
     curves = {
         "Instantaneous power": report["instantaneous_ccdf"],
         f"Symbol peaks ({report['symbol_len']} samples)": report["symbol_peak_ccdf"],
     }
     common.print_table(
         ([name, *(_level(point["level_db"]) for point in curve)] for name, curve in curves.items()),
-        ["", *(f"1e{math.log10(share):.0f}" for share in _SHARES)],
+        ["", *(f"1e{math.log10(p):.0f}" for p in _PROBABILITIES)],
     )
 
 

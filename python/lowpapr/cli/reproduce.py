@@ -2,6 +2,7 @@
 
 import argparse
 import collections
+import sys
 import textwrap
 from pathlib import Path
 from typing import Any
@@ -30,7 +31,8 @@ def run(args: argparse.Namespace) -> int:
     folder = None if args.figures is None else _make_folder(args.figures)
     verdicts = collections.Counter(agrees=0, explained=0, unexplained=0)
     papers = {}
-    for name in names:
+    for number, name in enumerate(names, 1):
+        print(f"lowpapr: recomputing {name} ({number} of {len(names)})", file=sys.stderr)
         report = reproduce(name)
         verdicts.update(row.verdict for row in report.rows)
         figures = _draw(report, name, folder) if folder else []

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
 from ..quantities import format_hz
+from ..spectrum.band import band
 from ..spectrum.plan import Plan
 
 if TYPE_CHECKING:
@@ -42,6 +43,11 @@ class Segment:
     high_hz: float
     limit_db: float
     margin_db: float | None
+
+
+def occupied_subcarriers(plan: Plan) -> Sequence[int]:
+    """Where a burst has power. In version 2 the preamble and the limiter fill the whole band."""
+    return plan.used_carriers if plan.version == 1 else band(plan)
 
 
 def check_emission(plan: Plan, frequencies_hz: ArrayLike, density: ArrayLike) -> list[Segment]:
@@ -103,7 +109,7 @@ def draw_emission(axes: "Axes", plan: Plan, frequencies_hz: ArrayLike, density: 
     axes.set_ylim(-max([35, *depths]) - 25, max(level_db.max(), 0) + 10)
     axes.set(xlabel=f"Offset from the centre ({unit})", ylabel="Density over in-band mean (dB)")
     axes.grid(alpha=0.3)
-    axes.legend(loc="upper center", ncols=4, fontsize="small", borderaxespad=0.3)
+    axes.legend(loc="upper center", ncol=4, fontsize="small", borderaxespad=0.3)
 
 
 class _Spectrum:
@@ -122,7 +128,7 @@ class _Spectrum:
         self.middles_hz = self.smooth(self.frequencies_hz)
 
         def in_band(at_hz: Reals) -> NDArray[np.bool_]:
-            return np.isin(np.floor(at_hz / plan.spacing_hz + 0.5), plan.used_carriers)
+            return np.isin(np.floor(at_hz / plan.spacing_hz + 0.5), occupied_subcarriers(plan))
 
         self.mean = self.peak = 0.0
         if in_band(self.frequencies_hz).any() and in_band(self.middles_hz).any():

@@ -29,7 +29,7 @@ def draw_ccdf(axes: Axes, curves: Mapping[str, Ccdf], quantity: str = "Symbol pe
             right_db = max(right_db, ccdf.peak_db)
     axes.set_yscale("log")
     axes.set(xlim=(0, math.ceil(right_db + 0.5)), ylim=(floor, 1.5))
-    axes.set(xlabel=f"{quantity} over mean power (dB)", ylabel="Share above this level")
+    axes.set(xlabel=f"{quantity} over mean power (dB)", ylabel="Probability of exceeding")
     axes.grid(alpha=0.3)
     if lines:
         # Given to legend() itself, a label that starts with an underscore would be dropped.
@@ -53,7 +53,7 @@ def survey_figure(survey: Survey, title: str, rate_hz: float | None, plan: Plan 
     """Both CCDFs of a recording beside its spectrum, under the plan's mask if there is one."""
     figure = Figure(figsize=(12, 4.6), layout="constrained")
     left, right = figure.subplots(1, 2)
-    figure.suptitle(literal(title.encode(errors="replace").decode()))
+    figure.suptitle(literal(title))
     curves = {
         "Instantaneous power": survey.instantaneous,
         f"Symbol peaks, {survey.symbol_len} samples": survey.symbol_peaks,
@@ -69,7 +69,7 @@ def survey_figure(survey: Survey, title: str, rate_hz: float | None, plan: Plan 
     right.plot(spectrum.frequencies * scale, level_db, lw=1, label="Spectrum")
     right.axvspan(low * scale, high * scale, color="C2", alpha=0.12, lw=0, label="99% of the power")
     right.set(xlim=(-scale / 2, scale / 2), ylabel="Density over its peak (dB)")
-    right.set_xlabel(f"Offset from the centre ({'Hz' if rate_hz else 'cycles a sample'})")
+    right.set_xlabel(f"Offset from the centre ({'Hz' if rate_hz else 'cycles/sample'})")
     if rate_hz:
         right.xaxis.set_major_formatter(EngFormatter())
     right.grid(alpha=0.3)

@@ -64,7 +64,7 @@ class LoadSweep:
             axes.plot(self._loads, levels, marker=marker, label=label)
         axes.step(self._loads, decibels(self._bounds), "k--", where="mid", label="Bound when coded")
         axes.set(title=f"{name}: {self._setting}", xlabel="Users", xticks=self._loads)
-        axes.set_ylabel(f"PAPR passed with probability {PROBABILITY} (dB)")
+        axes.set_ylabel(f"PAPR exceeded with probability {PROBABILITY} (dB)")
         axes.grid(alpha=0.3)
         axes.legend(fontsize="small")
         return figure

@@ -111,4 +111,4 @@ def _draw(name: str, order: int, curves: Mapping[str, Ccdf]) -> Figure:
     words = uncoded.encode(np.random.default_rng(1).integers(0, 2, (50_000, uncoded.bits)))
     shown = {label: curve for label, curve in curves.items() if label.startswith(f"{order}-")}
     shown[f"Uncoded {order}-QAM"] = Ccdf(pmepr(words) * np.mean(abs(words) ** 2, axis=1))
-    return ccdf_figure(shown, f"{name}: near-complementary words on 16 carriers")
+    return ccdf_figure(shown, f"{name}: near-complementary codewords on 16 subcarriers")

@@ -17,7 +17,7 @@ LENGTH = (
     "A word has N^m chips, not 2^m. So the rate is (m(N-1)+1)/N^m symbols a carrier, and Rate3 and "
     "Figure 2 overstate it for N > 2."
 )
-# The radices that give 256 carriers, and their m.
+# The radices that give 256 subcarriers, and their m.
 LEVELS = {2: 8, 4: 4, 16: 2}
 
 
@@ -86,7 +86,7 @@ def _paterson() -> list[Row]:
 def _rates() -> list[Row]:
     rows = [
         Row(
-            f"Rate3, N = {radix}: symbols on 256 carriers",
+            f"Rate3, N = {radix}: symbols on 256 subcarriers",
             _rate_3(radix),
             _symbols(radix),
             reason=LENGTH,
@@ -107,7 +107,7 @@ def _log2(number: int) -> int:
     return number.bit_length() - 1
 
 
-# The paper's formulas, in symbols on 256 carriers.
+# The paper's formulas, in symbols on 256 subcarriers.
 def _rate_1(order: int) -> float:
     return 9 + (_log2(math.factorial(8)) - 1 + _log2(_g(8, order))) / _log2(order)
 
@@ -136,7 +136,9 @@ def _figure_2() -> Figure:
         ("The family paterson, QPSK", "C3x", [4], [Paterson(8, 4).bits / 2]),
     ):
         axes.plot(x, np.divide(symbols, 256), style, label=label)
-    axes.set(title="Figure 2: 256 carriers", xlabel="PMEPR bound", ylabel="Symbols a carrier")
+    axes.set(
+        title="Figure 2: 256 subcarriers", xlabel="PMEPR bound", ylabel="Symbols per subcarrier"
+    )
     axes.grid()
     axes.legend()
     return figure

@@ -184,5 +184,5 @@ def _figures() -> Figure:
     envelope.axhline(4, color="k", linestyle="--", label="Bound")
     envelope.set(title="Figure 3: envelopes", xlabel="Time (symbols)", ylabel="Power over mean")
     envelope.set_ylim(0, 5)
-    envelope.legend(ncols=5, loc="upper center")
+    envelope.legend(ncol=5, loc="upper center")
     return figure
