@@ -29,8 +29,8 @@ constexpr Level max_input = 767, max_message = 1023;
 constexpr Level known_zero = 16000;
 
 // Decoding stops when the punctured bits' mean reliability has not risen by 1/32 for `patience`
-// iterations, or for `short_patience` while it is under `hopeless`. Short blocks often wander before they
-// converge: a patience of 8 loses half as many again as no limit does, at 1% loss.
+// iterations, or for `short_patience` while it is under `hopeless`. Short blocks often wander
+// before they converge: a patience of 8 loses half as many again as no limit does, at 1% loss.
 constexpr int patience = 20, short_patience = 3;
 constexpr float hopeless = 0.5f * levels_per_nat;
 
