@@ -37,6 +37,7 @@ templates:
   make: lowpapr.amplifier('${model}', gain_db=${gain_db}, smoothness=${smoothness})
   callbacks:
   - set_gain_db(${gain_db})
+  - set_smoothness(${smoothness})
 
 documentation: |-
   Distorts a signal as a power amplifier does. The output saturates at amplitude 1.

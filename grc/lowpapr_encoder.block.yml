@@ -9,9 +9,9 @@ parameters:
   dtype: enum
   default: profile
   options: [profile, golay, qam-golay, near-golay, reed-muller, generalised-b2, spread-golay,
-    rudin-shapiro, paterson, sparse, uncoded]
+    rudin-shapiro, paterson, sparse, uncoded, dft-spread]
   option_labels: [From a profile, Golay, QAM-Golay, Near-Golay, Reed-Muller, Generalised B2,
-    Spread Golay, Rudin-Shapiro, Paterson, Sparse, Uncoded]
+    Spread Golay, Rudin-Shapiro, Paterson, Sparse, Uncoded, DFT-Spread]
   # The call that makes each code. It also decides which parameters show.
   option_attributes:
     code:
@@ -26,10 +26,15 @@ parameters:
     - lowpapr.make_code('paterson', m={m}, order={order})
     - lowpapr.make_code('sparse', m={m}, restricted=({restricted}), order={points})
     - lowpapr.make_code('uncoded', m={m}, order={uncoded_order})
+    - lowpapr.make_code('dft-spread', order={spread_order}, length={length})
 - id: profile
   label: Profile
-  dtype: file_open
+  dtype: string
   default: 'default'
+  options: [default, golay-fec, long-range, balanced, fast, fastest, dc-null, fragmented,
+    generalised-b2, golay-2x, golay-8psk, golay-bpsk, near-golay-16, near-golay-64, notched,
+    paterson, qam-golay-16, qam-golay-256, qam-golay-64, reed-muller, rudin-shapiro,
+    rudin-shapiro-3, sparse, sparse-notched, spread-golay, uncoded, wifi]
   hide: ${ 'none' if '{profile}' in family.code else 'all' }
 - id: m
   label: m
@@ -79,6 +84,18 @@ parameters:
   options: ['2', '4', '8', '16', '64', '256']
   option_labels: [BPSK, QPSK, 8-PSK, 16-QAM, 64-QAM, 256-QAM]
   hide: ${ 'none' if '{uncoded_order}' in family.code else 'all' }
+- id: spread_order
+  label: Constellation
+  dtype: int
+  default: '4'
+  options: ['2', '4', '16', '64']
+  option_labels: [pi/2-BPSK, QPSK, 16-QAM, 64-QAM]
+  hide: ${ 'none' if '{spread_order}' in family.code else 'all' }
+- id: length
+  label: Subcarriers
+  dtype: int
+  default: '64'
+  hide: ${ 'none' if '{length}' in family.code else 'all' }
 - id: points
   label: PSK Points
   dtype: int
@@ -127,30 +144,32 @@ templates:
   make: lowpapr.encoder(${ family.code.format_map(context.kwargs) })
 
 documentation: |-
-  Maps bits to words whose peak power is bounded, once their chips are on OFDM carriers.
+  Maps bits to codewords whose peak power is bounded, once their chips (complex values) are on OFDM subcarriers.
 
   Input:
-    Bits, one a byte, as the Framer gives them. Each word takes the code's number of bits; `lowpapr codes` lists it.
+    Bits, one a byte, as the Framer gives them. Each codeword takes the code's number of bits; `lowpapr codes` lists it.
 
   Output:
-    One vector of chips for each word, of mean power 1. Tags follow their word.
+    One vector of chips for each codeword, of mean power 1. Tags follow their codeword, and a packet with the length tag packet_len is padded with zeros to whole codewords.
 
   Parameters:
     Code: Take the code of a profile, so that all blocks of a link agree, or choose a family. The bound is the highest ratio of peak to mean power.
       Golay: PSK complementary sequences, bound 2.
       QAM-Golay, Near-Golay: QAM chips, for more bits at a slightly higher bound.
-      Reed-Muller, Generalised B2, Spread Golay: Walsh-Hadamard spread words, for MC-CDMA.
+      Reed-Muller, Generalised B2, Spread Golay: Walsh-Hadamard spread codewords, for MC-CDMA.
       Rudin-Shapiro: radix^m chips, whose bound is the radix.
       Paterson: more bits than Golay, bound 4.
-      Sparse: words with a pattern of zeros, bound 4.
+      Sparse: codewords with a pattern of zeros, bound 4.
       Uncoded: ordinary OFDM, to compare with.
-    Profile: The name of a built-in profile, or the path of a YAML file.
-    m: A word has 2^m chips; for Rudin-Shapiro radix^m, and for Sparse at most 2^m.
+      DFT-spread: the DFT of PSK or QAM symbols, one for each subcarrier. Its peak is held by the peak limiter of the OFDM Modulator.
+    Profile: Choose a built-in one, or type the path of a YAML file.
+    m: A codeword has 2^m chips; for Rudin-Shapiro radix^m, and for Sparse at most 2^m.
+    Subcarriers: The length of a DFT-spread codeword.
     Radix: 2 to 16.
     Restricted Variables: The index bits that are held at 0, counted from 1 to m - 2. Each halves the non-zero chips.
     Constellation, PSK Points: The alphabet of a chip. The points must be even for Sparse, and a multiple of the radix for Rudin-Shapiro.
     Type: Which of the two 64-QAM constructions to use. Type 2 has the lower peaks.
     Degree r: 1 to m. The bound is at most 2^(r-1).
-    Users: Bits a word. Fewer users lower the bound.
+    Users: Bits a codeword. Fewer users lower the bound.
 
 file_format: 1

@@ -6,8 +6,12 @@ flags: [python]
 parameters:
 - id: profile
   label: Profile
-  dtype: file_open
+  dtype: string
   default: default
+  options: [default, golay-fec, long-range, balanced, fast, fastest, dc-null, fragmented,
+    generalised-b2, golay-2x, golay-8psk, golay-bpsk, near-golay-16, near-golay-64, notched,
+    paterson, qam-golay-16, qam-golay-256, qam-golay-64, reed-muller, rudin-shapiro,
+    rudin-shapiro-3, sparse, sparse-notched, spread-golay, uncoded, wifi]
 - id: input
   label: Input
   dtype: enum
@@ -24,6 +28,11 @@ parameters:
   dtype: int
   default: '10000'
   hide: ${ 'part' if input == 'pdu' else 'all' }
+# GRC shows why an expression failed here, but not in an assert.
+- id: check
+  label: Profile
+  dtype: ${ lowpapr.load_plan(profile) and 'string' }
+  hide: all
 
 inputs:
 - domain: stream
@@ -39,7 +48,6 @@ outputs:
   dtype: byte
 
 asserts:
-- ${ lowpapr.load_plan(profile) is not None }
 - ${ max_queue >= 1 }
 - ${ input == 'pdu' or len(len_tag_key) > 0 }
 
@@ -49,17 +57,19 @@ templates:
     lowpapr.framer(${profile}, len_tag_key=${ len_tag_key if input == 'stream' else "''" }, max_queue=${max_queue})
 
 documentation: |-
-  Numbers each packet, adds its CRC-32, scrambles it and pads it to whole symbols.
+  Numbers each packet, adds its CRC-32, and scrambles it. Without an outer code it also pads
+  it to whole symbols.
 
-  Input: packets of 0 to 16,383 bytes, as a tagged byte stream or as PDUs. A tag or metadata key
-  'last' ends a transfer. A stream is held back when the output is busy; PDUs beyond Max Waiting
-  PDUs are refused and counted.
+  Input: packets of 0 to 16,383 bytes, as a tagged byte stream or as PDUs. A PMT symbol is sent as
+  UTF-8 text. In a packet's tags or metadata, 'last' ends a transfer, 'transfer_id' names it, and
+  'tx_time' times the burst. A stream is held back when the output is busy. A PDU that is too long,
+  is not bytes, or is beyond Max Waiting PDUs is refused and counted.
 
   Output: one bit in each byte. A frame's first bit has the tags 'packet_len' and 'header'.
 
-  Profile: a built-in name ('lowpapr codes' lists them) or a YAML file.
+  Profile: choose a built-in one, or type the path of a YAML file.
 
-  Chain: Framer, Encoder, Mask Mapper, OFDM Modulator, all with one profile. It gives the same
-  samples as the one-piece Transmitter.
+  Chain: Framer, FEC Encoder, Encoder, Mask Mapper, OFDM Modulator, all with one profile, which
+  cannot change while they run. It gives the same samples as the one-piece Transmitter.
 
 file_format: 1

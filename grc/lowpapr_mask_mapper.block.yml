@@ -6,8 +6,17 @@ flags: [python]
 parameters:
 - id: profile
   label: Profile
-  dtype: file_open
+  dtype: string
   default: default
+  options: [default, golay-fec, long-range, balanced, fast, fastest, dc-null, fragmented,
+    generalised-b2, golay-2x, golay-8psk, golay-bpsk, near-golay-16, near-golay-64, notched,
+    paterson, qam-golay-16, qam-golay-256, qam-golay-64, reed-muller, rudin-shapiro,
+    rudin-shapiro-3, sparse, sparse-notched, spread-golay, uncoded, wifi]
+# GRC shows why an expression failed here, but not in an assert.
+- id: check
+  label: Profile
+  dtype: ${ lowpapr.load_plan(profile) and 'string' }
+  hide: all
 
 inputs:
 - domain: stream
@@ -20,7 +29,7 @@ outputs:
   vlen: ${ lowpapr.load_plan(profile).fft_len }
 
 asserts:
-- ${ lowpapr.load_plan(profile) is not None }
+- ${ lowpapr.mask_mapper._check_encoder_in_grc(profile) }
 
 templates:
   imports: from gnuradio import lowpapr
@@ -28,17 +37,17 @@ templates:
     lowpapr.mask_mapper(${profile})
 
 documentation: |-
-  Puts words on the cubes of carriers that the planner found in the profile's mask, which keeps
-  their peak bound.
+  Puts codewords on the subcarriers that the planner chose in the profile's mask, in the pattern
+  that keeps their peak bound.
 
-  Input: words of the profile's code.
+  Input: codewords of the profile's code. An Encoder with another code is an error.
 
   Output: one vector of FFT length for each symbol, with DC in the middle and zeros on unused
-  carriers.
+  subcarriers.
 
-  Profile: a built-in name ('lowpapr codes' lists them) or a YAML file.
+  Profile: choose a built-in one, or type the path of a YAML file.
 
-  Chain: Framer, Encoder, Mask Mapper, OFDM Modulator, all with one profile. It gives the same
-  samples as the one-piece Transmitter.
+  Chain: Framer, FEC Encoder, Encoder, Mask Mapper, OFDM Modulator, all with one profile, which
+  cannot change while they run. It gives the same samples as the one-piece Transmitter.
 
 file_format: 1

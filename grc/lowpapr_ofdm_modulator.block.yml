@@ -6,8 +6,12 @@ flags: [python]
 parameters:
 - id: profile
   label: Profile
-  dtype: file_open
+  dtype: string
   default: default
+  options: [default, golay-fec, long-range, balanced, fast, fastest, dc-null, fragmented,
+    generalised-b2, golay-2x, golay-8psk, golay-bpsk, near-golay-16, near-golay-64, notched,
+    paterson, qam-golay-16, qam-golay-256, qam-golay-64, reed-muller, rudin-shapiro,
+    rudin-shapiro-3, sparse, sparse-notched, spread-golay, uncoded, wifi]
 - id: gap
   label: Gap (samples)
   dtype: int
@@ -16,6 +20,16 @@ parameters:
   label: Back-off (dB)
   dtype: real
   default: '1'
+- id: lead_in
+  label: Lead-in (samples)
+  dtype: int
+  default: '0'
+  hide: ${ 'none' if lead_in else 'part' }
+# GRC shows why an expression failed here, but not in an assert.
+- id: check
+  label: Profile
+  dtype: ${ lowpapr.load_plan(profile) and 'string' }
+  hide: all
 
 inputs:
 - domain: stream
@@ -27,31 +41,40 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ lowpapr.load_plan(profile) is not None }
 - ${ gap >= 0 }
+- ${ 0 <= lead_in <= 2**24 }
 - ${ 0 <= backoff_db <= 120 }
 
 templates:
   imports: from gnuradio import lowpapr
   make: |-
-    lowpapr.ofdm_modulator(${profile}, gap=${gap}, backoff_db=${backoff_db})
+    lowpapr.ofdm_modulator(${profile}, gap=${gap}, backoff_db=${backoff_db}, lead_in=${lead_in})
+  callbacks:
+  - set_gap(${gap})
+  - set_backoff_db(${backoff_db})
+  - set_lead_in(${lead_in})
 
 documentation: |-
-  Makes a burst of each frame: preamble, header, inverse FFT, cyclic prefix and tapered edges.
+  Makes a burst of each frame: preamble, header, pilots, peak limiter, inverse FFT, cyclic prefix
+  and tapered edges. A symbol that would pass the profile's peak bound is an error, and is not sent.
 
-  Input: carrier vectors from the Mask Mapper, with the Framer's tags.
+  Input: vectors of subcarriers from the Mask Mapper, with the Framer's tags.
 
-  Output: bursts. The first sample of each has the tags 'packet_len' (samples, with the gap) and
-  'burst' (sequence, last, bytes, samples).
+  Output: bursts. The first sample of each has the tags 'packet_len' (samples, with lead-in and
+  gap), 'burst' (sequence, last, bytes, samples, and the packet's other metadata) and, if the
+  packet had one, 'tx_time'.
 
-  Profile: a built-in name ('lowpapr codes' lists them) or a YAML file.
+  Profile: choose a built-in one, or type the path of a YAML file.
 
   Gap: zeros after each burst.
 
-  Back-off: how far the peak, as a DAC rebuilds it, stays below full scale (1.0). The gain follows
-  from the code's bound and never from the data.
+  Lead-in: samples of filler signal before each burst, which give an amplifier or a switch time to
+  come up.
 
-  Chain: Framer, Encoder, Mask Mapper, OFDM Modulator, all with one profile. It gives the same
-  samples as the one-piece Transmitter.
+  Back-off: how far the reconstructed peak (the peak after the DAC) stays below full scale, 1.0.
+  The gain follows from the profile and never from the data.
+
+  Chain: Framer, FEC Encoder, Encoder, Mask Mapper, OFDM Modulator, all with one profile, which
+  cannot change while they run. It gives the same samples as the one-piece Transmitter.
 
 file_format: 1

@@ -12,7 +12,7 @@ parameters:
   dtype: int
   default: '1000'
 - id: repeat
-  label: Passes
+  label: Repeat
   dtype: int
   default: '1'
 
@@ -40,6 +40,6 @@ documentation: |-
 
   Packet Size: 1 to 16,383 bytes.
 
-  Passes: how often to send the file; 0 is for ever.
+  Repeat: how often to send the file; 0 is for ever.
 
 file_format: 1

@@ -9,16 +9,20 @@ parameters:
   dtype: enum
   default: window
   options: [vector, window, burst]
-  option_labels: [Carrier vector, Run of samples, Tagged burst]
+  option_labels: [Subcarrier vector, Run of samples, Tagged burst]
 - id: vlen
-  label: Carriers
+  label: Subcarriers
   dtype: int
   default: '128'
   hide: ${ 'none' if unit == 'vector' else 'all' }
 - id: profile
   label: Profile
-  dtype: file_open
+  dtype: string
   default: ''
+  options: ['', default, golay-fec, long-range, balanced, fast, fastest, dc-null, fragmented,
+    generalised-b2, golay-2x, golay-8psk, golay-bpsk, near-golay-16, near-golay-64, notched,
+    paterson, qam-golay-16, qam-golay-256, qam-golay-64, reed-muller, rudin-shapiro,
+    rudin-shapiro-3, sparse, sparse-notched, spread-golay, uncoded, wifi]
   hide: ${ ('none' if profile else 'part') if unit == 'vector' else 'all' }
 - id: window
   label: Samples
@@ -60,6 +64,11 @@ parameters:
   dtype: int
   default: '100'
   hide: ${ 'part' if output == 'ccdf' else 'all' }
+# GRC shows why an expression failed here, but not in an assert.
+- id: check
+  label: Profile
+  dtype: ${ (unit != 'vector' or not profile or lowpapr.load_plan(profile)) and 'string' }
+  hide: all
 
 inputs:
 - domain: stream
@@ -106,17 +115,18 @@ templates:
         refresh=${refresh})
   callbacks:
   - set_bound_db(${bound_db})
+  - set_refresh(${refresh})
 
 documentation: |-
   Measures the peak-to-mean envelope power ratio (PMEPR, PAPR) of any signal, between its samples too. Put it in a chain, or on a branch with the output left open.
 
-  Input: vectors of carriers, or samples in time.
+  Input: vectors of subcarriers, or samples in time.
 
   Output, by choice:
     The input, unchanged and with its tags.
     PMEPR: each reading in dB.
-    Envelope power: Oversample points for each sample or carrier.
-    CCDF: vectors of 141, the log10 of the share of readings above 0, 0.1, ... 14 dB, each sent twice, as the QT GUI Vector Sink needs.
+    Envelope power: Oversample points for each sample or subcarrier.
+    CCDF: vectors of 141, the log10 of the probability of exceeding 0, 0.1, ... 14 dB, each sent twice, as the QT GUI Vector Sink needs.
 
   Messages: "pmepr" gives PDUs of readings in dB; "alarm" gives the position and level of each reading above the bound.
 
@@ -126,7 +136,7 @@ documentation: |-
     Reading per: each vector, each run of so many Samples, or each burst that the length tag marks.
     Profile: for vectors, gives the code's own Mean Power and bound. Leave it empty for other signals.
     Oversample: the true peak is at most 0.69 dB above a reading at 4, and 0.17 dB at 8.
-    Mean Power: the power that counts as 0 dB (for vectors, the sum over the carriers). None takes each reading's own.
+    Mean Power: the power that counts as 0 dB (for vectors, the sum over the subcarriers). None takes each reading's own.
     Alarm Above: the bound, or None.
     Idle Below: 16 samples in a row under this power are left out of the mean. None leaves nothing out.
 

@@ -6,8 +6,12 @@ flags: [python]
 parameters:
 - id: profile
   label: Profile
-  dtype: file_open
+  dtype: string
   default: default
+  options: [default, golay-fec, long-range, balanced, fast, fastest, dc-null, fragmented,
+    generalised-b2, golay-2x, golay-8psk, golay-bpsk, near-golay-16, near-golay-64, notched,
+    paterson, qam-golay-16, qam-golay-256, qam-golay-64, reed-muller, rudin-shapiro,
+    rudin-shapiro-3, sparse, sparse-notched, spread-golay, uncoded, wifi]
 - id: output
   label: Output
   dtype: enum
@@ -20,6 +24,11 @@ parameters:
   dtype: string
   default: packet_len
   hide: ${ 'part' if output == 'stream' else 'all' }
+# GRC shows why an expression failed here, but not in an assert.
+- id: check
+  label: Profile
+  dtype: ${ lowpapr.load_plan(profile) and 'string' }
+  hide: all
 
 inputs:
 - domain: stream
@@ -37,16 +46,17 @@ outputs:
   optional: true
 
 asserts:
-- ${ lowpapr.load_plan(profile) is not None }
 - ${ output == 'pdu' or len(len_tag_key) > 0 }
 
 templates:
   imports: from gnuradio import lowpapr
   make: |-
     lowpapr.receiver(${profile}, len_tag_key=${ len_tag_key if output == 'stream' else "''" })
+  callbacks:
+  - set_profile(${profile})
 
 documentation: |-
-  Finds bursts, corrects up to 8 carriers of frequency offset, tracks the channel and soft-decodes
+  Finds bursts, corrects up to 8 subcarriers of frequency offset, tracks the channel and soft-decodes
   the packets.
 
   Input: samples at the profile's rate, at any level.
@@ -58,6 +68,7 @@ documentation: |-
   and sample_position as metadata, or as tags on the stream. counts() gives the bursts detected,
   with a good header and with a good payload.
 
-  Profile: a built-in name ('lowpapr codes' lists them) or a YAML file.
+  Profile: choose a built-in one, or type the path of a YAML file. It can change while the
+  flowgraph runs, to one of the same sample rate.
 
 file_format: 1

@@ -12,8 +12,12 @@ parameters:
   option_labels: [Reed-Muller B_r, Generalised B2, Binary Golay, From a profile]
 - id: profile
   label: Profile
-  dtype: file_open
+  dtype: string
   default: reed-muller
+  options: [default, golay-fec, long-range, balanced, fast, fastest, dc-null, fragmented,
+    generalised-b2, golay-2x, golay-8psk, golay-bpsk, near-golay-16, near-golay-64, notched,
+    paterson, qam-golay-16, qam-golay-256, qam-golay-64, reed-muller, rudin-shapiro,
+    rudin-shapiro-3, sparse, sparse-notched, spread-golay, uncoded, wifi]
   hide: ${ 'none' if family == 'profile' else 'all' }
 - id: m
   label: m

@@ -12,8 +12,12 @@ parameters:
   option_labels: [Reed-Muller B_r, Generalised B2, Binary Golay, From a profile]
 - id: profile
   label: Profile
-  dtype: file_open
+  dtype: string
   default: reed-muller
+  options: [default, golay-fec, long-range, balanced, fast, fastest, dc-null, fragmented,
+    generalised-b2, golay-2x, golay-8psk, golay-bpsk, near-golay-16, near-golay-64, notched,
+    paterson, qam-golay-16, qam-golay-256, qam-golay-64, reed-muller, rudin-shapiro,
+    rudin-shapiro-3, sparse, sparse-notched, spread-golay, uncoded, wifi]
   hide: ${ 'none' if family == 'profile' else 'all' }
 - id: m
   label: m
@@ -76,7 +80,7 @@ documentation: |-
       Reed-Muller B_r: 2^(r-1)·(m-r+2) bits, bound 2^(r-1).
       Generalised B2: 2m bits, bound 2.
       Binary Golay: bound 2 for m up to 4, 4 up to 7, and 8 up to 10.
-    Profile: The name of a built-in profile, or the path of a YAML file. Its code must be one of these three.
+    Profile: Choose a built-in one, or type the path of a YAML file. Its code must be one of these three.
     m: A codeword has 2^m values; 2 to 10.
     Degree r: 1 to m.
     Users: Bits a codeword. With fewer, the bound is that of the smallest B_r that holds them.

@@ -60,6 +60,8 @@ templates:
         ${m}, (${restricted}), values=(${values}), order=${order},
         path=(${path}), links=(${links}), linear=(${linear}), constant=${constant},
         amplitude=${amplitude}, gap=${gap}, periods=${periods})
+  callbacks:
+  - set_amplitude(${amplitude})
 
 documentation: |-
   Repeats the four members of a sparse complementary set, to sound four antennas at once.

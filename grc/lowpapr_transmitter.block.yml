@@ -6,8 +6,12 @@ flags: [python]
 parameters:
 - id: profile
   label: Profile
-  dtype: file_open
+  dtype: string
   default: default
+  options: [default, golay-fec, long-range, balanced, fast, fastest, dc-null, fragmented,
+    generalised-b2, golay-2x, golay-8psk, golay-bpsk, near-golay-16, near-golay-64, notched,
+    paterson, qam-golay-16, qam-golay-256, qam-golay-64, reed-muller, rudin-shapiro,
+    rudin-shapiro-3, sparse, sparse-notched, spread-golay, uncoded, wifi]
 - id: input
   label: Input
   dtype: enum
@@ -32,6 +36,16 @@ parameters:
   label: Back-off (dB)
   dtype: real
   default: '1'
+- id: lead_in
+  label: Lead-in (samples)
+  dtype: int
+  default: '0'
+  hide: ${ 'none' if lead_in else 'part' }
+# GRC shows why an expression failed here, but not in an assert.
+- id: check
+  label: Profile
+  dtype: ${ lowpapr.load_plan(profile) and 'string' }
+  hide: all
 
 inputs:
 - domain: stream
@@ -50,35 +64,47 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ lowpapr.load_plan(profile) is not None }
 - ${ max_queue >= 1 }
 - ${ input == 'pdu' or len(len_tag_key) > 0 }
 - ${ gap >= 0 }
+- ${ 0 <= lead_in <= 2**24 }
 - ${ 0 <= backoff_db <= 120 }
 
 templates:
   imports: from gnuradio import lowpapr
   make: |-
-    lowpapr.transmitter(${profile}, len_tag_key=${ len_tag_key if input == 'stream' else "''" }, gap=${gap}, backoff_db=${backoff_db}, max_queue=${max_queue})
+    lowpapr.transmitter(${profile}, len_tag_key=${ len_tag_key if input == 'stream' else "''" }, gap=${gap}, backoff_db=${backoff_db}, max_queue=${max_queue}, lead_in=${lead_in})
+  callbacks:
+  - set_profile(${profile})
+  - set_gap(${gap})
+  - set_backoff_db(${backoff_db})
+  - set_lead_in(${lead_in})
 
 documentation: |-
-  Sends each packet as one OFDM burst whose peak power is bounded by the profile's code.
+  Sends each packet as one OFDM burst whose peak power is bounded by the profile. Profile,
+  Gap, Lead-in and Back-off can change while it runs, and act from the next burst. After a profile
+  that cannot be met, or that has another sample rate, it is silent until it gets one that can.
 
-  Input: packets of 0 to 16,383 bytes, as a tagged byte stream or as PDUs. A tag or metadata key
-  'last' ends a transfer. A stream is held back when the output is busy; PDUs beyond Max Waiting
-  PDUs are refused and counted.
+  Input: packets of 0 to 16,383 bytes, as a tagged byte stream or as PDUs. A PMT symbol is sent as
+  UTF-8 text. In a packet's tags or metadata, 'last' ends a transfer, 'transfer_id' names it, and
+  'tx_time' times the burst. A stream is held back when the output is busy. A PDU that is too long,
+  is not bytes, or is beyond Max Waiting PDUs is refused and counted.
 
   Input 'mask': a dictionary with the keys of a profile's mask, or another profile's name or path.
   It applies from the next burst.
 
-  Output: bursts. The first sample of each has the tags 'packet_len' (samples, with the gap) and
-  'burst' (sequence, last, bytes, samples).
+  Output: bursts. The first sample of each has the tags 'packet_len' (samples, with lead-in and
+  gap), 'burst' (sequence, last, bytes, samples, and the packet's other metadata) and, if the
+  packet had one, 'tx_time'.
 
-  Profile: a built-in name ('lowpapr codes' lists them) or a YAML file.
+  Profile: choose a built-in one, or type the path of a YAML file.
 
   Gap: zeros after each burst.
 
-  Back-off: how far the peak, as a DAC rebuilds it, stays below full scale (1.0). The gain follows
-  from the code's bound and never from the data.
+  Lead-in: samples of filler signal before each burst, which give an amplifier or a switch time to
+  come up.
+
+  Back-off: how far the reconstructed peak (the peak after the DAC) stays below full scale, 1.0.
+  The gain follows from the profile and never from the data.
 
 file_format: 1

@@ -28,6 +28,7 @@ CHOICES = {
         {"m": 5, "restricted": [1, 3], "order": 6},
     ),
     "uncoded": ({"m": "1 + 2", "uncoded_order": 16}, {"m": 3, "order": 16}),
+    "dft-spread": ({"spread_order": 16, "length": 12}, {"order": 16, "length": 12}),
 }
 
 

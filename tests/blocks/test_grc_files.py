@@ -22,10 +22,10 @@ def test_every_block_has_a_file():
 def test_a_block_has_help_asserts_and_defaults_that_pass_them(file):
     description = yaml.safe_load(file.read_text())
     assert len(description["documentation"]) > 100
-    assert description["asserts"]
     # Nothing can stand in for the user's own file, device and frequency.
     own = {"path": "some.cf32", "device": "driver=lowpapr,file=a.cf32", "frequency": "1e9"}
     keys = {parameter["id"] for parameter in description["parameters"]}
+    assert description.get("asserts") or "check" in keys
     values = {
         key: value for key, value in own.items() if key in keys and "sounding" not in file.name
     }

@@ -213,8 +213,6 @@ def test_a_message_switches_the_mask_between_bursts(message, profile):
 @pytest.mark.parametrize(
     ("port", "message", "cause"),
     [
-        ("pdus", pmt.intern("text"), "expected a PDU"),
-        ("pdus", pdu(bytes(16384)), "at most 16383 bytes"),
         ("mask", pmt.from_long(3), "a mask message is"),
         ("mask", pmt.to_pmt({"carriers": [[1, 3]]}), "fit"),
         ("mask", pmt.intern("wifi"), "sample rate"),
@@ -232,8 +230,8 @@ def test_a_bad_message_ends_the_run_with_its_cause(port, message, cause):
     [
         (lambda: [blocks.null_source(1), lowpapr.transmitter()], "needs the integer tag"),
         (lambda: [tagged_source([bytes(20_000)]), lowpapr.transmitter()], "0 to 16383"),
-        (lambda: [blocks.null_source(1), *step_blocks()[1:]], "must begin with the Framer"),
-        (lambda: [tagged_source([b"\7" * 22]), *step_blocks()[1:]], "bits must be 0 or 1"),
+        (lambda: [blocks.null_source(1), *step_blocks()[2:]], "must begin with the Framer"),
+        (lambda: [tagged_source([b"\7" * 22]), *step_blocks()[2:]], "bits must be 0 or 1"),
         (
             lambda: [tagged_source([bytes(99)]), lowpapr.framer(), *step_blocks("golay-bpsk")[1:]],
             "share one profile",

@@ -23,6 +23,7 @@ def step_blocks(profile="default", **options):
     code = lowpapr.load_plan(profile).code
     return [
         lowpapr.framer(profile),
+        lowpapr.fec_encoder(profile),
         lowpapr.encoder(code),
         lowpapr.mask_mapper(profile),
         lowpapr.ofdm_modulator(profile, **options),

@@ -1,6 +1,7 @@
 """A power amplifier's distortion."""
 
 import numbers
+from types import SimpleNamespace
 
 import numpy as np
 
@@ -18,16 +19,21 @@ class amplifier(MappingBlock):
         smoothness: Rapp's p, from 0.5 to 100. The higher, the sharper the knee.
     """
 
-    _gain: np.float32
-
     def __init__(self, model: str = "rapp", gain_db: float = 0.0, smoothness: float = 3.0) -> None:
-        amplify = Amplifier(model, smoothness)
+        self._stage = stage = SimpleNamespace(amplify=Amplifier(model, smoothness))
+        self._model, self._smoothness = model, smoothness
         self.set_gain_db(gain_db)
         super().__init__(
-            "amplifier", lambda samples: amplify(samples * self._gain), np.complex64, np.complex64
+            "amplifier", lambda x: stage.amplify(x * stage.gain), np.complex64, np.complex64
         )
+
+    def set_model(self, model: str) -> None:
+        self._stage.amplify, self._model = Amplifier(model, self._smoothness), model
+
+    def set_smoothness(self, smoothness: float) -> None:
+        self._stage.amplify, self._smoothness = Amplifier(self._model, smoothness), smoothness
 
     def set_gain_db(self, gain_db: float) -> None:
         if not (isinstance(gain_db, numbers.Real) and -100 <= gain_db <= 100):
             raise InputError(f"gain_db must be from -100 to 100, not {gain_db!r}")
-        self._gain = np.float32(10 ** (gain_db / 20))
+        self._stage.gain = np.float32(10 ** (gain_db / 20))

@@ -8,16 +8,18 @@ import pmt
 from ..phy.burst import burst_format
 from ..phy.frame.packet import Packet
 from ..profile.loader import load_plan
-from ..runtime.messages import HEADER, PACKET_LEN, header_dict
+from ..runtime.code_check import code_name
+from ..runtime.messages import CODE, HEADER, PACKET_LEN, header_dict
 from ..runtime.outbox import Outbox
 from ._packet_input import DEFAULT_MAX_QUEUE, PacketBlock
 
 
 class framer(PacketBlock):
-    """Packets in; out come their bits with the CRC, scrambled and padded to whole symbols.
+    """Packets in; out come their bits with the CRC, scrambled.
 
-    The output has one bit in each byte. A frame's first bit has the tags ``packet_len`` and
-    ``header``, from which `ofdm_modulator` builds the header. Arguments are `transmitter`'s.
+    The output has one bit in each byte, and fills whole symbols unless the profile has an outer
+    code. A frame's first bit has the tags ``packet_len`` and ``header``, which takes the packet's
+    metadata to `ofdm_modulator`. Arguments are `transmitter`'s.
     """
 
     def __init__(
@@ -28,13 +30,14 @@ class framer(PacketBlock):
     ) -> None:
         super().__init__("framer", np.uint8, len_tag_key, max_queue)
         self._format = burst_format(load_plan(profile))
+        self._code = pmt.intern(code_name(self._format.plan.code))
         self._outbox = Outbox(self)
 
     def _cost(self, packet: Packet) -> int:
         return 8 * len(packet.payload) + self._format.payload.bits
 
-    def _emit(self, packets: list[Packet]) -> None:
-        for packet in packets:
-            bits = self._format.payload_bits(packet)
-            length = pmt.from_long(len(bits))
-            self._outbox.put(bits, [(PACKET_LEN, length), (HEADER, header_dict(packet.label))])
+    def _emit(self, packets: list[Packet], metadata: list[Any]) -> None:
+        for packet, fields in zip(packets, metadata, strict=True):
+            bits = self._format.body_bits(packet)
+            header = pmt.dict_add(header_dict(packet.label, fields), CODE, self._code)
+            self._outbox.put(bits, [(PACKET_LEN, pmt.from_long(len(bits))), (HEADER, header)])

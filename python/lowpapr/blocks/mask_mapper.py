@@ -1,4 +1,4 @@
-"""Words to carriers."""
+"""Codewords to subcarriers."""
 
 from typing import Any
 
@@ -7,10 +7,13 @@ import numpy as np
 from ..phy.burst import burst_format
 from ..profile.loader import load_plan
 from ..runtime.mapping import MappingBlock, vector
+from ._companion import check_encoder
 
 
 class mask_mapper(MappingBlock):
-    """Puts each symbol's words on the profile's carriers, in a vector with DC in the middle."""
+    """Puts each symbol's codewords on the profile's subcarriers, with DC in the middle."""
+
+    _check_encoder_in_grc = staticmethod(check_encoder)
 
     def __init__(self, profile: Any = "default") -> None:
         plan = load_plan(profile)
@@ -23,4 +26,5 @@ class mask_mapper(MappingBlock):
             vector(plan.code.length),
             vector(plan.fft_len),
             take=plan.words_per_symbol,
+            code=plan.code,
         )

@@ -1,83 +1,91 @@
 """The last of the step blocks."""
 
-from collections import deque
 from typing import Any
 
 import numpy as np
 import pmt
-from gnuradio import gr
+import scipy.fft
 
 from ..codes.base import Words
 from ..errors import InputError
+from ..measure.pmepr import decibels, pmepr
 from ..phy.burst import burst_format
-from ..phy.frame.packet import Label
 from ..phy.tx.modulator import DEFAULT_BACKOFF_DB, Modulator
 from ..profile.loader import load_plan
-from ..runtime.block import Block, Buffers
-from ..runtime.mapping import enlarge_output, vector
-from ..runtime.messages import HEADER, PACKET_LEN, read_header
-from ..runtime.outbox import BurstOutbox
+from ..runtime.code_check import CodeCheck
+from ..runtime.frames import Frame, FrameBlock
+from ..runtime.mapping import vector
+from ..runtime.messages import CODE, HEADER, read_header
+from ._burst_output import BurstOutput
+
+_ONE_PROFILE = "the chain's blocks must share one profile and code"
+# The true peak is then at most 0.5% in amplitude above the grid's, which the modulator's margin
+# of 1.5% covers.
+_OVERSAMPLE = 16
+_ROUNDING = 1e-4
 
 
-class ofdm_modulator(Block):
-    """Carrier vectors in, bursts out, with the preamble, and the header from the framer's tag.
+class ofdm_modulator(BurstOutput, FrameBlock):
+    """Vectors of subcarriers in, bursts out, with preamble, header, pilots and peak limiter.
 
-    Arguments are `transmitter`'s.
+    A symbol that would pass the profile's peak bound, or that has power on other subcarriers than
+    the profile's, is an error and is not sent. Arguments and setters are `transmitter`'s.
     """
 
     def __init__(
-        self, profile: Any = "default", gap: int = 0, backoff_db: float = DEFAULT_BACKOFF_DB
+        self,
+        profile: Any = "default",
+        gap: int = 0,
+        backoff_db: float = DEFAULT_BACKOFF_DB,
+        lead_in: int = 0,
     ) -> None:
         plan = load_plan(profile)
-        super().__init__("ofdm_modulator", [vector(plan.fft_len)], [np.complex64])
+        super().__init__("ofdm_modulator", vector(plan.fft_len), np.complex64)
         self._format = burst_format(plan)
-        self._modulator = Modulator(self._format, backoff_db)
-        self._outbox = BurstOutbox(self, gap)
-        # The frames begun and not yet sent: their headers with their ends, and their symbols.
-        self._frames: deque[tuple[Label, int]] = deque()
-        self._spectra: list[Words] = []
-        self._sent = self._framed = 0
-        self.set_tag_propagation_policy(gr.TPP_DONT)
-        enlarge_output(self, np.complex64)
+        self._check_code = CodeCheck(plan.code)
+        self.set_backoff_db(backoff_db)
+        self.set_gap(gap)
+        self.set_lead_in(lead_in)
 
-    def _needs(self) -> int:
-        return 0 if self._outbox else 1
+    def set_backoff_db(self, backoff_db: float) -> None:
+        self._modulator = (Modulator(self._format, backoff_db), backoff_db)
 
-    def _process(self, inputs: Buffers, outputs: Buffers) -> int:
-        symbols = inputs[0]
-        if len(self._outbox) < len(outputs[0]) and len(symbols):
-            end = self.nitems_read(0) + len(symbols)
-            self._note_frames(len(symbols), end)
-            self._spectra.append(np.fft.ifftshift(symbols, axes=1))
-            self.consume(0, len(symbols))
-            self._send_frames(end)
-        return self._outbox.drain(outputs[0])
+    def _check(self, length: int, tags: dict[str, Any]) -> None:
+        if (header := tags.get(str(HEADER))) is None:
+            raise InputError("a frame has no 'header' tag: the chain must begin with the Framer")
+        self._check_code(header)
+        if length != (due := self._format.payload_symbols(read_header(header))):
+            hint = ", and include the FEC Encoder" if self._format.plan.fec else ""
+            raise InputError(
+                f"a frame has {length} symbols where the profile needs {due}: {_ONE_PROFILE}{hint}"
+            )
 
-    def _note_frames(self, count: int, end: int) -> None:
-        lengths = {t.offset: t.value for t in self.get_tags_in_window(0, 0, count, PACKET_LEN)}
-        headers = {t.offset: t.value for t in self.get_tags_in_window(0, 0, count, HEADER)}
-        while self._framed < end:
-            if self._framed not in headers or self._framed not in lengths:
-                raise InputError(
-                    f"symbol {self._framed} starts no frame: the chain must begin with the "
-                    "Framer, and its blocks must share one profile and code"
-                )
-            header = read_header(headers[self._framed])
-            given, due = pmt.to_long(lengths[self._framed]), self._format.payload_symbols(header)
-            if given != due:
-                raise InputError(
-                    f"a frame has {given} symbols where the profile needs {due}: "
-                    "the chain's blocks must share one profile and code"
-                )
-            self._framed += due
-            self._frames.append((header, self._framed))
+    def _emit(self, frames: list[Frame]) -> None:
+        symbols = np.concatenate([frame.items for frame in frames])
+        self._check_symbols(symbols)
+        headers = [pmt.dict_delete(frame.tags[str(HEADER)], CODE) for frame in frames]
+        modulator, backoff_db = self._modulator
+        labels = [read_header(header) for header in headers]
+        bursts = modulator.bursts(labels, np.fft.ifftshift(symbols, axes=1))
+        self._put_bursts(headers, bursts, self._format.plan, backoff_db)
 
-    def _send_frames(self, end: int) -> None:
-        headers, first = [], self._sent
-        while self._frames and self._frames[0][1] <= end:
-            header, self._sent = self._frames.popleft()
-            headers.append(header)
-        if headers:
-            spectra, rest = np.split(np.concatenate(self._spectra), [self._sent - first])
-            self._spectra = [rest]
-            self._outbox.put_bursts(headers, self._modulator.bursts(headers, spectra))
+    def _check_symbols(self, symbols: Words) -> None:
+        plan = self._format.plan
+        used = self._format.subcarriers.carriers + plan.fft_len // 2
+        if not np.isfinite(symbols).all():
+            raise InputError("a symbol is infinite or NaN")
+        if np.delete(symbols, used, axis=1).any():
+            raise InputError(
+                f"a symbol has power outside the profile's subcarriers: {_ONE_PROFILE}"
+            )
+        if plan.peak_db is not None:
+            return  # the limiter holds the peak, whatever it is given
+        span = used.max() + 1 - used.min()
+        band = np.zeros((len(symbols), scipy.fft.next_fast_len(span)), np.complex64)
+        band[:, :span] = symbols[:, used.min() : used.max() + 1]
+        peak = pmepr(band, _OVERSAMPLE, mean_power=len(used)).max()
+        if not peak <= plan.pmepr_bound * (1 + _ROUNDING):
+            raise InputError(
+                f"a symbol's peak is {decibels(peak / plan.pmepr_bound):.2f} dB above the "
+                f"profile's bound, so it was not sent: {_ONE_PROFILE}, with no gain between them"
+            )

@@ -1,9 +1,12 @@
 """A file as one transfer of packets."""
 
+import dataclasses
 import os
 import select
 import stat
 import tempfile
+import weakref
+from collections import deque
 
 import numpy as np
 import pmt
@@ -12,8 +15,9 @@ from ..errors import check_integer
 from ..files import open_input
 from ..phy.frame.packet import MAX_PAYLOAD
 from ..runtime.block import WORK_DONE, Block, Buffers
-from ..runtime.messages import LAST, PACKET_LEN
+from ..runtime.messages import LAST, PACKET_LEN, RESUME
 from ..runtime.outbox import Outbox
+from ..transfer.reassembly import Numbering
 
 DEFAULT_PACKET_SIZE = 1000
 
@@ -23,6 +27,9 @@ _WAIT_S = 0.2
 
 class packet_file_source(Block):
     """Cuts a file into a tagged byte stream whose final packet, however short, is tagged ``last``.
+
+    A stop or a lock loses the packets in GNU Radio's buffers. The next packet then has the tag
+    ``resume``, from which the transmitter learns its place in the file and counts the loss.
 
     Args:
         path: A file or a pipe; ``-`` is standard input.
@@ -45,18 +52,39 @@ class packet_file_source(Block):
         # A pipe cannot be read twice.
         needs_copy = self.size is None and repeat != 1
         self._copy = tempfile.TemporaryFile(buffering=0) if needs_copy else None  # noqa: SIM115
+        for file in filter(None, (self._file, self._copy)):
+            weakref.finalize(self, file.close)
         self._held = b""
+        self._cut: deque[tuple[bytes, bool]] = deque()
+        self._numbering, self._packets, self._resuming = Numbering(), 0, False
         self._outbox = Outbox(self)
 
+    def _on_restart(self) -> None:
+        self._outbox, self._resuming = Outbox(self), True
+
     def _process(self, inputs: Buffers, outputs: Buffers) -> int:
-        while not self._outbox:
+        while not (self._outbox or self._cut):
             if not self._passes_left:
                 self._file.close()
                 return WORK_DONE
             if not select.select([self._file], [], [], _WAIT_S)[0]:
                 return 0
             self._read()
+        while self._cut and len(self._outbox) < len(outputs[0]):
+            self._put(*self._cut.popleft())
         return self._outbox.drain(outputs[0])
+
+    def _put(self, payload: bytes, last: bool) -> None:
+        tags = [(PACKET_LEN, pmt.from_long(len(payload)))]
+        if last:
+            tags.append((LAST, pmt.PMT_T))
+        if self._resuming:
+            place = (self._packets, *dataclasses.astuple(self._numbering))
+            tags.append((RESUME, pmt.to_pmt(place)))
+            self._resuming = False
+        self._numbering.packet(payload, last)
+        self._packets += 1
+        self._outbox.put(np.frombuffer(payload or b"\0", np.uint8), tags)
 
     def _read(self) -> None:
         data = self._file.read(min(_READ_BYTES, 1024 * self._packet_size))
@@ -65,16 +93,13 @@ class packet_file_source(Block):
         # A packet is held back until it is known whether another follows.
         held, size = self._held + data, self._packet_size
         whole = max(len(held) - 1, 0) // size * size
-        items, tags = np.frombuffer(held, np.uint8), [(PACKET_LEN, pmt.from_long(size))]
-        for first in range(0, whole, size):
-            self._outbox.put(items[first : first + size], tags)
+        self._cut += ((held[first : first + size], False) for first in range(0, whole, size))
         self._held = held[whole:]
         if not data:
             self._end_pass()
 
     def _end_pass(self) -> None:
-        tags = [(PACKET_LEN, pmt.from_long(len(self._held))), (LAST, pmt.PMT_T)]
-        self._outbox.put(np.frombuffer(self._held or b"\0", np.uint8), tags)
+        self._cut.append((self._held, True))
         self._held = b""
         self._passes_left -= 1
         if self._passes_left:

@@ -31,11 +31,11 @@ class pmepr_probe(Block):
     dB, with their `positions`; ``alarm`` gives a dictionary for each reading above the bound.
 
     Args:
-        vlen: Carriers in an input vector, each of which gives a reading; 1 for samples in time.
-        oversample: Points for each sample or carrier at which the envelope is looked at.
+        vlen: Subcarriers in an input vector, each of which gives a reading; 1 for samples in time.
+        oversample: Points for each sample or subcarrier at which the envelope is looked at.
         window: Samples for each reading.
         len_tag_key: If given, each tagged burst gives a reading, in place of each window.
-        mean_power: The power that counts as 0 dB; for vectors, the sum over the carriers. By
+        mean_power: The power that counts as 0 dB; for vectors, the sum over the subcarriers. By
             default each reading is against its own mean.
         bound_db: Readings above this raise an alarm.
         profile: For vectors, takes `mean_power` and `bound_db` from the profile's code.
@@ -43,7 +43,7 @@ class pmepr_probe(Block):
             With None nothing is.
         output: ``input`` passes it on unchanged; ``pmepr`` gives each reading in dB; ``envelope``
             the oversampled power, over the mean if that is known; ``ccdf`` vectors of the log10
-            of the share of readings above 0, 0.1, ... 14 dB.
+            of the probability of exceeding 0, 0.1, ... 14 dB.
         refresh: Readings from one ``ccdf`` to the next. Each is sent twice.
     """
 
@@ -64,11 +64,10 @@ class pmepr_probe(Block):
         vlen = check_integer("vlen", vlen, 1, 1 << 16)
         self._oversample = check_oversample(oversample)
         self._output = check_choice("output", output, ("input", "pmepr", "envelope", "ccdf"))
-        self._refresh = check_integer("refresh", refresh, 1)
+        self._code_bound_db = math.inf
         if profile:
-            code_power, code_bound_db = _code_figures(profile, vlen)
+            code_power, self._code_bound_db = _code_figures(profile, vlen)
             mean_power = code_power if mean_power is None else mean_power
-            bound_db = code_bound_db if bound_db is None else bound_db
         if mean_power is not None and not 0 < mean_power < math.inf:
             raise InputError(f"mean_power must be above 0, not {mean_power!r}")
         settings = (oversample, mean_power, idle_power(idle_db), output == "envelope")
@@ -89,6 +88,7 @@ class pmepr_probe(Block):
         self._items = 0
         self._lock = threading.RLock()
         self.set_bound_db(bound_db)
+        self.set_refresh(refresh)
         self.reset()
         if output == "input":
             enlarge_output(self, out_type)
@@ -115,7 +115,7 @@ class pmepr_probe(Block):
             return float(np.float32(self._energy / self._count)) if self._count else math.nan
 
     def ccdf(self, levels_db: ArrayLike = CCDF_LEVELS_DB) -> NDArray[np.float64]:
-        """The share of the readings above each level."""
+        """The probability that a reading exceeds each level."""
         with self._lock:
             return self._ccdf.probability(levels_db)
 
@@ -131,9 +131,14 @@ class pmepr_probe(Block):
         return peak_margin_db(self._oversample)
 
     def set_bound_db(self, bound_db: float | None) -> None:
+        """Set the alarm's level. None is the profile's bound, or else no alarm."""
         if bound_db is not None and math.isnan(bound_db):
             raise InputError("bound_db must be a number or None, not NaN")
-        self._bound_db = math.inf if bound_db is None else float(bound_db)
+        self._bound_db = self._code_bound_db if bound_db is None else float(bound_db)
+
+    def set_refresh(self, refresh: int) -> None:
+        with self._lock:
+            self._refresh = check_integer("refresh", refresh, 1)
 
     def reset(self) -> None:
         """Forget all readings."""

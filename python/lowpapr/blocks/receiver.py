@@ -1,19 +1,30 @@
 """The one-piece receiver."""
 
 import dataclasses
+from collections import deque
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pmt
 from gnuradio import gr
 
+from ..errors import InputError
 from ..phy.receiver import Receiver
 from ..phy.rx.burst import Counts, Reception
 from ..profile.loader import load_plan
 from ..runtime.block import Block, Buffers
 from ..runtime.mapping import optional_bytes
-from ..runtime.messages import PDUS, make_pdu, reception_dict, switched_plan
+from ..runtime.messages import (
+    PDUS,
+    entries,
+    make_pdu,
+    reception_dict,
+    same_rate_plan,
+    switched_plan,
+)
 from ..runtime.outbox import Outbox
+from ..spectrum.plan import Plan
 
 _INPUT_SAMPLES = 1 << 17
 _MOST_PLANS = 3
@@ -22,13 +33,15 @@ _MOST_PLANS = 3
 class receiver(Block):
     """Samples in, packets out, as PDUs on the port ``pdus`` and as a tagged byte stream.
 
-    A message to the port ``mask`` changes the mask or the profile. The old one is still heard
-    until a packet arrives on the new, so tell the receiver first and then the transmitter.
+    `set_profile`, or a message to the port ``mask``, changes the mask or the profile. The old one
+    is still heard until a packet arrives on the new, so tell the receiver first.
 
     Args:
         profile: A built-in profile's name, a path, a mapping or a Plan.
         len_tag_key: The length tag of the byte output, which may stay open.
     """
+
+    _watches_upstream = True
 
     def __init__(self, profile: Any = "default", len_tag_key: str = "packet_len") -> None:
         super().__init__("receiver", [np.complex64], optional_bytes(len_tag_key))
@@ -37,6 +50,10 @@ class receiver(Block):
         self._position = 0
         # Oldest first, each with the position at which it began to listen.
         self._receivers = [(Receiver(load_plan(profile), self._counts), 0)]
+        self._requested: deque[Plan] = deque()
+        # Samples that were read and are still in the input. While there is one, the scheduler
+        # asks before it ends the block, which is the chance to flush.
+        self._held = 0
         self._outbox = Outbox(self)
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self._enlarge_input(_INPUT_SAMPLES)
@@ -47,40 +64,72 @@ class receiver(Block):
         """Bursts so far: ``detected``, ``header_ok`` and ``payload_ok``."""
         return dataclasses.asdict(self._counts)
 
+    def set_profile(self, profile: Any) -> None:
+        """Listen for another profile. One that cannot be used gives a warning, and no change."""
+        try:
+            plan = same_rate_plan(self._profile, profile)
+        except InputError as error:
+            self._warn(f"{error}; the profile stays as it was")
+            return
+        self._profile = plan
+        self._requested.append(plan)
+
     def _needs(self) -> int:
-        return 0 if self._outbox else 1
+        if self._outbox:
+            return 0
+        return self._held if self._held and self._upstream_done() else self._held + 1
 
     def _process(self, inputs: Buffers, outputs: Buffers) -> int:
-        if not self._outbox:
-            for reception in self._receive(inputs[0]):
-                self._deliver(reception, bool(outputs))
-            self.consume(0, len(inputs[0]))
+        samples = inputs[0]
+        if not self._outbox and len(samples):
+            while self._requested:
+                self._listen_for(self._requested.popleft())
+            fresh, ending = samples[self._held :], self._input_ends_after(len(samples))
+            self._receive(lambda listener: listener.push(fresh), bool(outputs))
+            self._position += len(fresh)
+            self._held = 1
+            if ending:
+                self._flush(bool(outputs))
+            self.consume(0, len(samples) - self._held)
         return self._outbox.drain(outputs[0]) if outputs else 0
 
-    def _receive(self, samples: Any) -> list[Reception]:
-        heard: dict[int, Reception] = {}
+    def _on_restart(self) -> None:
+        self._outbox.drop_begun()
+
+    def _on_stop(self) -> None:
+        if self._held and not self._failed:
+            self._flush(self.detail().noutputs() > 0)
+
+    def _flush(self, streaming: bool) -> None:
+        """End the stream. Samples that follow a restart are a new one."""
+        self._receive(Receiver.flush, streaming)
+        plans = [listener.plan for listener, _ in self._receivers]
+        self._receivers = [(Receiver(plan, self._counts), self._position) for plan in plans]
+        self._held = 0
+
+    def _receive(self, step: Callable[[Receiver], list[Reception]], streaming: bool) -> None:
+        heard: dict[int, tuple[Reception, int]] = {}
         newest = 0
         for index, (listener, origin) in enumerate(self._receivers):
-            for reception in listener.push(samples):
+            for reception in step(listener):
                 position = origin + reception.sample_position
-                heard[position] = dataclasses.replace(reception, sample_position=position)
-                newest = index
+                placed = dataclasses.replace(reception, sample_position=position)
+                heard[position], newest = (placed, listener.plan.version), index
         del self._receivers[:newest]
-        self._position += len(samples)
-        return [heard[position] for position in sorted(heard)]
+        for position in sorted(heard):
+            self._deliver(*heard[position], streaming)
 
-    def _deliver(self, reception: Reception, streaming: bool) -> None:
-        fields, payload = reception_dict(reception), reception.packet.payload
+    def _deliver(self, reception: Reception, version: int, streaming: bool) -> None:
+        fields, payload = reception_dict(reception, version), reception.packet.payload
         self.message_port_pub(PDUS, make_pdu(fields, payload))
         if streaming:
-            tags = [(pmt.intern(self._len_tag_key), pmt.from_long(len(payload)))]
-            items = pmt.dict_items(fields)
-            pairs = (pmt.nth(index, items) for index in range(pmt.length(items)))
-            tags += [(pmt.car(pair), pmt.cdr(pair)) for pair in pairs]
-            self._outbox.put(np.frombuffer(payload, np.uint8), tags)
+            length = (pmt.intern(self._len_tag_key), pmt.from_long(len(payload)))
+            self._outbox.put(np.frombuffer(payload, np.uint8), [length, *entries(fields)])
 
     def _switch(self, message: Any) -> None:
-        plan = switched_plan(self._profile, message)
+        self._requested.append(switched_plan(self._profile, message))
+
+    def _listen_for(self, plan: Plan) -> None:
         same = [entry for entry in self._receivers if entry[0].plan == plan]
         others = [entry for entry in self._receivers if entry[0].plan != plan]
         # The oldest is the one last heard, so it stays.

@@ -1,7 +1,8 @@
 """A stream of samples into a recording."""
 
-import atexit
+import functools
 import os
+import sys
 import threading
 
 import numpy as np
@@ -17,17 +18,17 @@ _FIELDS = {name: pmt.intern(name) for name in ("sequence", "last", "bytes", "sam
 
 
 class recording_sink(Block):
-    """Writes SigMF, raw IQ, a named pipe or ``-`` (standard output).
+    """Writes SigMF, WAV, raw IQ, a named pipe or ``-`` (standard output).
 
     The recording appears when the flowgraph ends or is stopped, unless a block has failed or
     `discard` was called. Until then an older one of that name is untouched. A flowgraph that is
-    started again, or unlocked, adds to it. SigMF gets an annotation for each ``burst`` tag,
-    or else each ``packet_len`` tag.
+    started again adds to it, and ``lock`` leaves it open. SigMF gets an annotation for each
+    ``burst`` tag, or else each ``packet_len`` tag.
 
     Args:
         profile: Stored in SigMF with its sample rate, so that the receiver needs no flags.
-        format: sigmf, cf32, cs16, cs8 or cu8. By default the name's ending gives it. A raw format
-            with a SigMF name gives the type of its samples.
+        format: sigmf, wav, cf32, cs16, cu16, cs8 or cu8. By default the name's ending gives it. A
+            raw format with a SigMF name gives the type of its samples.
         sample_rate_hz: The rate to store, in place of the profile's.
     """
 
@@ -43,10 +44,10 @@ class recording_sink(Block):
         rate = sample_rate_hz or (plan.sample_rate_hz if plan else None)
         rate_hz = parse_rate(rate) if rate else None
         stored = plan.to_profile() if plan else None
-        self._writer = RecordingWriter(path, format, rate_hz, stored)
+        self._open = functools.partial(RecordingWriter, path, format, rate_hz, stored)
+        self._writer = self._open()
         self._lock = threading.RLock()
-        self._committed = self._discarded = False
-        atexit.register(self.discard)
+        self._committed = self._discarded = self._lost = False
 
     @property
     def samples_written(self) -> int:
@@ -63,11 +64,15 @@ class recording_sink(Block):
         with self._lock:
             self._writer.discard()
 
-    def _on_start(self) -> None:
+    def _on_restart(self) -> None:
         with self._lock:
-            if self._committed and not self._discarded:
-                self._committed = False
+            if self._discarded:
+                return
+            if self._lost:
+                self._writer = self._open()
+            elif self._committed:
                 self._writer.resume()
+            self._committed = self._lost = False
 
     def _process(self, inputs: Buffers, outputs: Buffers) -> int:
         samples = inputs[0]
@@ -79,13 +84,16 @@ class recording_sink(Block):
         self.consume(0, len(samples))
         return 0
 
-    def _on_stop(self) -> None:
+    def _on_end(self) -> None:
         with self._lock:
+            self._lost = True
             if self._abandoned():
-                self.discard()
-            else:
-                self._writer.commit()
-                self._committed = True
+                self._writer.discard()
+                return
+            self._writer.commit()
+            self._committed, self._lost = True, False
+        for warning in self._writer.warnings():
+            print(f"lowpapr: warning: {warning}", file=sys.stderr)
 
     def _abandoned(self) -> bool:
         return self._discarded or self._any_failed()

@@ -18,4 +18,6 @@ class reed_muller_encoder(MappingBlock):
 
     def __init__(self, code: Code) -> None:
         encode = checked_spread_code(code).codewords
-        super().__init__("reed_muller_encoder", encode, np.uint8, vector(code.length), code.bits)
+        super().__init__(
+            "reed_muller_encoder", encode, np.uint8, vector(code.length), code.bits, code=code
+        )

@@ -9,7 +9,6 @@ from gnuradio import blocks, gr
 
 from ..codes.sparse import sparse_set
 from ..errors import InputError, check_integer
-from ..runtime.block import keep_alive
 
 
 class sounding_source(gr.hier_block2):
@@ -37,15 +36,20 @@ class sounding_source(gr.hier_block2):
         found = sparse_set(m, restricted, values, order, path, links, linear, constant)
         period = 2**m + check_integer("gap", gap, 0, 2**20)
         periods = check_integer("periods", periods, 0, 2**40)
-        if not (isinstance(amplitude, Real) and 0 < amplitude < np.inf):
-            raise InputError(f"amplitude must be a number above 0, not {amplitude!r}")
         outputs = gr.io_signature(4, 4, gr.sizeof_gr_complex)
         super().__init__("sounding_source", gr.io_signature(0, 0, 0), outputs)
-        keep_alive(self)
         self.sparse_set = found
+        self._gains = [blocks.multiply_const_cc(1) for _ in found.members]
+        self.set_amplitude(amplitude)
         tag = gr.python_to_tag((0, pmt.intern("packet_len"), pmt.from_long(period), pmt.PMT_F))
         padding = (found.offset, period - found.offset - found.length)
         for port, member in enumerate(found.members):
-            source = blocks.vector_source_c(np.pad(amplitude * member, padding), True, 1, [tag])
+            source = blocks.vector_source_c(np.pad(member, padding), True, 1, [tag])
             head = [blocks.head(gr.sizeof_gr_complex, periods * period)] if periods else []
-            self.connect(source, *head, (self, port))
+            self.connect(source, *head, self._gains[port], (self, port))
+
+    def set_amplitude(self, amplitude: float) -> None:
+        if not (isinstance(amplitude, Real) and 0 < amplitude < np.inf):
+            raise InputError(f"amplitude must be a number above 0, not {amplitude!r}")
+        for gain in self._gains:
+            gain.set_k(amplitude)

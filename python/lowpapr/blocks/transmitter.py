@@ -1,32 +1,38 @@
 """The one-piece transmitter."""
 
+import threading
+import time
 from typing import Any
 
 import numpy as np
 
+from ..errors import InputError
 from ..phy.frame.packet import Packet
 from ..phy.transmitter import Transmitter
 from ..phy.tx.modulator import DEFAULT_BACKOFF_DB
 from ..profile.loader import load_plan
-from ..runtime.messages import switched_plan
-from ..runtime.outbox import BurstOutbox
+from ..runtime.messages import header_dict, same_rate_plan, switched_plan
+from ..runtime.outbox import Outbox
+from ..spectrum.plan import Plan
+from ._burst_output import BurstOutput
 from ._packet_input import DEFAULT_MAX_QUEUE, PacketBlock
 
+_SILENT_POLL_S = 0.02
 
-class transmitter(PacketBlock):
+
+class transmitter(BurstOutput, PacketBlock):
     """Packets in, low-peak bursts out.
 
-    A message to the port ``mask`` changes the mask or the profile from the next burst on.
+    The setters, and a message to the port ``mask``, take effect from the next burst.
 
     Args:
         profile: A built-in profile's name, a path, a mapping or a Plan.
         len_tag_key: The length tag of the byte input, which stays open if the port ``pdus`` serves.
         gap: Zeros after each burst.
-        backoff_db: How far the rebuilt peak stays below full scale.
+        backoff_db: How far the reconstructed peak stays below full scale.
         max_queue: PDUs that may wait; more are refused and counted.
+        lead_in: Samples of filler before each burst, for an amplifier or a switch to come up.
     """
-
-    _outbox: BurstOutbox
 
     def __init__(
         self,
@@ -35,23 +41,61 @@ class transmitter(PacketBlock):
         gap: int = 0,
         backoff_db: float = DEFAULT_BACKOFF_DB,
         max_queue: int = DEFAULT_MAX_QUEUE,
+        lead_in: int = 0,
     ) -> None:
         super().__init__("transmitter", np.complex64, len_tag_key, max_queue)
-        self._profile, self._backoff_db = profile, backoff_db
-        self._transmitter = Transmitter(load_plan(profile), backoff_db)
-        self._outbox = BurstOutbox(self, gap)
+        self._profile = load_plan(profile)
+        # The setters change the first, and the block's thread takes it up between bursts.
+        self._wanted = self._active = (Transmitter(self._profile, backoff_db), backoff_db)
+        self._silent = False
+        self._setting = threading.Lock()
+        self.set_gap(gap)
+        self.set_lead_in(lead_in)
+        self._outbox = Outbox(self)
         self._subscribe("mask", self._switch)
 
     def counts(self) -> dict[str, int]:
-        """So far: ``packets``, ``bytes`` and ``samples`` sent, and PDUs ``refused``."""
+        """So far: ``packets``, ``bytes`` and ``samples`` sent, PDUs ``refused``, and ``lost``."""
         return super().counts() | {"samples": self._outbox.written}
 
-    def _cost(self, packet: Packet) -> int:
-        return self._transmitter.format.burst_len(packet.label) + self._outbox.gap
+    def set_backoff_db(self, backoff_db: float) -> None:
+        with self._setting:
+            self._wanted = (Transmitter(self._wanted[0].format.plan, backoff_db), backoff_db)
 
-    def _emit(self, packets: list[Packet]) -> None:
-        headers = [packet.label for packet in packets]
-        self._outbox.put_bursts(headers, self._transmitter.each_burst(packets))
+    def set_profile(self, profile: Any) -> None:
+        """Send with another profile of the same sample rate.
+
+        One that cannot be met gives a warning, and packets then wait for one that can. It raises
+        no error, since that would end a Qt flowgraph whose chooser made the call.
+        """
+        try:
+            plan = same_rate_plan(self._profile, profile)
+            self._use(plan)
+        except InputError as error:
+            self._silent = True
+            self._warn(f"{error}; nothing is sent until a profile is set that can be met")
+        else:
+            self._profile = plan
 
     def _switch(self, message: Any) -> None:
-        self._transmitter = Transmitter(switched_plan(self._profile, message), self._backoff_db)
+        self._use(switched_plan(self._profile, message))
+
+    def _use(self, plan: Plan) -> None:
+        with self._setting:
+            backoff_db = self._wanted[1]
+            self._wanted, self._silent = (Transmitter(plan, backoff_db), backoff_db), False
+
+    def _ready(self) -> bool:
+        if self._silent:
+            time.sleep(_SILENT_POLL_S)  # or the scheduler would call again at once
+            return False
+        self._active = self._wanted
+        return True
+
+    def _cost(self, packet: Packet) -> int:
+        return self._lead_in + self._active[0].format.burst_len(packet.label) + self._gap
+
+    def _emit(self, packets: list[Packet], metadata: list[Any]) -> None:
+        sender, backoff_db = self._active
+        headers = [header_dict(p.label, each) for p, each in zip(packets, metadata, strict=True)]
+        self._put_bursts(headers, sender.each_burst(packets), sender.format.plan, backoff_db)

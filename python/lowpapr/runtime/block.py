@@ -1,16 +1,13 @@
 """What keeps Python blocks from crashing or hanging a flowgraph.
 
-GNU Radio holds no reference to a Python block, so a collected one crashes the process. An
-exception in a block kills its thread, hangs ``wait()`` and leaves exit status 0. `Block` mends
-both, and `run` turns a block's failure back into an exception.
+An exception in an ordinary Python block kills its thread, hangs ``wait()`` and leaves exit status
+0. A `Block` that fails stops its own flowgraph instead, and `run` raises the error.
 """
 
-import atexit
-import itertools
-import os
 import sys
 import threading
-import traceback
+import types
+import weakref
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -18,36 +15,26 @@ import pmt
 from gnuradio import gr
 from numpy.typing import NDArray
 
-from ..errors import InputError
+from .flowgraph import Member, handed_out, keep_alive, running, supervisor_of
+from .supervisor import Supervisor
 
 WORK_DONE = -1
 Buffers = Sequence[NDArray[Any]]
 
-# Python cannot see when the last flowgraph lets go of a block, so blocks live until exit.
-_blocks: list[Any] = []
-# Failures that no call of `run` has raised, each with its time on a counter.
-_failures: dict[int, BaseException] = {}
-_clock = itertools.count()
-_runs: list[gr.top_block] = []
 
+class Block(Member, gr.basic_block):
+    """A Python block that stops its flowgraph when it fails.
 
-def keep_alive(block: Any) -> None:
-    """Protect a block from the garbage collector. `Block` does so itself."""
-    _blocks.append(block)
-
-
-class Block(gr.basic_block):
-    """A Python block that ends when it fails.
-
-    Subclasses fill in `_process`, and `_on_start`, `_on_stop` and `_needs` if they want them.
+    Subclasses fill in `_process`, and the other hooks if they want them. A subclass should hold
+    no reference to itself, so that its buffers, files and devices go as soon as it is dropped.
     """
 
     def __init__(self, name: str, in_sig: list[Any] | None, out_sig: list[Any] | None) -> None:
         super().__init__(name=name, in_sig=in_sig, out_sig=out_sig)
-        self._failed = False
+        self._failed = self._has_run = False
+        self._supervisor = Supervisor()
         self._handlers: dict[str, Callable[[Any], None]] = {}
         self._input_items = 0
-        self._born = next(_clock)
         keep_alive(self)
 
     def _process(self, inputs: Buffers, outputs: Buffers) -> int:
@@ -59,17 +46,29 @@ class Block(gr.basic_block):
         return 1
 
     def _on_start(self) -> None:
-        """Called in the block's thread before the first item."""
+        """Called in the block's thread before the first item, also after ``unlock``."""
+
+    def _on_restart(self) -> None:
+        """Called before each `_on_start` but the first.
+
+        Both ``start`` and ``unlock`` empty GNU Radio's buffers, and count items from 0 again.
+        """
 
     def _on_stop(self) -> None:
-        """Called after the last item, also when the block has failed or was stopped."""
+        """Called after the last item, also when the block has failed, was stopped or is locked."""
+
+    def _on_end(self) -> None:
+        """Called after `_on_stop`, except for a ``lock`` that the block outlasts."""
 
     def _subscribe(self, port: str, handler: Callable[[Any], None]) -> None:
         """Add a message input."""
+        block = weakref.proxy(self)
+        if getattr(handler, "__self__", None) is self:
+            handler = types.MethodType(handler.__func__, block)  # type: ignore[attr-defined]
 
         def guarded(message: Any) -> None:
-            if not self._failed:
-                self._guard(handler, message)
+            if not block._failed:
+                block._guard(handler, message)
 
         # GNU Radio finds a handler by its name on the block.
         guarded.__name__ = f"_handle_{port}"
@@ -102,87 +101,99 @@ class Block(gr.basic_block):
         written = self._guard(self._process, input_items, output_items)
         return WORK_DONE if self._failed else written
 
+    def to_basic_block(self) -> Any:
+        if not self._connected:
+            handed_out.add(self)
+        return super().to_basic_block()
+
     def start(self) -> bool:
+        running.add(self)
+        self._supervisor.resume(self)
+        self._failed = False
         if self._input_items:
             self.set_relative_rate(1.0)
+        if self._has_run:
+            self._guard(self._on_restart)
+        self._has_run = True
         self._guard(self._on_start)
         return True
 
     def stop(self) -> bool:
         self._handle_waiting_messages()
         self._guard(self._on_stop)
+        self._supervisor.end_or_pause(self, lambda: self._guard(self._on_end))
         if self._input_items:
             self._enlarge_input(self._input_items)
+        # GNU Radio keeps the size as a maximum, so the next start would skip the minimum.
+        if self.detail().noutputs() and 0 < self.min_output_buffer(0) <= self.max_output_buffer(0):
+            self.set_max_output_buffer(0, -1)
+        running.discard(self)
         return True
 
+    def _upstream_done(self) -> bool:
+        """Whether the first input will get no more items. Needs `_watches_upstream`.
+
+        The scheduler ends a block whose input has run out without calling it again, and Python
+        cannot ask the buffer, so the block before is asked.
+        """
+        return self._upstream is not None and self._upstream[0].detail().done()
+
+    def _input_ends_after(self, items: int) -> bool:
+        """Whether the first input's next `items` are its last."""
+        if self._upstream is None or not self._upstream_done():
+            return False
+        block, port = self._upstream
+        return block.nitems_written(port) == self.nitems_read(0) + items
+
     def _any_failed(self) -> bool:
-        """Whether any block has failed since this one was made. A sink then commits nothing."""
-        return bool(_failures_since(self._born))
+        """Whether a block of this flowgraph has failed in this run. A sink then commits nothing."""
+        return self._supervisor.failed
 
     def _warn(self, message: str) -> None:
         print(f"lowpapr: warning in {self.name()}: {message}", file=sys.stderr)
+
+    def _fail(self, error: Exception) -> None:
+        """Fail the block and its flowgraph, from any thread."""
+        self._supervisor.fail(self.name(), error)
+        self._failed = True
 
     def _guard(self, call: Callable[..., Any], *arguments: Any) -> Any:
         try:
             return call(*arguments)
         except Exception as error:
-            self._failed = True
-            fail(self.name(), error)
-            self._post(pmt.intern("system"), pmt.cons(pmt.intern("done"), pmt.from_long(1)))
+            self._fail(error)
             return None
-
-
-def fail(block: str, error: Exception) -> None:
-    """Record a failure, from any thread. `run` raises it; without `run` it is printed at once."""
-    _failures[next(_clock)] = error
-    if not _runs:
-        if not isinstance(error, InputError | OSError):
-            traceback.print_exception(error)
-        print(f"lowpapr: error in {block}: {error}", file=sys.stderr)
-
-
-def _failures_since(time: int) -> list[int]:
-    return [when for when in list(_failures) if when > time]
 
 
 def run(
     flowgraph: gr.top_block, poll: Callable[[], bool | None] | None = None, period_s: float = 0.1
 ) -> None:
-    """Run a flowgraph to its end, and raise the first error of any lowpapr block.
+    """Run a flowgraph to its end, and raise the first error of any lowpapr block in it.
 
     `poll` is called every `period_s` in this thread, and stops the flowgraph by returning True.
     An exception here, KeyboardInterrupt included, stops it too, and its file sinks leave no file.
     """
-    finished, began = threading.Event(), next(_clock)
+    supervisor, finished = supervisor_of(flowgraph), threading.Event()
 
     def wait() -> None:
         flowgraph.wait()
         finished.set()
 
-    _runs.append(flowgraph)
+    supervisor.raising = True
     try:
         flowgraph.start()
-        threading.Thread(target=wait, daemon=True).start()
+        waiter = threading.Thread(target=wait, daemon=True)
+        waiter.start()
         try:
-            while not (finished.wait(period_s) or _failures_since(began) or (poll and poll())):
+            while not (finished.wait(period_s) or supervisor.failed or (poll and poll())):
                 pass
-        except BaseException as error:
-            _failures[next(_clock)] = error  # so that no sink commits what was cut short
+        except BaseException:
+            supervisor.failed = True  # so that no sink commits what was cut short
             raise
         finally:
             flowgraph.stop()
             finished.wait()
+            waiter.join()
     finally:
-        _runs.remove(flowgraph)
-        errors = [_failures.pop(when) for when in _failures_since(began)]
-    if errors:
-        raise errors[0]
-
-
-@atexit.register
-def _exit_with_failure() -> None:
-    """Give a flowgraph that GRC generated, and that does not use `run`, a failing exit status."""
-    if _failures:
-        sys.stdout.flush()
-        sys.stderr.flush()
-        os._exit(1)
+        supervisor.raising = False
+    supervisor.raise_first()

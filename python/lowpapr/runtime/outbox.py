@@ -4,13 +4,7 @@ from collections import deque
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-import pmt
 from numpy.typing import NDArray
-
-from ..errors import check_integer
-from ..phy.frame.packet import Label
-from .messages import BURST, PACKET_LEN, burst_dict
 
 Tags = Sequence[tuple[Any, Any]]
 
@@ -23,7 +17,7 @@ class Outbox:
     """
 
     def __init__(self, block: Any) -> None:
-        self._block = block
+        self._block = block.gateway  # the C++ side, which makes no reference cycle
         self._queue: deque[tuple[NDArray[Any], Tags]] = deque()
         self._items = self.written = 0
 
@@ -52,17 +46,10 @@ class Outbox:
         self.written += done
         return done
 
-
-class BurstOutbox(Outbox):
-    """Tags bursts, and follows each with `gap` zeros."""
-
-    def __init__(self, block: Any, gap: int) -> None:
-        super().__init__(block)
-        self.gap = check_integer("gap", gap, 0, 2**40)
-        self._silence = np.broadcast_to(np.complex64(0), self.gap)
-
-    def put_bursts(self, labels: Sequence[Label], bursts: Sequence[NDArray[Any]]) -> None:
-        for label, burst in zip(labels, bursts, strict=True):
-            length = pmt.from_long(len(burst) + self.gap)
-            self.put(burst, [(PACKET_LEN, length), (BURST, burst_dict(label, len(burst)))])
-            self.put(self._silence)
+    def drop_begun(self) -> list[NDArray[Any]]:
+        """Remove and return all before the next tags: the rest of a packet that a stop has cut."""
+        dropped = []
+        while self._queue and not self._queue[0][1]:
+            dropped.append(self._queue.popleft()[0])
+            self._items -= len(dropped[-1])
+        return dropped

@@ -2,28 +2,48 @@
 
 import os
 import tempfile
+import weakref
 import zlib
+from dataclasses import dataclass
 from typing import BinaryIO, NamedTuple
 
-from ..phy.frame.packet import SEQUENCE_PERIOD, Packet
+from ..phy.frame.packet import SEQUENCE_PERIOD, TRANSFER_ID_BITS, Packet
 
 _BLOCK = 1 << 20
 
 
+@dataclass
 class Numbering:
-    """Numbers payloads from 0, and starts again after the last of a transfer."""
+    """Numbers payloads from 0, and starts again after the last of a transfer.
 
-    def __init__(self) -> None:
-        self._sequence = self._bytes = self._crc = 0
+    Attributes:
+        sequence: Of the next packet.
+        size, crc: Of the transfer so far.
+        transfer_id: None between transfers.
+    """
 
-    def packet(self, payload: bytes, last: bool = False) -> Packet:
-        sequence, size = self._sequence, self._bytes + len(payload)
-        crc = zlib.crc32(payload, self._crc)
+    sequence: int = 0
+    size: int = 0
+    crc: int = 0
+    transfer_id: int | None = None
+
+    def packet(self, payload: bytes, last: bool = False, transfer_id: int | None = None) -> Packet:
+        """The next packet. A payload that is too long takes its number before it is refused.
+
+        A `transfer_id` other than the present one begins a new transfer. With none, a transfer is
+        named by the CRC of its first payload, so that runs are repeatable.
+        """
+        if self.transfer_id is None or transfer_id not in (None, self.transfer_id):
+            if transfer_id is None:
+                transfer_id = zlib.crc32(payload) % 2**TRANSFER_ID_BITS
+            self.sequence, self.size, self.crc, self.transfer_id = 0, 0, 0, transfer_id
+        sequence, transfer_id = self.sequence, self.transfer_id
+        self.sequence = (sequence + 1) % SEQUENCE_PERIOD
+        self.size, self.crc = self.size + len(payload), zlib.crc32(payload, self.crc)
         if last:
-            self._sequence = self._bytes = self._crc = 0
-            return Packet(payload, sequence, True, size, crc)
-        self._sequence, self._bytes, self._crc = (sequence + 1) % SEQUENCE_PERIOD, size, crc
-        return Packet(payload, sequence)
+            self.transfer_id = None
+            return Packet(payload, sequence, True, self.size, self.crc, transfer_id)
+        return Packet(payload, sequence, transfer_id=transfer_id)
 
 
 class Outcome(NamedTuple):
@@ -77,6 +97,8 @@ class Reassembler:
         self._spool: BinaryIO | None = None
         # One bit a packet, in pages, so that memory stays small.
         self._waiting: dict[int, int] = {}
+        self._missing: list[tuple[int, int | None]] = []
+        self._before_finish = (0, 0, 0)
 
     @property
     def complete(self) -> bool:
@@ -95,7 +117,9 @@ class Reassembler:
             self._write(payload)
         elif len(payload) == (self._packet_size or len(payload)):
             self._packet_size = len(payload)
-            self._spool = self._spool or tempfile.TemporaryFile()  # noqa: SIM115
+            if not self._spool:
+                self._spool = tempfile.TemporaryFile()  # noqa: SIM115
+                weakref.finalize(self, self._spool.close)
             os.pwrite(self._spool.fileno(), payload, sequence * len(payload))
             page, bit = divmod(sequence, 1024)
             self._waiting[page] = self._waiting.get(page, 0) | 1 << bit
@@ -106,22 +130,29 @@ class Reassembler:
 
     def finish(self) -> Outcome:
         """Write what is waiting, around the gaps."""
-        missing: list[tuple[int, int | None]] = []
+        self._before_finish = (self._next, self._written, self._crc)
+        missing = self._missing
         size, last = self._packet_size or 0, self._last
         for page in sorted(self._waiting):
             for sequence in range(max(page * 1024, self._next), (page + 1) * 1024):
                 if sequence > self._next and self._is_waiting(sequence) and not self.complete:
                     missing.append(self._skip(sequence, (sequence - self._next) * size))
         if last is None:
-            missing.append((self._written, None))
+            missing = [*missing, (self._written, None)]
         elif not self.complete:
             offset = last.transfer_bytes - len(last.payload)
             missing.append(self._skip(last.sequence, max(offset - self._written, 0)))
-        if self._spool:
-            self._spool.close()
         lost = max(self._next - self._packets, 0) + (last is None)
         mixed = bool(last and not missing and self._crc != last.transfer_crc)
-        return Outcome(self._packets, lost, self._written, missing, mixed)
+        return Outcome(self._packets, lost, self._written, list(missing), mixed)
+
+    def resume(self, output: BinaryIO, rewind: bool) -> None:
+        """Go on after `finish`. With `rewind`, `output` is a copy, whose gaps open again."""
+        self._output = output
+        if rewind:
+            self._next, self._written, self._crc = self._before_finish
+            self._missing = []
+            output.truncate(output.seek(self._written))
 
     def _is_waiting(self, sequence: int) -> bool:
         page, bit = divmod(sequence, 1024)

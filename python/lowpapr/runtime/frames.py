@@ -1,0 +1,82 @@
+"""The base of blocks that work on whole frames, which may be longer than GNU Radio's buffers."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pmt
+from gnuradio import gr
+from numpy.typing import NDArray
+
+from ..errors import InputError
+from .block import Block, Buffers
+from .mapping import enlarge_output
+from .messages import PACKET_LEN
+from .outbox import Outbox
+
+
+class Frame(NamedTuple):
+    """The items under one length tag, and the other tags of the first, by name."""
+
+    items: NDArray[Any]
+    tags: dict[str, Any]
+
+
+class FrameBlock(Block):
+    """Gathers the frames that ``packet_len`` tags mark, and hands them to `_emit`."""
+
+    def __init__(self, name: str, in_type: Any, out_type: Any) -> None:
+        super().__init__(name, [in_type], [out_type])
+        self._outbox = Outbox(self)
+        # The frame that has begun.
+        self._pieces: list[NDArray[Any]] = []
+        self._tags: dict[str, Any] = {}
+        self._left = 0
+        self.set_tag_propagation_policy(gr.TPP_DONT)
+        enlarge_output(self, out_type)
+
+    def _check(self, length: int, tags: dict[str, Any]) -> None:
+        """Refuse a frame by its tags, before its items are gathered."""
+
+    def _emit(self, frames: list[Frame]) -> None:
+        """Put the output of some frames in the outbox."""
+        raise NotImplementedError
+
+    def _on_restart(self) -> None:
+        self._outbox.drop_begun()
+        self._pieces, self._left = [], 0
+
+    def _needs(self) -> int:
+        return 0 if self._outbox else 1
+
+    def _process(self, inputs: Buffers, outputs: Buffers) -> int:
+        if len(self._outbox) < len(outputs[0]) and len(inputs[0]):
+            if frames := self._gather(inputs[0].copy()):
+                self._emit(frames)
+            self.consume(0, len(inputs[0]))
+        return self._outbox.drain(outputs[0])
+
+    def _gather(self, items: NDArray[Any]) -> list[Frame]:
+        first, done, frames = self.nitems_read(0), 0, []
+        tags: dict[int, dict[str, Any]] = {}
+        for tag in self.get_tags_in_window(0, 0, len(items)):
+            tags.setdefault(tag.offset - first, {})[pmt.symbol_to_string(tag.key)] = tag.value
+        while done < len(items):
+            if not self._left:
+                self._begin(first + done, tags.get(done, {}))
+            self._pieces.append(piece := items[done : done + self._left])
+            done += len(piece)
+            self._left -= len(piece)
+            if not self._left:
+                frames.append(Frame(np.concatenate(self._pieces), self._tags))
+                self._pieces = []
+        return frames
+
+    def _begin(self, offset: int, tags: dict[str, Any]) -> None:
+        length = tags.pop(str(PACKET_LEN), pmt.PMT_NIL)
+        if not (pmt.is_integer(length) and pmt.to_long(length) > 0):
+            raise InputError(
+                f"item {offset} of the input starts no frame: the chain must begin with the "
+                "Framer, and its blocks must share one profile and code"
+            )
+        self._check(pmt.to_long(length), tags)
+        self._left, self._tags = pmt.to_long(length), tags
