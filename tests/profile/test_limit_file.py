@@ -48,6 +48,8 @@ def load(tmp_path):
         "No.,Offset/kHz,Limit/dB\n1,0,0\n2,600,0\n3,600,-10\n4,1250,-30.5",
         "# offset (kHz)  level (dB)\n0  0\n600  0\n# a step\n600 -10 # here\n1250  -30.5",
         "Note,Offset (kHz),Level (dBr)\ncentre,0,0\nband edge,600,0\n,600,-10\n2nd,1250,-30.5",
+        "Offset (K Hz),Level (D Br)\n0,0\n600,0\n600,-10\n1250,-30.5",
+        "Offset,Level\nkilohertz,dB\n0,0\n600,0\n600,-10\n1250,-30.5",
         "a;0;0\nb;600k;0\nc;600k;-10\nd;1250k;-30,5",
         "Mask for 20 MHz\nOffset,Level\n[kHz],[dBr]\n0,0\n600,0\n600,-10\n1250,-30.5",
         "Name\tLevel\tOffset\n\tdB\tkHz\na\t0\t0\n\t0\t600\n\t-10\t600\nb\t-30.5\t1250",
@@ -71,6 +73,7 @@ def test_encodings(encoding, load):
     ("text", "message"),
     [
         ("", "no rows"),
+        ("Hz,dB\n600,(10)\n700,(20)", "no rows.*; line 2 is '600,.10.'"),
         ("PK\x03\x04\x14\0\0\0\x08\0x", "not a text file"),
         ("0;0\n6e5;n/a\n7e5;-20", "line 2: .*'n/a'"),
         ("0;\n6e5;0\n7e5;-20", "line 1: expected an offset and a level"),

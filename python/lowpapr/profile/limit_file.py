@@ -8,9 +8,10 @@ from ..quantities import parse_db, parse_hz
 from .limit_table import UNIT, Cells, read_table
 from .yaml_file import read_text
 
+_UNITS = {"h": "Hz", "k": "kHz", "m": "MHz", "g": "GHz"}
 _X_UNIT_KEY = re.compile(r"(x|freq).*unit", re.I)
 _Y_UNIT_KEY = re.compile(r"(y|ampl|level).*unit", re.I)
-_ABSOLUTE = re.compile(r"db[mwuμv]", re.I)
+_ABSOLUTE = re.compile(r"d ?b[mwuμv]", re.I)
 _MAYBE_THOUSANDS = re.compile(r"\D*[1-9]\d{0,2}[.,]\d{3} ?([kmg]?(hz)?)", re.I)
 
 
@@ -38,12 +39,11 @@ def _offset_unit(header: list[Cells], x_name: str, y_name: str) -> str:
     if any(map(_ABSOLUTE.search, [y_name, *y_units])):
         raise InputError("the levels are absolute: give them in dBr, with 0 at the signal's peak")
     x_units = [" ".join(row[1:]) for row in header if _X_UNIT_KEY.match(row[0][:80])]
-    units = {unit.lower(): unit for unit in UNIT.findall(" ".join([x_name, *x_units]))}
+    found = UNIT.findall(" ".join([x_name, *x_units]))
+    units = list(dict.fromkeys(_UNITS[unit[0].lower()] for unit in found))
     if len(units) > 1:
-        raise InputError(
-            f"the header gives the offsets in {' and '.join(units.values())}: keep one"
-        )
-    return "".join(units.values())
+        raise InputError(f"the header gives the offsets in {' and '.join(units)}: keep one")
+    return "".join(units)
 
 
 def _decimal_mark(pairs: list[tuple[str, str]], unit: str) -> str:

@@ -14,11 +14,11 @@ from ..errors import InputError
 
 Cells = list[str]
 
-UNIT = re.compile(r"(?<![a-z])[kmg]?hz(?![a-z])", re.I)
+UNIT = re.compile(r"(?<![a-z])(?:(?:kilo|mega|giga|[kmg])[ _-]?)?(?:hz|hertz)(?![a-z])", re.I)
 
 _QUANTITY = re.compile(r"[+\-−–]? ?[.,]?\d[\d.,' _]{0,40}(e[+-]?\d+)? ?([kmg]?(hz)?|db\w*)", re.I)
-_ONLY_UNIT = re.compile(r"[(\[]?(in )?([kmg]?hz|db\w*|-?)[)\]]?", re.I)
-_FREQUENCY = re.compile(r"freq|offset|hz", re.I)
+_ONLY_UNIT = re.compile(rf"[(\[]?(in )?({UNIT.pattern}|db\w*|-?)[)\]]?", re.I)
+_FREQUENCY = re.compile(r"freq|offset|hz|hertz", re.I)
 _LEVEL = re.compile(r"db|level|limit|ampl", re.I)
 _WORD = re.compile(r"(?<![^\W\d_])(?![kmg]hz\b|db\w\b)[^\W\d_]{3}|[\u2e80-\ud7ff]", re.I)
 _DATE_OR_TIME = re.compile(r"\d{1,4}([./-])\d\d?\1\d{2,4}|\d:\d\d:\d\d")
@@ -57,7 +57,9 @@ def read_table(text: str) -> Table:
     shapes = collections.Counter(tuple(_numbers(row.cells)[:2]) for row in rows)
     usual = next((shape for shape, _ in shapes.most_common() if len(shape) == 2), None)
     if usual is None:
-        raise InputError("found no rows of an offset and a level, such as 9e6;-20")
+        numeric = next((row for row in rows if _is_value(row.text)), None)
+        first = f"; line {numeric.number} is {numeric.text!r:.80}" if numeric else ""
+        raise InputError(f"found no rows of an offset and a level, such as 9e6;-20{first}")
     whole = [index for index, row in enumerate(rows) if set(usual) <= set(_numbers(row.cells))]
     header, body, footer = rows[: whole[0]], rows[whole[0] : whole[-1] + 1], rows[whole[-1] + 1 :]
 
