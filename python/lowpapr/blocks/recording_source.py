@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Generator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -35,16 +35,16 @@ class recording_source(Block):
         pad: int = 0,
     ) -> None:
         super().__init__("recording_source", None, [np.complex64])
-        self._pad = check_integer("pad", pad, 0)
+        pad = check_integer("pad", pad, 0)
         self.recording = path if isinstance(path, Recording) else open_recording(path, format)
         if repeat and self.recording.samples is None:
             raise InputError(f"{self.recording.name} is a pipe, which cannot repeat")
-        self._repeat = repeat
         self._speaks = self.recording is not path
         self._warnings_said = 0
         self.samples_read = 0
-        # These outlast a stop, so that lock() and unlock() lose no sample.
-        self._chunks = self._play()
+        # These outlast a stop, so that the next start goes on from here. The generator holds the
+        # open file, and closes it at the end or when the block is dropped.
+        self._chunks = _play(self.recording, pad, repeat)
         self._pending: Samples = np.empty(0, np.complex64)
         self._padding = False
         self._say_warnings()
@@ -53,7 +53,7 @@ class recording_source(Block):
     def _process(self, inputs: Buffers, outputs: Buffers) -> int:
         if not len(self._pending):
             try:
-                self._pending = next(self._chunks)
+                self._pending, self._padding = next(self._chunks)
             except StopIteration:
                 return WORK_DONE
             finally:
@@ -64,18 +64,19 @@ class recording_source(Block):
         self.samples_read += 0 if self._padding else count
         return count
 
-    def _play(self) -> Generator[Samples, None, None]:
-        while True:
-            self._padding = False
-            yield from self.recording.chunks(2 * CHUNK_SAMPLES)
-            self._padding = True
-            for start in range(0, self._pad, CHUNK_SAMPLES):
-                yield np.zeros(min(CHUNK_SAMPLES, self._pad - start), np.complex64)
-            if not self._repeat:
-                return
-
     def _say_warnings(self) -> None:
         if self._speaks:
             for warning in self.recording.warnings[self._warnings_said :]:
                 print(f"lowpapr: warning: {warning}", file=sys.stderr)
                 self._warnings_said += 1
+
+
+def _play(recording: Recording, pad: int, repeat: bool) -> Iterator[tuple[Samples, bool]]:
+    """Each chunk to send, and whether it is padding."""
+    while True:
+        for chunk in recording.chunks(2 * CHUNK_SAMPLES):
+            yield chunk, False
+        for start in range(0, pad, CHUNK_SAMPLES):
+            yield np.zeros(min(CHUNK_SAMPLES, pad - start), np.complex64), True
+        if not repeat:
+            return
