@@ -6,6 +6,7 @@ import pytest
 import scipy.signal
 from gnuradio import lowpapr
 from gnuradio.lowpapr.cli import main
+from gnuradio.lowpapr.measure.emission import occupied_subcarriers
 from gnuradio.lowpapr.measure.spectrum import Welch
 from gnuradio.lowpapr.measure.survey import Survey
 from gnuradio.lowpapr.phy.frame.packet import Packet
@@ -30,6 +31,18 @@ def measure(tmp_path, capsys):
         return err if status == 2 else out if table else json.loads(out)
 
     return run
+
+
+def test_version_2_is_stored_and_measured_over_its_whole_band(measure, tmp_path, rng):
+    profile = {"version": 2, "code": {"family": "golay", "m": 4}, "fec": "1/2", "peak": 2.5}
+    plan = lowpapr.load_plan(profile)
+    writer = RecordingWriter(tmp_path / "a.sigmf-data", None, 2e6, plan.to_profile())
+    writer.write(Transmitter(plan).bursts([Packet(rng.bytes(100), 0)]))
+    writer.commit()
+    assert lowpapr.load_plan(lowpapr.open_recording(tmp_path / "a.sigmf-data").profile) == plan
+    report = measure(tmp_path / "a.sigmf-data")
+    assert report["papr_db"] <= report["limiter_papr_db"] == 2.5
+    assert (len(plan.used_carriers), len(occupied_subcarriers(plan))) == (16, 64)
 
 
 def test_the_picture_cannot_replace_the_recording(measure, tmp_path, rng):

@@ -101,7 +101,7 @@ class _SampleMeter:
         self._open = peaks[-1], energies[-1], counts[-1]
         read = np.flatnonzero(energies[:-1])
         ratios = peaks[read] / (self._mean_power or energies[read] / counts[read])
-        envelope = trace.points.ravel() / np.float32(self._mean_power or 1)
+        envelope = np.divide(trace.points.ravel(), self._mean_power or 1, dtype=np.float32)
         return Readings(positions[read], ratios.astype(np.float32), envelope, *totals)
 
 

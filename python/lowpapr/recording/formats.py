@@ -44,7 +44,7 @@ class SampleType:
     """A complex SigMF datatype. Integers are scaled so that full scale is 1 on each of I and Q."""
 
     name: str
-    part: np.dtype[Any]
+    part: "np.dtype[Any]"  # NumPy 1.21 cannot evaluate it
 
     @classmethod
     def named(cls, name: str) -> "SampleType":

@@ -83,8 +83,9 @@ def _read_edited(data: bytes) -> tuple[dict[str, Any], list[str]]:
         if not re.search(r"[\n,}\]]", rest):
             raise InputError(f"it is cut off at line {error.lineno}") from None
         found = rest[:24].partition("\n")[0].strip()
+        advice = "; save it as UTF-8" if "\ufffd" in written else ""
         raise InputError(
-            f"line {error.lineno} is not JSON: {error.msg.lower()}, found {found!r}"
+            f"line {error.lineno} is not JSON: {error.msg.lower()}, found {found!r}{advice}"
         ) from None
     except (ValueError, RecursionError):
         raise InputError("it is nested too deeply, or has a number that is too long") from None
