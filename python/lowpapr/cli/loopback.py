@@ -63,7 +63,7 @@ def run(args: argparse.Namespace) -> int:
         sent, received, uncoded, recording = (
             os.path.join(folder, name) for name in ("sent", "received", "uncoded.cf32", "link.cf32")
         )
-        with open_input(args.file) as source, open(sent, "wb") as copy:
+        with open_input(args.file) as source, AtomicFile(sent) as copy:
             shutil.copyfileobj(source, copy)
         recording = args.recording or recording
         ours = _transmit(args, sent, plan, recording)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 Reals = NDArray[np.float64]
 
-# The sidelobes of allowed carriers stay under this level, and a carrier that is on does not.
+# The sidelobes of allowed subcarriers stay under this level, and a subcarrier that is on does not.
 FORBIDDEN_DB = -6.0
 # A Hann window spreads a tone over so many bins to either side.
 _BLUR_BINS = 2
@@ -34,7 +34,7 @@ class Segment:
         name: ``notch``, ``limit`` or ``forbidden carriers``.
         low_hz, high_hz: Offsets from the centre; infinite where a limit line runs on.
         limit_db: The limit where the margin is least. A notch's counts from the mean density on
-            the carriers in use, and the others from the peak density there.
+            the subcarriers in use, and the others from the peak density there.
         margin_db: Negative for a breach; None if the spectrum does not show this stretch.
     """
 
@@ -54,8 +54,8 @@ def check_emission(plan: Plan, frequencies_hz: ArrayLike, density: ArrayLike) ->
     """Compare a spectrum with each part of the plan's mask, by rising frequency.
 
     `density` is power, not decibels, at any scale and on evenly spaced offsets in any order. It is
-    averaged over one carrier spacing, which quiets an estimator's noise and gives a tone the same
-    level at every resolution. Four or more bins a carrier are best.
+    averaged over one subcarrier spacing, which quiets an estimator's noise and gives a tone the
+    same level at every resolution. Four or more bins per subcarrier are best.
     """
     spectrum = _Spectrum(plan, frequencies_hz, density)
     segments = [*_notches(plan, spectrum), *_limits(plan, spectrum), *_forbidden(plan, spectrum)]
@@ -79,7 +79,7 @@ def segment_table(segments: Iterable[Segment]) -> Sequence[Sequence[str]]:
 def draw_mask(axes: "Axes", plan: Plan, peak_db: float = 0.0, unit_hz: float = 1.0) -> None:
     """Draw forbidden carriers, notches and limits on axes whose x counts in `unit_hz`.
 
-    0 dB is the mean density on the carriers in use, and `peak_db` is the peak there.
+    0 dB is the mean density on the subcarriers in use, and `peak_db` is the peak there.
     """
     half = plan.spacing_hz / 2
     for index, (low_hz, high_hz) in enumerate(_gaps(plan)):
@@ -113,7 +113,7 @@ def draw_emission(axes: "Axes", plan: Plan, frequencies_hz: ArrayLike, density: 
 
 
 class _Spectrum:
-    """A density on rising bins, with the mean and the peak on a plan's carriers (0 if unseen)."""
+    """A density on rising bins, with its mean and peak on a plan's subcarriers (0 if unseen)."""
 
     def __init__(self, plan: Plan, frequencies_hz: ArrayLike, density: ArrayLike) -> None:
         offsets, values = np.asarray(frequencies_hz, float), np.asarray(density, float)
@@ -136,7 +136,7 @@ class _Spectrum:
             self.peak = float(self.smooth(self.density)[in_band(self.middles_hz)].max())
 
     def smooth(self, values: Reals) -> Reals:
-        """Means over every run of one carrier spacing, or over all if there are fewer."""
+        """Means over every run of one subcarrier spacing, or over all if there are fewer."""
         bins = min(self._bins, len(values))
         return np.convolve(values, np.full(bins, 1 / bins), "valid").astype(np.float64)
 
@@ -190,7 +190,7 @@ def _limits(plan: Plan, spectrum: _Spectrum) -> Iterator[Segment]:
 
 
 def _forbidden(plan: Plan, spectrum: _Spectrum) -> Iterator[Segment]:
-    """Runs of two or more. A single empty carrier is filled by its neighbours' sidelobes."""
+    """Runs of two or more. A single empty subcarrier is filled by its neighbours' sidelobes."""
     for start, end in _gaps(plan):
         for low, high, seen in spectrum.parts(start, end) if start < end else ():
             level = spectrum.highest(low, high) if seen else None
@@ -199,7 +199,7 @@ def _forbidden(plan: Plan, spectrum: _Spectrum) -> Iterator[Segment]:
 
 
 def _gaps(plan: Plan) -> Iterator[tuple[float, float]]:
-    """The offsets of the first and the last carrier of each run that the mask leaves out."""
+    """The offsets of the first and the last subcarrier of each run that the mask leaves out."""
     below, above = -(plan.fft_len // 2) - 1, (plan.fft_len + 1) // 2
     ranges = [(below, below), *plan.mask.carriers, (above, above)]
     for (_, last), (first, _) in itertools.pairwise(ranges):

@@ -1,4 +1,4 @@
-"""PMEPR readings from carrier vectors, from runs of samples and from bursts."""
+"""PMEPR readings from subcarrier vectors, from runs of samples and from bursts."""
 
 import math
 from collections import deque
@@ -35,7 +35,7 @@ class Readings(NamedTuple):
 
 
 class WordMeter:
-    """One reading for each vector of carriers, against `mean_power` or else its own power."""
+    """One reading for each vector of subcarriers, against `mean_power` or else its own power."""
 
     def __init__(
         self, oversample: int, mean_power: float | None, idle_power: float, envelope: bool
@@ -137,7 +137,7 @@ class WindowMeter(_SampleMeter):
 
 
 class BurstMeter(_SampleMeter):
-    """One reading for each marked burst, rebuilt alone with silence on both sides."""
+    """One reading for each marked burst, reconstructed alone with silence on both sides."""
 
     def __init__(
         self, oversample: int, mean_power: float | None, idle_power: float, envelope: bool

@@ -21,7 +21,7 @@ def check_oversample(oversample: object) -> int:
 def envelope_power(words: ArrayLike, oversample: int = 8) -> NDArray[np.floating]:
     """Power of words ``(..., carriers)`` over one symbol, ``(..., carriers * oversample)``.
 
-    Its mean is the sum of the carriers' powers.
+    Its mean is the sum of the subcarriers' powers.
     """
     chips = _as_complex("words", words)
     points = chips.shape[-1] * check_oversample(oversample)
@@ -33,7 +33,7 @@ def pmepr(
 ) -> NDArray[np.float64]:
     """Peak-to-mean envelope power ratio of each word ``(..., carriers)``, as a ratio.
 
-    Chips sit on evenly spaced carriers, with a zero for an empty one. The mean is the word's own
+    Chips sit on evenly spaced subcarriers, with a zero for an empty one. The mean is the word's own
     power, so a word of zeros gives NaN. To compare with a code's bound give `mean_power`, the mean
     of Σ|chip|² over the code, which is its number of non-zero chips.
 
@@ -55,7 +55,7 @@ def pmepr(
 
 
 def papr_db(samples: ArrayLike, oversample: int = 8) -> NDArray[np.float64]:
-    """Peak over mean power of each burst ``(..., samples)``, as a DAC rebuilds it.
+    """Peak over mean power of each burst ``(..., samples)``, as a DAC reconstructs it.
 
     The burst is interpolated ideally, with silence before and after it. The mean is that of the
     samples given, so cut off any gap first.

@@ -11,7 +11,6 @@ from .formats import SampleType
 
 HEAD_BYTES = 4096
 _SIGNATURES = {
-    rb"(RIFF|RIFX|RF64)....WAVE": "a WAV file",
     rb"BW64....WAVE": "a BW64 file",
     rb"riff\x2e\x91\xcf\x11": "a Wave64 file",
     rb"FORM....AIF[FC]|fLaC[\x00\x80]|OggS\x00|caff\x00\x01|\.snd\x00": "an audio file",

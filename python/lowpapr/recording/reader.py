@@ -11,7 +11,6 @@ from typing import IO, Any
 import numpy as np
 
 from ..errors import InputError
-from . import file_meta, wav
 from .containers import Archive, Folder, read_pipe
 from .formats import (
     DATA_ENDING,
@@ -23,8 +22,9 @@ from .formats import (
     locate,
     unknown_format,
 )
+from .headers import DETACHED_ENDING, check_is_raw, head_of, read_header
 from .metadata import Metadata, parse_rate, read_metadata
-from .plausibility import HEAD_BYTES, doubt_about, other_kind_of_file
+from .plausibility import HEAD_BYTES, doubt_about
 
 CHUNK_SAMPLES = 1 << 16
 _JUDGED_BYTES = 1 << 15  # of a pipe, which may deliver a few at a time
@@ -133,30 +133,25 @@ class Recording:
     def _read_header(self, location: Location) -> Location:
         """Obey a header in the file or beside it, whatever the name and the format say."""
         path = location.data.parent / self._data_name
-        if path.suffix == ".hdr" and path.with_suffix("").is_file():
+        if path.suffix == DETACHED_ENDING and path.with_suffix("").is_file():
             self._paths.append(path := path.with_suffix(""))
             self._data_name = path.name
-        detached = path.with_name(f"{path.name}.hdr")
-        head = _head_of(path)
-        if wav.SIGNATURE.match(head):
-            found = wav.read_wav_header(path)
-        elif file_meta.SIGNATURE.match(head):
-            found = file_meta.read_file_meta(path, inline=True)
-        elif os.path.isfile(detached) and file_meta.SIGNATURE.match(_head_of(detached)):
-            found = file_meta.read_file_meta(detached, inline=False)
-            self._paths.append(detached)
-            if not found.datatype and not location.raw:
-                raise InputError(
-                    "File Meta Sink recorded real values in it; if they are I and Q in turn, "
-                    "give the format"
-                )
-        else:
-            if not location.meta and not location.raw:
-                _refuse_other_kinds(head, "I/Q")
-                if location.wav and head:
-                    raise InputError("it has no WAV header; if it is raw I/Q, give the format")
-                raise unknown_format() if head else InputError(_EMPTY)
-            return location
+        if not (header := read_header(path)):
+            if location.meta or location.raw:
+                return location
+            if not (head := head_of(path)):
+                raise InputError(_EMPTY)
+            check_is_raw(head, "I/Q")
+            if location.wav:
+                raise InputError("it has no WAV header; if it is raw I/Q, give the format")
+            raise unknown_format()
+        found, holder = header
+        self._paths.append(holder)
+        if not found.datatype and not location.raw:
+            raise InputError(
+                "File Meta Sink recorded real values in it; if they are I and Q in turn, give the "
+                "format"
+            )
         if location.raw and found.datatype not in (None, location.sample_type.name):
             self._warn(f"its header says {found.datatype}, so it is not read as {location.raw}")
         self._meta = dataclasses.replace(
@@ -189,7 +184,7 @@ class Recording:
         size = self._files.size(self._data_name)
         if not self._meta.headers:
             with self._files.open(self._data_name) as file:
-                _refuse_other_kinds(file.read(HEAD_BYTES), self.sample_type.name)
+                check_is_raw(file.read(HEAD_BYTES), self.sample_type.name)
         size -= self._meta.trailing_bytes
         for start, header in self._meta.headers:
             size -= max(0, min(header, size - start * self._frame))
@@ -221,12 +216,7 @@ class Recording:
                 if len(head) >= _PIPE_HEAD_BYTES:
                     break
                 yield b""
-            if wav.SIGNATURE.match(head) or file_meta.SIGNATURE.match(head):
-                raise InputError(
-                    "it starts with a WAV or File Meta Sink header, and a pipe carries raw "
-                    "samples only: give the file's name"
-                )
-            _refuse_other_kinds(head, self.sample_type.name)
+            check_is_raw(head, self.sample_type.name)
             yield head
             yield from pieces
 
@@ -281,16 +271,6 @@ class Recording:
         except OSError as error:
             name = error.filename or self.name
             raise InputError(f"cannot read {name}: {error.strerror or error}") from None
-
-
-def _head_of(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(HEAD_BYTES)
-
-
-def _refuse_other_kinds(head: bytes, expected: str) -> None:
-    if kind := other_kind_of_file(head):
-        raise InputError(f"it is {kind}, not {expected} samples")
 
 
 def files_of(recording: Recording) -> list[str | Path]:
