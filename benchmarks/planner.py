@@ -1,14 +1,16 @@
-"""Time the planner on masks of 1,024 carriers.
+"""Time the planner on masks of 1,024 subcarriers, and a version 2 receiver's worst mode.
 
 ./dev run python benchmarks/planner.py
 """
 
+import itertools
 import random
 import time
 from typing import Any
 
-from gnuradio.lowpapr import load_plan
+from gnuradio.lowpapr import Plan, load_plan, make_code
 from gnuradio.lowpapr.cli.shared.common import print_table
+from gnuradio.lowpapr.spectrum.band import plan_for
 
 CODES = {"largest Golay": "golay", "code: auto": "auto"}
 NOTCHES = [
@@ -18,7 +20,7 @@ NOTCHES = [
 
 
 def with_holes(count: int, widest: int) -> list[int]:
-    """1,024 carriers, less `count` holes at fixed random places."""
+    """1,024 subcarriers, less `count` holes at fixed random places."""
     rng, carriers = random.Random(1), set(range(-512, 512))
     for _ in range(count):
         start = rng.randrange(-512, 512)
@@ -35,17 +37,28 @@ def main() -> None:
         "4 notches": {"carriers": [[-512, 511]], "notches": NOTCHES},
         "4 notches, 30 holes": {"carriers": with_holes(30, 5), "notches": NOTCHES},
     }
-    ofdm = {"fft_len": 2048, "cp_len": 128, "taper": 16}
+    numerology = {"sample_rate": 20e6, "ofdm": {"fft_len": 2048, "cp_len": 128, "taper": 16}}
+    numerologies = {1: numerology, 2: numerology | {"ofdm": {"fft_len": 2048}}}
     rows = []
     for name, mask in masks.items():
-        for job, code in CODES.items():
+        for (version, keys), (job, code) in itertools.product(numerologies.items(), CODES.items()):
             start = time.process_time()
-            plan = load_plan(
-                {"version": 1, "sample_rate": 20e6, "code": code, "ofdm": ofdm, "mask": mask}
-            )
+            plan = load_plan({"version": version, "code": code, "mask": mask, **keys})
             seconds = f"{time.process_time() - start:.2f}"
-            rows.append((name, job, f"{plan.code} × {plan.words_per_symbol}", plan.taper, seconds))
-    print_table(rows, ("mask", "job", "plan", "taper", "CPU seconds"))
+            found = f"{plan.code} × {plan.words_per_symbol}"
+            rows.append((name, version, job, found, plan.taper, seconds))
+        rows.append((name, 2, "slowest header", "", "", f"{slowest_header(plan):.2f}"))
+    print_table(rows, ("mask", "version", "job", "plan", "taper", "CPU seconds"))
+
+
+def slowest_header(plan: Plan) -> float:
+    """The most CPU seconds that one of a few barely possible modes takes to place or refuse."""
+    seconds = []
+    for radix, m, words in ((2, 8, 3), (2, 4, 42), (16, 2, 2), (3, 5, 1)):
+        start = time.process_time()
+        plan_for(plan, make_code("rudin-shapiro", radix=radix, m=m), words, None)
+        seconds.append(time.process_time() - start)
+    return max(seconds)
 
 
 if __name__ == "__main__":

@@ -3,6 +3,8 @@ import json
 import pytest
 from gnuradio.lowpapr import load_plan
 from gnuradio.lowpapr.cli import main
+from gnuradio.lowpapr.phy.frame.packet import Packet
+from gnuradio.lowpapr.phy.transmitter import Transmitter
 from gnuradio.lowpapr.profile.loader import builtin_profiles
 
 
@@ -27,7 +29,7 @@ def test_json_has_the_fixed_keys(plan):
 
 def test_a_saved_plan_is_the_same_plan(plan, tmp_path):
     text = plan("sparse-notched", "-o", "saved.yml", "--plot", "$a$.png").out
-    assert "shifts below 17 carriers" in text
+    assert "shifts below 17 subcarriers" in text
     assert load_plan("saved.yml") == load_plan("sparse-notched")
     assert plan("saved.yml", "-o", "-").out == (tmp_path / "saved.yml").read_text()
     assert (tmp_path / "$a$.png").read_bytes().startswith(b"\x89PNG")
@@ -42,7 +44,7 @@ def test_auto_shows_runners_up_with_their_snr(plan, tmp_path):
     assert report["snr_db"] > report["runners_up"][0]["snr_db"] + 3
 
 
-def test_a_taper_that_rings_gets_a_warning_with_its_cure(plan, tmp_path):
+def test_a_taper_that_rings_gets_a_warning_with_its_fix(plan, tmp_path):
     text = "version: 1\nmask: {carriers: [[-15, 48]]}\n"
     (tmp_path / "edge.yml").write_text(text)
     assert "raise ofdm.taper to 8" in plan("edge.yml").err
@@ -50,10 +52,40 @@ def test_a_taper_that_rings_gets_a_warning_with_its_cure(plan, tmp_path):
     assert plan("edge.yml").err == ""
 
 
+def test_version_2_shows_the_rate_of_its_real_bursts(plan, tmp_path):
+    (tmp_path / "new.yml").write_text("version: 2\ncode: dft-spread\nfec: 1/2\npeak: 2.5 dB")
+    assert "PAPR to 2.5 dB" in plan("new.yml").out
+    report = json.loads(plan("new.yml", "--json", "--packet-size", "100").out)
+    burst = Transmitter(load_plan("new.yml")).bursts([Packet(bytes(100))])
+    assert report["payload_bits_per_second"] == pytest.approx(800 * 2e6 / len(burst))
+    assert (report["fec"], report["peak_db"], len(report["band"])) == ("1/2", 2.5, 64)
+
+
+def test_more_snr_buys_more_rate_within_the_margin(plan):
+    reports = [json.loads(plan("--snr", snr, "--json").out) for snr in ("0", "8 dB", "20")]
+    rates = [report["payload_bits_per_second"] for report in reports]
+    assert rates[0] < rates[1] / 2 < rates[2] / 4
+    assert all(2 <= report["margin_db"] < 4.5 for report in reports)
+    assert not reports[2]["without_limiter"]["serves_as_well"]
+
+
+def test_a_bit_rate_gets_a_saved_profile_that_just_reaches_it(plan):
+    report = json.loads(plan("--bit-rate", "1.2 Mbit/s", "-o", "new.yml", "--json").out)
+    assert 1.2e6 <= report["payload_bits_per_second"] < 1.6e6
+    assert load_plan("new.yml") == load_plan(report["profile"])
+    assert report["without_limiter"] is None
+
+
+def test_a_modest_need_is_told_that_a_golay_code_serves(plan):
+    text = plan("--bit-rate", "200k", "--snr", "6").out
+    assert "serves as well" in text
+    assert "family: golay" in text
+
+
 def test_list_describes_every_built_in_profile(plan):
     lines = plan("--list").out.splitlines()
     assert [line.split()[0] for line in lines] == builtin_profiles()
-    assert all("bits a symbol" in line for line in lines)
+    assert all(len(line.split()) > 5 for line in lines)
 
 
 @pytest.mark.parametrize(
@@ -61,7 +93,14 @@ def test_list_describes_every_built_in_profile(plan):
     [
         (["big.yml", "-o", "old.yml"], "What would fit: code: {family: golay, m: 6"),
         (["wifi", "-o", "old.yml", "--plot", "a.txt"], ".png"),
-        (["old.yml", "-o", "old.yml"], "the profile itself"),
+        (["old.yml", "-o", "old.yml"], "would overwrite the input"),
+        (["--snr", "-9", "-o", "old.yml"], "the sturdiest mode needs about"),
+        (["--snr", "6", "--bit-rate", "2M"], "This SNR carries"),
+        (["--bit-rate", "5 Mbit/s"], "the fastest carries"),
+        (["--bit-rate", "100 kB/s"], "--bit-rate: expected a rate"),
+        (["--snr", "good"], "--snr: expected a level"),
+        (["--bit-rate", "1M", "--margin", "3"], "--margin counts from --snr"),
+        (["--snr", "9", "--packet-size", "0"], "--packet-size must be"),
         (["wfi"], "did you mean 'wifi'"),
         (["wifi", "--profile", "default"], "once"),
     ],

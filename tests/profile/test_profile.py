@@ -122,16 +122,40 @@ def test_a_changed_file_is_read_again(load):
 @pytest.mark.parametrize("name", builtin_profiles())
 def test_a_resolved_profile_needs_no_search(name, monkeypatch):
     plan = load_plan(name)
-    assert f" {plan.bits_per_symbol} bits a symbol" in describe_builtin(name)
+    assert plan.version > 1 or f" {plan.bits_per_symbol} bits a symbol" in describe_builtin(name)
     monkeypatch.delattr(CubeSearch, "place")
     assert load_plan(json.loads(json.dumps(plan.to_profile()))) == plan
 
 
-def test_a_plan_made_by_hand_resolves_only_if_it_is_a_cube():
-    plan = Plan(1e6, make_code("golay", m=2), ((7, 2, -3, -8),), 32, 8, 2)
-    assert load_plan(plan.to_profile()) == plan
-    with pytest.raises(InputError, match="no cube"):
-        replace(plan, carriers=((1, 2, 3, 5),)).to_profile()
+BY_HAND = Plan(1e6, make_code("golay", m=2), ((7, 2, -3, -8),), 32, 8, 2)
+
+
+def test_a_plan_made_by_hand_is_a_plan_like_any_other():
+    assert load_plan(BY_HAND.to_profile()) == BY_HAND
+    assert {replace(BY_HAND, carriers=np.array([[7, 2, -3, -8]]))} == {BY_HAND}
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"carriers": ((1, 2, 3, 5),)}, "no cube"),
+        ({"carriers": ((1, 2, 2, 3),)}, "share subcarrier 2"),
+        ({"carriers": ((1, 2, 3, 4), (4, 5, 6, 7))}, "share subcarrier 4"),
+        ({"carriers": ((1, 2, 33, 34),)}, "from -16 to 15, not 33"),
+        ({"carriers": ((1, 2, 3, 4.5),)}, "whole number"),
+        *(({"carriers": bad}, "4 subcarriers for each") for bad in ((), (1, 2, 3, 4), ((1, 2),))),
+        ({"code": "golay"}, "make_code"),
+        ({"mask": {}}, "mask must be"),
+        ({"fft_len": 12}, "from -6 to 5"),
+        ({"cp_len": 33}, "at most fft_len"),
+        ({"taper": 9}, "at most cp_len"),
+        ({"sample_rate_hz": float("nan")}, "sample rate"),
+    ],
+    ids=str,
+)
+def test_a_plan_whose_bound_would_fail_cannot_be_made(changes, message):
+    with pytest.raises(InputError, match=message):
+        replace(BY_HAND, **changes)
 
 
 @pytest.mark.parametrize(

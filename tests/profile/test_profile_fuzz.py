@@ -9,6 +9,7 @@ from gnuradio.lowpapr.codes.registry import FAMILIES
 from gnuradio.lowpapr.profile.limit_file import read_limits
 from gnuradio.lowpapr.profile.loader import profile_yaml
 from gnuradio.lowpapr.quantities import parse_db, parse_hz
+from gnuradio.lowpapr.spectrum.band import plan_for
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -49,6 +50,17 @@ sane_profiles = st.fixed_dictionaries(
 )
 
 
+version_2_keys = st.fixed_dictionaries(
+    {"version": st.just(2)},
+    optional={
+        "fec": st.fractions(0, 1, max_denominator=12).map(str),
+        "peak": st.sampled_from(["auto", "none"]) | st.floats(0, 9),
+    },
+)
+VERSION_2 = {"version": 2, "code": "dft-spread", "fec": "1/2", "peak": "none"}
+VERSION_2["mask"] = {"notches": [{"center": 2e5, "width": 5e4}]}
+
+
 def places(value):
     """Every (container, key) in a profile."""
     for key in value if isinstance(value, dict) else range(len(value)):
@@ -63,6 +75,8 @@ def check(source):
     except InputError:
         return
     assert load_plan(plan.to_profile()) == plan
+    if plan.version == 2:
+        assert plan_for(plan, plan.code, plan.words_per_symbol, plan.fec).carriers == plan.carriers
 
 
 @thorough
@@ -79,12 +93,26 @@ def test_well_formed_profiles(profile):
     check(profile)
 
 
+@settings(max_examples=12)
+@given(sane_profiles, version_2_keys)
+def test_well_formed_profiles_of_version_2(profile, keys):
+    check(profile | keys)
+
+
 @thorough
-@given(st.sampled_from(["sparse", "dc-null", "notched", "rudin-shapiro-3"]), junk, st.data())
+@given(st.sampled_from(["fec", "peak"]), joined(*"0123459/.,½ ", "dB", "none") | junk)
+def test_the_keys_of_version_2(key, value):
+    check({"version": 2, key: value})
+
+
+@thorough
+@given(
+    st.sampled_from(["sparse", "dc-null", "notched", "rudin-shapiro-3", VERSION_2]), junk, st.data()
+)
 def test_a_profile_with_one_wrong_value(name, value, data):
     profile = load_plan(name).to_profile()
     if data.draw(st.booleans()):
-        del profile["placement"]
+        profile.pop("placement", None)
     targets = list(places(profile))
     container, key = targets[data.draw(st.integers(0, len(targets) - 1))]
     container[key] = value
@@ -95,13 +123,14 @@ def test_a_profile_with_one_wrong_value(name, value, data):
 @given(
     st.sampled_from(list(FAMILIES)),
     st.dictionaries(
-        st.sampled_from(["m", "order", "kind", "r", "users", "radix", "restricted"]),
+        st.sampled_from(["m", "order", "kind", "r", "users", "radix", "restricted", "length"]),
         small | junk,
         max_size=2,
     ),
+    st.sampled_from([{"version": 1}, {"version": 2, "peak": "none"}]),
 )
-def test_code_parameters(family, parameters):
-    check({"version": 1, "code": {"family": family, **parameters}})
+def test_code_parameters(family, parameters, keys):
+    check({**keys, "code": {"family": family, **parameters}})
 
 
 @thorough

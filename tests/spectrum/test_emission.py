@@ -143,3 +143,27 @@ def test_what_the_spectrum_cannot_show_is_unmeasured(rng):
     assert {s.margin_db for s in check_emission(plan, frequencies, 0 * density)} == {None}
     with pytest.raises(InputError, match="not decibels"):
         check_emission(plan, frequencies, 10 * np.log10(density))
+
+
+@pytest.mark.parametrize(
+    "mode",
+    [
+        {"code": "dft-spread", "fec": "1/2"},
+        {"code": {"family": "dft-spread", "order": 2}, "fec": "1/4"},
+        {"code": {"m": 4}, "fec": "3/4", "peak": "auto"},
+        {"code": {"family": "reed-muller", "r": 1}},
+    ],
+    ids=str,
+)
+def test_every_mode_of_version_2_keeps_a_notch_of_35_db(mode, rng):
+    for _ in range(2):
+        notch = {"center": rng.uniform(-4e5, 4e5), "width": rng.uniform(3e4, 2e5), "depth": 35}
+        plan = load_plan({"version": 2, "mask": {"notches": [notch]}, **mode})
+        for samples in (send(plan, rng, 500, 4), send(plan, rng, 0, 40)):
+            assert depth_db(plan, samples) >= 35
+
+
+@pytest.mark.parametrize("carriers", [[[-15, 48]], [[-3, 60]], [[-64, 63]]], ids=str)
+def test_version_2_keeps_its_peak_on_a_mask_that_reaches_the_edge(carriers, rng):
+    plan = load_plan({"version": 2, "mask": {"carriers": carriers}})
+    assert papr_db(Transmitter(plan).bursts([Packet(rng.bytes(500))])) <= 3.4

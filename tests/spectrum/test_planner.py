@@ -1,5 +1,4 @@
 import contextlib
-import hashlib
 import itertools
 import math
 import re
@@ -16,6 +15,7 @@ from gnuradio.lowpapr.profile.loader import survey_profile
 from gnuradio.lowpapr.spectrum.sensitivity import needed_snr_db
 
 from support.codes import noise, random_messages
+from support.cubes import scattered
 
 WIDE = [[-48, -1], [1, 48]]
 NOTCH = {"center": "250 kHz", "width": "100 kHz", "depth": "30 dB"}
@@ -66,12 +66,6 @@ def test_known_optima_are_found_and_proven(carriers, cube):
 def test_built_in_plans_are_pinned(name, placement, cp_len, taper):
     plan = load_plan(name)
     assert (cubes(plan), plan.cp_len, plan.taper) == (placement, cp_len, taper)
-
-
-def scattered(half, holes):
-    """Carriers with about `holes` in 256 left out, the same on every machine."""
-    draws = hashlib.shake_128(b"mask").digest(2 * half)
-    return [k - half for k, draw in enumerate(draws) if draw >= holes]
 
 
 @pytest.mark.parametrize(

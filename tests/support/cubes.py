@@ -1,5 +1,7 @@
 """Random placements of a word's chips, and the peak power that results."""
 
+import hashlib
+
 import numpy as np
 
 
@@ -25,3 +27,9 @@ def on_carriers(chips, carriers):
 def peak_power(words, oversample=16):
     size = oversample << (words.shape[1] - 1).bit_length()
     return (abs(np.fft.fft(words, size)) ** 2).max()
+
+
+def scattered(half, holes):
+    """Subcarriers with about `holes` in 256 left out, the same on every machine."""
+    draws = hashlib.shake_128(b"mask").digest(2 * half)
+    return [k - half for k, draw in enumerate(draws) if draw >= holes]

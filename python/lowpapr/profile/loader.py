@@ -17,7 +17,8 @@ from ..spectrum.advice import Survey, best_plan, survey
 from ..spectrum.band import band
 from ..spectrum.plan import Plan
 from ..spectrum.request import Request
-from .peak import has_auto_peak, with_peak
+from .link_budget import auto_peak_db
+from .peak import with_peak
 from .schema import at, read_request
 from .yaml_file import parse_yaml, plain, read_text
 
@@ -99,7 +100,7 @@ def with_mask(source: Source, mask: Mapping[str, Any]) -> Plan:
         request = replace(
             request,
             code=tuple(code.items()),
-            peak="auto" if has_auto_peak(plan) else request.peak,
+            peak="auto" if plan.peak_db and plan.peak_db == auto_peak_db(plan) else request.peak,
             longest_taper=plan.fft_len // 2,
             fixed_prefix=False,
         )

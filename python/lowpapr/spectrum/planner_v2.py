@@ -91,13 +91,19 @@ class PlannerV2(Planner):
 
 
 def prefix_and_taper(request: Request) -> tuple[int, int]:
-    """Of the tapers with which the band does not ring, the one with most subcarriers a second."""
+    """The choice with most subcarriers a second, among those with a taper that is long enough.
 
-    def merit(choice: tuple[int, int]) -> tuple[bool, Fraction]:
+    That is one with which no subcarrier of the mask rings, or failing that none of the band.
+    """
+    usable = request.mask.usable(request.sample_rate_hz / request.fft_len)
+
+    def merit(choice: tuple[int, int]) -> tuple[int, Fraction]:
         taper, band = choice[1], _band(request, *choice)
-        if not band or any(rings(k, request.fft_len, taper) for k in (band[0], band[-1])):
-            return False, Fraction(taper if band else 0)
-        return True, Fraction(len(band), request.fft_len + request.cp_len - request.taper + taper)
+        if not band:
+            return -1, Fraction(0)
+        calm = sum(not rings(max(ks, key=abs), request.fft_len, taper) for ks in (usable, band))
+        duration = request.fft_len + request.cp_len - request.taper + taper
+        return calm, Fraction(len(band), duration) if calm else Fraction(taper)
 
     return max(_lengthened(request), key=merit)
 

@@ -121,6 +121,8 @@ class Request:
         return codes
 
     def _choices(self, given: dict[str, Any]) -> Iterator[dict[str, Any]]:
+        if "length" in given and "m" in given:
+            raise InputError("code: give m or length, not both")
         if "length" in given or given["family"] == "dft-spread":
             yield given
             return
