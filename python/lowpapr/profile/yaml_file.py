@@ -12,6 +12,7 @@ import numbers
 import os
 import re
 from collections.abc import Iterator, Mapping
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -100,7 +101,11 @@ def profile_files(source: str) -> list[Path]:
 
 
 def plain(value: Any) -> Any:
-    """A copy of bounded size in dicts with text keys, lists, text, numbers, booleans and None."""
+    """A copy of bounded size in dicts with text keys, lists, text, numbers, booleans and None.
+
+    >>> plain({"fec": Fraction(1, 2), "carriers": (1, 2)})
+    {'fec': '1/2', 'carriers': [1, 2]}
+    """
     count = 0
 
     def copy(item: Any, depth: int) -> Any:
@@ -112,6 +117,8 @@ def plain(value: Any) -> Any:
             )
         if isinstance(item, os.PathLike):
             item = os.fsdecode(item)
+        if isinstance(item, Fraction) and max(map(abs, item.as_integer_ratio())) < 2**64:
+            item = str(item)
         if getattr(item, "size", 0) <= MAX_VALUES and hasattr(item, "tolist"):
             item = item.tolist()
         if isinstance(item, Mapping):
