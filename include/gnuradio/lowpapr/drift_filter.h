@@ -13,9 +13,10 @@ public:
 
     DriftFilter() = default;
 
-    /// `walks` are the variances that the four parts gain in a unit of time.
-    DriftFilter(double time, const Vector& state, const Vector& variances, const Vector& walks)
-        : time_(time), state_(state), walks_(walks) {
+    /// `process_noise` is the variance that each of the four parts gains in a unit of time.
+    DriftFilter(double time, const Vector& state, const Vector& variances,
+                const Vector& process_noise)
+        : time_(time), state_(state), process_noise_(process_noise) {
         for (int i = 0; i < 4; ++i)
             covariance_[i][i] = variances[i];
     }
@@ -39,28 +40,28 @@ public:
                 covariance_[i][part] += step * covariance_[i][part + 1];
         }
         for (int i = 0; i < 4; ++i)
-            covariance_[i][i] += step * walks_[i];
+            covariance_[i][i] += step * process_noise_[i];
     }
 
     /// Takes a measurement of of_phase * phase + of_delay * delay, and returns how unlikely it was:
     /// minus twice its log-likelihood.
     double measure(double of_phase, double of_delay, double value, double variance) {
-        Vector spread;
+        Vector cross;
         for (int i = 0; i < 4; ++i)
-            spread[i] = of_phase * covariance_[i][phase] + of_delay * covariance_[i][delay];
-        const double weight = 1 / (of_phase * spread[phase] + of_delay * spread[delay] + variance);
-        const double surprise = value - of_phase * state_[phase] - of_delay * state_[delay];
+            cross[i] = of_phase * covariance_[i][phase] + of_delay * covariance_[i][delay];
+        const double weight = 1 / (of_phase * cross[phase] + of_delay * cross[delay] + variance);
+        const double innovation = value - of_phase * state_[phase] - of_delay * state_[delay];
         for (int i = 0; i < 4; ++i) {
-            state_[i] += spread[i] * weight * surprise;
+            state_[i] += cross[i] * weight * innovation;
             for (int k = 0; k < 4; ++k)
-                covariance_[i][k] -= spread[i] * spread[k] * weight;
+                covariance_[i][k] -= cross[i] * cross[k] * weight;
         }
-        return surprise * surprise * weight - std::log(static_cast<float>(weight));
+        return innovation * innovation * weight - std::log(static_cast<float>(weight));
     }
 
 private:
     double time_ = 0;
-    Vector state_{}, walks_{};
+    Vector state_{}, process_noise_{};
     std::array<Vector, 4> covariance_{};
 };
 

@@ -11,7 +11,7 @@ from gnuradio import gr
 
 from ..errors import InputError
 from ..phy.receiver import Receiver
-from ..phy.rx.burst import Counts, Reception
+from ..phy.reports import Counts, Reception
 from ..profile.loader import load_plan
 from ..runtime.block import Block, Buffers
 from ..runtime.mapping import optional_bytes

@@ -1,36 +1,56 @@
 """Samples to packets."""
 
+import math
+import os
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import takewhile
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from ..kernels.burst_reader import Progress
 from ..spectrum.plan import Plan
-from .burst.v1 import BurstV1
-from .rx.burst import BurstReader, Counts, Reception, Tally
-from .rx.equaliser import Geometry
+from .decoders import frame_decoder
+from .decoders.base import Announcement, FrameDecoder, HeaderSteps, SoftChips
+from .frame.packet import Packet
+from .reports import BurstReport, Counts, Reception
+from .rx.burst import Burst
 from .rx.front_end import FrontEnd
 
 # Samples taken at a time: enough to spread the cost of each call, few enough to stay in the cache.
-_SLICE = 1 << 16
+_SLICE = 1 << 15
+_THREADS = min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else 2, 4)
+# Real bursts do not overlap, so of more than this many unfinished ones the oldest are false.
+_MOST_OPEN = 32
 
 
 class Receiver:
     """A streaming receiver that is told nothing but the plan.
 
     Detection runs over every sample and each burst is read by itself, so no header, false or
-    damaged, can hide another burst. Each step waits for a fixed set of samples, so the result
-    does not depend on how the stream is cut.
+    damaged, can hide another burst. Each step waits for a fixed set of samples, so the result does
+    not depend on how the stream is cut. The calling thread finds bursts and decodes their headers,
+    while others decode the payloads. No thread outlives a call.
+
+    Args:
+        decode: With False, payloads are only demodulated, for `watch` to take.
+
+    Attributes:
+        watch: Unless None, it is called with a report on each detected burst, in their order.
     """
 
-    def __init__(self, plan: Plan, counts: Counts | None = None) -> None:
+    def __init__(self, plan: Plan, counts: Counts | None = None, decode: bool = True) -> None:
         self.plan = plan
         self.counts = counts or Counts()
-        self._tally = Tally(self.counts)
-        self._format = BurstV1(plan)
-        preamble = self._format.preamble
-        self._front_end = FrontEnd(preamble)
-        self._geometry = Geometry(preamble, self._format.header_symbols)
-        self._readers: list[BurstReader] = []
+        self.watch: Callable[[BurstReport], None] | None = None
+        self._decoder, self._decode = frame_decoder(plan), decode
+        self._front = FrontEnd(self._decoder.model.preamble)
+        self._jobs: list[_Job] = []
+        # The samples of the latest burst with a good header.
+        self._claimed = range(0)
 
     def push(self, samples: ArrayLike) -> list[Reception]:
         """Take the next samples, and return the packets that they complete."""
@@ -38,27 +58,130 @@ class Receiver:
         if stream.ndim != 1:
             raise InputError(f"samples must be a flat array, not of shape {stream.shape}")
         receptions = []
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), ThreadPoolExecutor(_THREADS) as pool:
+            running = []
             for first in range(0, len(stream), _SLICE):
-                for sync in self._front_end.push(stream[first : first + _SLICE]):
-                    history = self._front_end._history
-                    self._readers.append(
-                        BurstReader(self._format, self._geometry, history, sync, self._tally)
-                    )
-                receptions += self._read_bursts()
+                jobs = self._read_headers(stream[first : first + _SLICE])
+                if jobs and _THREADS > 1 and first + _SLICE < len(stream):
+                    running.append(pool.submit(_read_payloads, jobs))
+                else:
+                    _read_payloads(jobs)
+                if len(running) > 2 * _THREADS:
+                    running.pop(0).result()
+                receptions += self._collect(list(takewhile(lambda job: job.finished, self._jobs)))
+            for future in running:
+                future.result()
+            for job in [job for job in self._jobs if not job.finished][:-_MOST_OPEN]:
+                job.finished = True
+            receptions += self._collect([job for job in self._jobs if job.finished])
         return receptions
 
     def flush(self) -> list[Reception]:
         """End the stream with silence. This saves a last burst that lacks a few samples."""
-        return self.push(np.zeros(self._front_end.margin, np.complex64))
+        return self.push(np.zeros(self._front.margin, np.complex64))
 
-    def _read_bursts(self) -> list[Reception]:
-        receptions, busy = [], []
-        for reader in self._readers:
-            if reader.advance():
-                busy.append(reader)
-            elif reader.reception:
-                receptions.append(reader.reception)
-        self._readers = busy
-        self._front_end.forget(min((r.oldest for r in busy), default=self._front_end.end))
+    def _read_headers(self, samples: np.ndarray) -> list["_Job"]:
+        """Take one slice, and return the payloads that it has more samples for."""
+        front, decoder = self._front, self._decoder
+        keep = decoder.soft or self.watch is not None
+        for sync in front.push(samples):
+            burst = Burst(decoder.model, sync, front.samples_of(sync), keep)
+            self._jobs.append(_Job(decoder, burst, keep, self._decode))
+        fed = []
+        for job in self._jobs:
+            if job.wants_samples and not job.header:
+                self._read_header(job)
+            if job.wants_samples and job.header:
+                job.burst.take(min(front.end, job.end))
+                fed.append(job)
+        front.forget(min((j.burst.taken for j in self._jobs if j.wants_samples), default=front.end))
+        return fed
+
+    def _read_header(self, job: "_Job") -> None:
+        burst, decoder = job.burst, self._decoder
+        while job.end <= self._front.end:
+            burst.take(job.end)
+            burst.feed()
+            if not job.trained:
+                if not burst.train(decoder.first_symbols):
+                    job.finished = True
+                    return
+                job.trained = True
+                # Payload that happens to resemble a preamble is no detection.
+                job.counted = burst.sync.centre + self.plan.symbol_len // 2 not in self._claimed
+                self.counts.detected += job.counted
+            try:
+                job.end = burst.end_of(next(job.steps))
+            except StopIteration as stop:
+                self._accept(job, stop.value)
+                return
+
+    def _accept(self, job: "_Job", header: Announcement | None) -> None:
+        job.header, job.finished = header, header is None
+        if header:
+            self.counts.detected += not job.counted
+            self.counts.header_ok += 1
+            job.counted, job.end = True, job.burst.end_of(header.symbols)
+            start, preamble = job.burst.sync.centre, self._decoder.model.preamble
+            length = preamble.length + header.symbols * self.plan.symbol_len + self.plan.taper
+            self._claimed = range(start, start + length)
+
+    def _collect(self, finished: Sequence["_Job"]) -> list[Reception]:
+        self._jobs = [job for job in self._jobs if job not in finished]
+        receptions = []
+        for job in (job for job in finished if job.counted):
+            reader, position = job.burst.reader, job.burst.sync.position
+            snr_db = 10 * math.log10(max(1e-9, reader.snr()))
+            offset_hz = reader.offset() * self.plan.spacing_hz
+            if job.packet:
+                self.counts.payload_ok += 1
+                receptions.append(Reception(job.packet, snr_db, offset_hz, position))
+            if self.watch:
+                channel = self._decoder.model.channel(reader.channel())
+                self.watch(
+                    BurstReport(
+                        position, snr_db, offset_hz, channel, job.header, job.chips, job.packet
+                    )
+                )
         return receptions
+
+
+class _Job:
+    """A burst on its way to a packet.
+
+    Attributes:
+        end: The position up to which it needs samples, as far as is known.
+        counted: Whether it counts as detected.
+    """
+
+    def __init__(self, decoder: FrameDecoder, burst: Burst, keep: bool, decode: bool) -> None:
+        self._decoder, self.burst, self._keep, self._decode = decoder, burst, keep, decode
+        self.steps: HeaderSteps = decoder.read_header(burst)
+        self.end = burst.end_of(next(self.steps))
+        self.trained = self.counted = self.finished = False
+        self.header: Announcement | None = None
+        self.chips: SoftChips | None = None
+        self.packet: Packet | None = None
+        self._lock = threading.Lock()
+
+    @property
+    def wants_samples(self) -> bool:
+        return not self.finished and not (self.header and self.burst.taken >= self.end)
+
+    def read_payload(self) -> None:
+        with self._lock:
+            if self.finished or not self.header:
+                return
+            has_all = not self.wants_samples
+            progress = self.burst.advance()
+            if progress == Progress.DONE:
+                self.chips = self.burst.reader.refine(None) if self._keep else None
+                if self._decode:
+                    self.packet = self._decoder.read_packet(self.burst, self.header, self.chips)
+            self.finished = has_all or progress != Progress.WAITING
+
+
+def _read_payloads(jobs: Sequence[_Job]) -> None:
+    with np.errstate(all="ignore"):
+        for job in jobs:
+            job.read_payload()

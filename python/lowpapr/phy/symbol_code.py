@@ -1,8 +1,12 @@
 """A code applied to whole OFDM symbols."""
 
-import numpy as np
+from typing import Any
 
-from ..codes.base import Bits, Code, Words
+import numpy as np
+from numpy.typing import NDArray
+
+from ..codes.base import Bits, Code, SoftWords, Weights, Words
+from ..codes.dft_spread import DftSpread
 
 
 class SymbolCode:
@@ -28,13 +32,27 @@ class SymbolCode:
         bits = self.code.decode(self.words_of(chips), self.words_of(channel))
         return bits.reshape(len(chips), self.bits)
 
+    def decide(self, matched: Words, weights: Weights) -> Bits:
+        """Like `decode`, from finite values of conj(h)·y and |h|²."""
+        return self.code._decode(*self._rows(matched, weights)).reshape(len(matched), self.bits)
+
+    def demap(self, matched: Words, weights: Weights) -> SoftWords:
+        """Soft decisions, a row for each codeword, from conj(h)·y/N0 and |h|²/N0."""
+        return self.code._demap(*self._rows(matched, weights))
+
+    def constellation(self, matched: Words, weights: Weights) -> Words:
+        """The equalised points of symbols: their chips, unless the code spreads the points."""
+        if isinstance(self.code, DftSpread):
+            return self.code._despread(*self._rows(matched, weights))
+        return matched / np.maximum(weights, np.float32(1e-20))
+
     def chips_of(self, words: Words) -> Words:
         """Join codewords, in any shape, into ``(symbols, chips)``."""
         if self._support is not None:
             words = words.reshape(-1, self.code.length)[:, self._support]
         return words.reshape(-1, self.chips)
 
-    def words_of(self, chips: Words) -> Words:
+    def words_of(self, chips: NDArray[Any]) -> NDArray[Any]:
         """Split symbols into ``(symbols, words, length)``."""
         chips = chips.reshape(-1, self.words, self.chips // self.words)
         if self._support is None:
@@ -42,3 +60,7 @@ class SymbolCode:
         words = np.zeros((*chips.shape[:2], self.code.length), chips.dtype)
         words[..., self._support] = chips
         return words
+
+    def _rows(self, matched: Words, weights: Weights) -> tuple[Words, Weights]:
+        shape = (-1, self.code.length)
+        return self.words_of(matched).reshape(shape), self.words_of(weights).reshape(shape)

@@ -10,7 +10,7 @@ import pmt
 
 from ..errors import InputError, check_integer
 from ..phy.frame.packet import TRANSFER_ID_BITS, Label, Packet
-from ..phy.rx.burst import Reception
+from ..phy.reports import Reception
 from ..profile.loader import load_plan, with_mask
 from ..quantities import format_hz
 from ..spectrum.plan import Plan

@@ -3,12 +3,9 @@
 from ...spectrum.plan import Plan
 from .base import BurstFormat
 from .v1 import BurstV1
+from .v2 import BurstV2
 
 
 def burst_format(plan: Plan) -> BurstFormat:
     """The format of the plan's frame version."""
-    if plan.version == 1:
-        return BurstV1(plan)
-    from .v2 import BurstV2
-
-    return BurstV2(plan)
+    return BurstV1(plan) if plan.version == 1 else BurstV2(plan)

@@ -1,10 +1,8 @@
-"""Cancelling the leakage of a strong signal that lies between or beside the carriers.
+"""Cancelling the leakage of a strong signal that lies between or beside the subcarriers.
 
 A symbol's FFT spreads such a signal over every bin. The empty bins around it hold nothing else,
-so they predict what it adds to the carriers: symbol by symbol, and with no loss of prefix.
+so they predict what it adds to the subcarriers: symbol by symbol, and with no loss of prefix.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 import scipy.fft
@@ -19,27 +17,17 @@ from .dsp import TINY, power
 # An interferer is modelled as tones on a grid that is finer than the bins.
 _POINTS_PER_BIN = 4
 _MOST_POINTS = 256
-# Within this many points of a carrier, it cannot be told from the signal.
+# Within this many points of a subcarrier, it cannot be told from the signal.
 _CLEARANCE = 5
-_WITNESS_REACH = 4
+_REFERENCE_REACH = 4
 
 
-class Canceller(NamedTuple):
-    """Predicts the leakage in `bins` from the empty bins `witnesses`."""
+class LeakagePredictor:
+    """Finds the interferers in a burst's preamble, and how to predict their leakage.
 
-    bins: NDArray[np.intp]
-    witnesses: NDArray[np.intp]
-    weights: Words
-
-    def clean(self, spectra: Words) -> Words:
-        """Subtract the leakage in place."""
-        # einsum, since BLAS would wake its threads for a product this small.
-        spectra[:, self.bins] -= np.einsum("sw,wk->sk", spectra[:, self.witnesses], self.weights)
-        return spectra
-
-
-class InterferenceWatch:
-    """Looks for interferers in a burst's preamble."""
+    Attributes:
+        empty_bins: Those in which an interferer can be told from the signal.
+    """
 
     def __init__(self, preamble: Preamble) -> None:
         self._size, self._bins = preamble.plan.fft_len, preamble.band.bins
@@ -47,22 +35,13 @@ class InterferenceWatch:
         points = np.zeros((self._size, _POINTS_PER_BIN), bool)
         points[:, 0] = self._used
         self._clear = ~_widen(points.ravel(), _CLEARANCE)
-        self._watched = np.flatnonzero(self._clear[::_POINTS_PER_BIN])
+        self.empty_bins = np.flatnonzero(self._clear[::_POINTS_PER_BIN])
 
-    def suspects(self, spectra: Words, faint: bool) -> bool:
-        """Whether an empty bin is far above the carriers or, with `faint`, above the noise."""
-        if not len(self._watched):
-            return False
-        levels = power(spectra).sum(axis=0)
-        empty, used = levels[self._watched], levels[self._bins]
-        empty.sort()
-        used.sort()
-        signal, noise = float(used[len(used) // 2]), float(empty[len(empty) // 4])
-        loudest = float(empty[-1])
-        return loudest > 8 * signal or (faint and loudest > max(12 * noise, signal / 4))
+    def fit(self, samples: Samples, offset: float) -> tuple[NDArray[np.intp], Words] | None:
+        """Empty reference bins, and the weight of each in the leakage on each subcarrier.
 
-    def canceller(self, samples: Samples, offset: float) -> Canceller | None:
-        """A canceller for what is in a preamble whose frequency is `offset` carriers off."""
+        `samples` are a preamble whose frequency is `offset` subcarriers off.
+        """
         size, count, time = self._size, len(self._clear), np.arange(len(samples))
         # A window with low sidelobes shows where the interferer is, without its leakage.
         window = np.blackman(len(samples) + 2)[1:-1]
@@ -78,16 +57,16 @@ class InterferenceWatch:
         points = points[np.argsort(density[points])[-_MOST_POINTS:]]
         near = np.zeros(size, bool)
         near[np.rint(points / _POINTS_PER_BIN).astype(int) % size] = True
-        witnesses = np.flatnonzero(_widen(near, _WITNESS_REACH) & ~self._used)
+        references = np.flatnonzero(_widen(near, _REFERENCE_REACH) & ~self._used)
 
         # The Wiener predictor for such tones, in noise of power 1 a bin.
         kernel = scipy.fft.fft(np.ones(size), count)
         model = kernel[(np.arange(size) * _POINTS_PER_BIN - points[:, None]) % count]
         model *= np.sqrt(density[points, None] / floor / _POINTS_PER_BIN) / size
-        products = np.einsum("pw,pb->wb", model[:, witnesses].conj(), model)
-        covariance = products[:, witnesses] + np.eye(len(witnesses))
+        products = np.einsum("pw,pb->wb", model[:, references].conj(), model)
+        covariance = products[:, references] + np.eye(len(references))
         weights = np.einsum("vw,wk->vk", np.linalg.inv(covariance), products[:, self._bins])
-        return Canceller(self._bins, witnesses, weights.astype(np.complex64))
+        return references, weights.astype(np.complex64)
 
 
 def _widen(marks: NDArray[np.bool_], reach: int) -> NDArray[np.bool_]:

@@ -1,0 +1,158 @@
+// The burst reader's search for the payload's level, and for the steps that an AGC makes in it.
+#include <gnuradio/lowpapr/burst_reader.h>
+#include <gnuradio/lowpapr/inner.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::lowpapr {
+
+namespace {
+
+// Symbols that a level is found from.
+constexpr int first_symbols = 8, step_symbols = 4;
+// Guesses at a level lie 1.5 dB apart: within 4.5 dB of the expected one, or 12 dB after a step.
+constexpr int first_guesses = 3, step_guesses = 8;
+// The standard deviation of the payload's power about the preamble's, as a share: 2 dB.
+constexpr double power_deviation = 0.5;
+// A step must pass so many standard deviations, and 0.5 dB.
+constexpr double significance = 4.5, least_step = 0.06;
+constexpr int step_positions = 32;
+
+} // namespace
+
+/// The mean and the relative standard deviation of a symbol's energy, for Gaussian chips.
+std::pair<double, double> BurstReader::expected_energy() const {
+    float sum = 0, squares = 0;
+#pragma omp simd reduction(+ : sum, squares)
+    for (int k = 0; k < now_.part->layout.size; ++k) {
+        sum += 1 + weights_[k];
+        squares += (1 + weights_[k]) * (1 + weights_[k]);
+    }
+    return {sum * noise_, std::sqrt(squares) / sum};
+}
+
+double BurstReader::received_energy(int count) const {
+    return inner(chips_.data(), chips_.data(), chips_.size()).real() / count;
+}
+
+/// The share of the run's energy that decisions at `gain` leave unexplained, and their best gain.
+double BurstReader::unexplained(int count, float gain, double& fitted) {
+    const ChipLayout& layout = now_.part->layout;
+    decide(count, gain);
+    double correlation = 0, energy = 1e-300, received = 1e-300;
+    for (int row = 0; row < count; ++row) {
+        const SymbolFit fit =
+            layout.fit(&chips_[row * layout.size], &sent_[row * layout.size], gains_.data());
+        correlation += fit.correlation;
+        energy += fit.energy;
+        received += fit.received;
+    }
+    fitted = gain * std::clamp(correlation / energy, 0.5, 2.0);
+    return 1 - correlation / energy * correlation / received + 1e-5;
+}
+
+/// The factor on the part's gain at which the run's codewords fit best.
+double BurstReader::search_gain(int count, int steps) {
+    double best = now_.gain, least = INFINITY;
+    for (int step = -steps; step <= steps; ++step) {
+        double guess, fitted;
+        unexplained(count, now_.gain * std::exp2(step / 4.0), guess);
+        // Of two levels that fit alike, the nearer is likelier.
+        const double misfit = unexplained(count, guess, fitted) * (1 + 0.01 * std::abs(step));
+        if (misfit < least) {
+            least = misfit;
+            best = fitted;
+        }
+    }
+    return best / now_.gain;
+}
+
+bool BurstReader::find_first_gain() {
+    const int count = std::min(first_symbols, symbols_to_pilot());
+    if (!holds(count))
+        return false;
+    cover(count);
+    observe_run(symbol_, count);
+    double factor;
+    if (now_.part->steady_energy) {
+        const ChipLayout& layout = now_.part->layout;
+        double signal = 0;
+        for (int place : layout.places)
+            signal += std::norm(now_.gain * channel_.gains()[place]);
+        const double noise = layout.size * noise_, ratio = noise / signal;
+        const double variance = (1 + ratio) * (1 + ratio) / (count * layout.size) +
+                                ratio * ratio / (model_->periods * model_->layout.size);
+        const double share = 1 / (1 + variance / (power_deviation * power_deviation));
+        const double measured = (received_energy(count) - noise) / signal;
+        factor = std::sqrt(std::max(1 + share * (measured - 1), 0.01));
+    } else {
+        factor = search_gain(count, first_guesses);
+    }
+    now_.gain *= factor < 1e3 ? factor : 1;
+    return now_.gain_found = true;
+}
+
+bool BurstReader::gain_may_have_stepped(const SymbolFit& fit) const {
+    const int size = now_.part->layout.size;
+    if (!fit.usable || symbol_ < now_.next_search || now_.count < step_symbols)
+        return false;
+    if (fit.residual() > std::max(size * noise_ * (2 + 8 / std::sqrt(size)), 1e-3 * fit.received))
+        return true;
+    if (now_.part->steady_energy) {
+        const auto [energy, deviation] = expected_energy();
+        return std::abs(std::log(fit.received / energy)) > significance * deviation;
+    }
+    const double deviation = std::sqrt(noise_ / (2 * fit.energy));
+    return std::abs(fit.correlation / fit.energy - 1) >
+           std::max(significance * deviation, least_step);
+}
+
+/// Finds the new level from the symbols that follow, and then where in this one it began. Leaves
+/// this symbol decided, as a run of one. Returns false if it must wait for samples.
+bool BurstReader::follow_gain_step(float& variance) {
+    const ChipLayout& layout = now_.part->layout;
+    const int later = std::min(step_symbols, symbols_to_pilot() - 1), count = std::max(later, 1);
+    if (!holds(later + 1))
+        return false;
+    cover(later + 1);
+    observe_run(symbol_ + (later > 0), count);
+    double factor, fitted;
+    bool stepped;
+    if (now_.part->steady_energy) {
+        const auto [energy, deviation] = expected_energy();
+        factor = std::sqrt(received_energy(count) / energy);
+        stepped = std::abs(2 * std::log(factor)) > significance * deviation / std::sqrt(count);
+    } else {
+        factor = search_gain(count, step_guesses);
+        const double before = unexplained(count, now_.gain, fitted);
+        stepped = std::abs(fitted / now_.gain / factor - 1) < least_step ||
+                  unexplained(count, now_.gain * factor, fitted) < before / 2;
+    }
+    stepped = stepped && std::abs(factor - 1) > least_step && factor > 0.03 && factor < 30;
+
+    chips_.resize(layout.size);
+    Demodulator::GainStep best{0, static_cast<float>(factor)};
+    if (stepped) {
+        level_ *= factor;
+        double least = INFINITY;
+        for (int i = 0; i <= step_positions; ++i) {
+            const Demodulator::GainStep step{i * model_->fft_len / step_positions, best.factor};
+            observe(symbol_, layout, chips_.data(), step);
+            decide(1, now_.gain);
+            const double error = layout.fit(chips_.data(), sent_.data(), gains_.data()).residual();
+            if (error < least) {
+                least = error;
+                best = step;
+            }
+        }
+    }
+    // Searches are costly, so they grow rarer.
+    now_.next_search = symbol_ + now_.search_pause;
+    now_.search_pause = std::min(now_.search_pause * (stepped ? 3 : 4) / 2, 256);
+    corrected_[0] = observe(symbol_, layout, chips_.data(), best);
+    variance = decide(1, now_.gain);
+    return true;
+}
+
+} // namespace gr::lowpapr

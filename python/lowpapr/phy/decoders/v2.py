@@ -1,0 +1,105 @@
+"""Version 2: the header names the payload's mode, and the payload is decoded from soft chips."""
+
+import functools
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+
+from ...codes.base import Bits
+from ...fec import convolutional
+from ...fec.outer import outer_code
+from ...kernels.burst_reader import BurstPart
+from ...spectrum.band import plan_for
+from ...spectrum.plan import Plan
+from ..burst.v2 import BurstV2
+from ..frame import v2 as frame
+from ..frame.modes import DESCRIBED, Description, ShortName, described_mode, named_mode
+from ..frame.packet import Packet
+from ..frame.scrambler import scrambler
+from ..rx.burst import Burst
+from ..rx.iteration import guesses
+from ..rx.model import ReaderModel
+from ..rx.parts import soft_part
+from .base import Announcement, FrameDecoder, HeaderSteps, SoftChips
+
+T = TypeVar("T")
+
+# A weak preamble leaves the frequency uncertain, so these guesses are tried in turn.
+_DEVIATIONS = (0, 1.3, -1.3, 2.6, -2.6)
+# Between the limiter's error in the preamble of the slowest mode and that of the fastest.
+_PREAMBLE_DISTORTION = 0.01
+_REMEMBERED_MODES = 16
+
+
+class DecoderV2(FrameDecoder):
+    soft = True
+
+    def __init__(self, plan: Plan) -> None:
+        self._format = BurstV2(plan)
+        self.model = ReaderModel(self._format.preamble, _PREAMBLE_DISTORTION)
+        self.first_symbols = self._format.name_symbols
+        self._mode = functools.lru_cache(_REMEMBERED_MODES)(
+            functools.partial(_prepare_mode, plan, self.model)
+        )
+
+    def read_header(self, burst: Burst) -> HeaderSteps:
+        count = self.first_symbols
+        yield count
+        for deviations in _DEVIATIONS:
+            if deviations and not burst.train(count, deviations):
+                return None
+            if fields := self._read(burst, count, frame.HEADER_BITS, frame.parse_header):
+                break
+        else:
+            return None
+        (name, body_bytes), description = fields, None
+        if name.kind == DESCRIBED:
+            more = self._format.description_symbols
+            yield (count := count + more)
+            description = self._read(burst, more, frame.DESCRIPTION_BITS, frame.parse_description)
+            if description is None:
+                return None
+        if not (mode := self._mode(name, description)):
+            return None
+        burst_format, part = mode
+        symbols = burst_format.symbols_for(8 * body_bytes)
+        pilots = burst_format.pilots(symbols)
+        burst.reader.begin(part, symbols, *pilots)
+        return Announcement(burst_format, count + symbols + len(pilots.after), 8 * body_bytes)
+
+    def read_packet(
+        self, burst: Burst, header: Announcement, chips: SoftChips | None
+    ) -> Packet | None:
+        assert chips
+        code = header.format.payload
+        if not header.format.plan.fec:
+            return frame.parse_body(code.decide(*chips).ravel()[: header.body_bits])
+        outer = outer_code(header.body_bits, len(chips[0]) * code.bits)
+        packets = map(frame.parse_body, guesses(burst.reader, code, outer, *chips))
+        return next(filter(None, packets), None)
+
+    def _read(
+        self, burst: Burst, symbols: int, bits: int, parse: Callable[[Bits], T | None]
+    ) -> T | None:
+        """Decode a field of the header. If it passes its CRC, its symbols become pilots."""
+        if not burst.reader.holds(symbols):
+            return None
+        llrs = self._format.header.demap(*burst.reader.peek(symbols)).llrs().ravel()
+        np.negative(llrs, out=llrs, where=scrambler(0, len(llrs)).view(bool))
+        decoded = convolutional.decode(llrs, bits)
+        if (fields := parse(decoded)) is not None:
+            burst.reader.learn(self._format.encode_header(decoded, symbols))
+        return fields
+
+
+def _prepare_mode(
+    plan: Plan, model: ReaderModel, name: ShortName, description: Description | None
+) -> tuple[BurstV2, BurstPart] | None:
+    """None for a mode that this release does not know, or that does not fit the mask."""
+    size = len(model.preamble.band)
+    mode = described_mode(name.m, description) if description else named_mode(name, size)
+    if not (mode and (placed := plan_for(plan, *mode))):
+        return None
+    burst_format = BurstV2(placed)
+    return burst_format, soft_part(model, burst_format.payload, burst_format.subcarriers)

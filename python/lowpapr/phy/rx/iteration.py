@@ -1,0 +1,38 @@
+"""Decoding a payload by turns between its codewords' decoder and the outer code's."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...codes.base import Bits, Llrs, Weights, Words
+from ...fec.outer import OuterCode
+from ...kernels.burst_reader import BurstReader
+from ..symbol_code import SymbolCode
+
+_ROUNDS = 8
+# After these rounds the outer decoder's output also serves to estimate the channel again.
+_ESTIMATING_ROUNDS = (1, 4)
+# A round must remove this share of the remaining doubt for the next to be worth its time.
+_LEAST_PROGRESS = 0.02
+
+
+def guesses(
+    reader: BurstReader, code: SymbolCode, outer: OuterCode, matched: Words, weights: Weights
+) -> Iterator[Bits]:
+    """Ever better guesses at the information bits. The caller stops at one that passes its CRC."""
+    soft, priors, doubt = code.demap(matched, weights), None, np.inf
+    for turn in range(_ROUNDS):
+        llrs = soft.llrs(priors)
+        decoded = outer.decode(llrs.ravel(), soft=True)
+        yield decoded.bits
+        before, doubt = doubt, _doubt(decoded.posteriors)
+        if decoded.converged or (turn not in (1, 2) and doubt > before * (1 - _LEAST_PROGRESS)):
+            return
+        priors = decoded.posteriors.reshape(llrs.shape) - llrs
+        if turn in _ESTIMATING_ROUNDS:
+            soft = code.demap(*reader.refine(code.chips_of(soft.expected(priors))))
+
+
+def _doubt(llrs: Llrs) -> float:
+    """The mean variance of the bits, taken as ±1."""
+    return 1 - float(np.mean(np.tanh(llrs / 2) ** 2))
