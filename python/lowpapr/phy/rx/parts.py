@@ -63,7 +63,7 @@ def _hard_decider(code: SymbolCode) -> Decider:
 
 
 def _noise_fit(code: SymbolCode) -> float:
-    """The most of the energy of noise that the best codeword explains: the rate-distortion bound."""
+    """The most of the energy of noise that a codeword can explain: the rate-distortion bound."""
     return 1 - 2 ** (-code.bits / code.chips)
 
 
