@@ -1,0 +1,36 @@
+import json
+
+import numpy as np
+import pytest
+from gnuradio import lowpapr
+from gnuradio.lowpapr.cli import loopback, main
+
+
+@pytest.fixture
+def run(tmp_path, capsys, rng):
+    (tmp_path / "in").write_bytes(rng.bytes(2000))
+
+    def run(*flags):
+        assert main(["loopback", str(tmp_path / "in"), "--json", *map(str, flags)]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    return run
+
+
+@pytest.mark.parametrize(("profile", "snr_db"), [("balanced", 8), ("fastest", 28)])
+def test_version_2_keeps_to_its_limiter_and_is_compared_without_one(run, profile, snr_db):
+    report = run("--profile", profile, "--snr", snr_db)
+    assert report["identical"]
+    assert report["papr_db"] <= report["limiter_papr_db"] == lowpapr.load_plan(profile).peak_db
+    assert report["uncoded_papr_db"] > 7
+
+
+def test_the_snr_of_version_2_counts_over_the_whole_band(run, tmp_path, monkeypatch):
+    """This code has 16 subcarriers, and its mask allows 64."""
+    (tmp_path / "my.yml").write_text("version: 2\ncode: {family: golay, m: 4}\nfec: none")
+    powers, connect = [], loopback._connect_channel
+    monkeypatch.setattr(loopback, "_connect_channel", lambda *a: powers.append(a[4]) or connect(*a))
+    run("--profile", tmp_path / "my.yml", "--snr", 20, "--recording", tmp_path / "air.cf32")
+    signal = np.mean(np.abs(np.fromfile(tmp_path / "air.cf32", np.complex64)) ** 2)
+    in_band = powers[0] * 64 / lowpapr.load_plan(tmp_path / "my.yml").fft_len
+    assert signal / in_band == pytest.approx(100, rel=0.02)
