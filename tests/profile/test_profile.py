@@ -32,6 +32,7 @@ def test_every_key_has_the_default_profiles_value(load):
         ("ofdm: {cp_len: 0}", {"cp_len": 0, "taper": 0}),
         ("ofdm: {cp_len: 020, taper: '8'}", {"cp_len": 20, "taper": 8}),
         ("sample_rate: 1e6", {"sample_rate_hz": 1e6}),
+        ("code: {family: ｇｏｌａｙ}", {}),
         ("code: {order: 8}", {"code": make_code("golay", m=6, order=8)}),
         ("code: {family: Uncoded, m: auto}", {"code": make_code("uncoded", m=6)}),
         ("mask: {carriers: [[1, 20], [−32, -1], [9, 31], 32]}", {}),

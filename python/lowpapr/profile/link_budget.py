@@ -74,5 +74,5 @@ def auto_peak_db(plan: Plan, packet_bytes: int = DEFAULT_PACKET_BYTES) -> float:
 def _payload_snr_db(plan: Plan, packet_bytes: int) -> float:
     bits = 8 * body_size(Label(packet_bytes, 0, False))
     # The outer code fills the last symbol with parity, which lowers a short packet's rate.
-    rate = plan.fec and bits / (BurstV2(plan).symbols_for(bits) * plan.bits_per_symbol)
-    return packet_snr_db(plan.code, rate and float(rate), bits) + _RECEIVER_LOSS_DB
+    rate = bits / (BurstV2(plan).symbols_for(bits) * plan.bits_per_symbol)
+    return packet_snr_db(plan.code, rate if plan.fec else None, bits) + _RECEIVER_LOSS_DB

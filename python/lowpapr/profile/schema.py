@@ -60,7 +60,8 @@ def section(value: Any, keys: Collection[str]) -> dict[str, Any]:
             fix = f"it belongs {homes[0]}" if homes else suggest(key.lower(), keys)
             raise InputError(f"unknown key {key!r:.80}: {fix}")
         if value[key] is None and key not in ("ofdm", "mask", "notches", "limits", "placement"):
-            raise InputError(f"'{key}' has no value: give one, or remove the key")
+            example = " (such as none)" if key in _VERSION_2_KEYS else ""
+            raise InputError(f"'{key}' has no value: give one{example}, or remove the key")
     return {key: item for key, item in value.items() if item is not None}
 
 
@@ -127,7 +128,7 @@ def _tidy(value: Any) -> Any:
     if isinstance(value, str) and len(value) < 18:
         with contextlib.suppress(ValueError):
             return int(value)
-    return value.strip().lower() if isinstance(value, str) else value
+    return unicodedata.normalize("NFKC", value).strip().lower() if isinstance(value, str) else value
 
 
 def _version(version: Any) -> int:

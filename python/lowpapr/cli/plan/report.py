@@ -187,7 +187,9 @@ def _runner_up_row(plan: Plan, summary: Facts) -> tuple[object, ...]:
         plan.words_per_symbol,
         len(plan.used_carriers),
         plan.bits_per_symbol,
-        format_bit_rate(summary.get("payload_bits_per_second", summary["bits_per_second"])),
+        format_bit_rate(
+            summary["bits_per_second" if plan.version == 1 else "payload_bits_per_second"]
+        ),
         _bound_db(plan),
         f"{summary['snr_db']:.1f}",
     )
