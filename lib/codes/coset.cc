@@ -73,13 +73,16 @@ void CosetCodec::encode(const Digit* messages, std::size_t count, Chip* words) c
     }
 }
 
-void CosetCodec::decode(const Chip* matched, std::size_t count, const Digit* last, int width,
-                        Digit* messages) const {
-    if (width < 1 || width > 4096)
-        throw std::invalid_argument("width must be from 1 to 4096");
-    CosetSearch search(*this, last);
-    for (std::size_t row = 0; row < count; ++row)
-        search.decode(matched + row * length(), width, messages + row * digits());
+void CosetCodec::list(const Chip* matched, std::size_t count, const Digit* last,
+                      const ListLimits& limits, Digit* messages, float* metrics) const {
+    limits.check();
+    CosetSearch search(*this, last, limits);
+    std::vector<CosetSearch::Message> found(limits.size);
+    for (std::size_t row = 0; row < count; ++row) {
+        search.run(matched + row * length(), found.data(), metrics + row * limits.size);
+        for (const auto& message : found)
+            messages = std::copy_n(message.begin(), digits(), messages);
+    }
 }
 
 } // namespace gr::lowpapr

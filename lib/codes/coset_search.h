@@ -1,5 +1,7 @@
-// The decoder of product.h.
+// The decoder of CosetCodec.
 #pragma once
+
+#include "shortlist.h"
 
 #include <gnuradio/lowpapr/coset.h>
 #include <gnuradio/lowpapr/dispatch.h>
@@ -11,28 +13,29 @@
 
 namespace gr::lowpapr {
 
-/// Decodes one word at a time, in buffers that it keeps.
+/// Lists the likeliest words for one row at a time, in buffers that it keeps.
 ///
 /// Guessing the factor of the top variable folds its slices into one: sum conj(zeta^a[x]) y[x].
 /// A factor has too many values to list, so its digits are guessed in turn, and a guess is scored
 /// by the most energy that its fold can still reach. A greedy search comes first; the wide one
-/// then drops every guess too weak to beat that word.
+/// then drops every guess too weak to lead into the list.
 class CosetSearch {
 public:
     using Chip = CosetCodec::Chip;
     using Digit = CosetCodec::Digit;
+    using Message = std::array<Digit, 1 + CosetCodec::max_digits>;
 
-    CosetSearch(const CosetCodec& codec, const Digit* last)
-        : codec_(codec), last_(last), radix_(codec.radix_), variables_(codec.variables_),
-          blocks_(codec.blocks_), input_(codec.length()), scratch_(codec.block_length_) {}
+    CosetSearch(const CosetCodec& codec, const Digit* last, const ListLimits& limits)
+        : codec_(codec), last_(last), limits_(limits), radix_(codec.radix_),
+          variables_(codec.variables_), blocks_(codec.blocks_), input_(codec.length()),
+          scratch_(codec.block_length_) {}
 
-    LOWPAPR_DISPATCH void decode(const Chip* matched, int width, Digit* message) {
-        best_ = message;
-        best_metric_ = 0;
-        std::fill_n(best_, codec_.digits(), 0);
-        if (!load(matched))
-            return;
-        for (const int kept : {1, width}) {
+    LOWPAPR_DISPATCH void run(const Chip* matched, Message* messages, float* metrics) {
+        const bool heard = load(matched);
+        list_.reset(limits_.size, limits_.depth / unit_);
+        for (const int kept : {1, limits_.width}) {
+            if (!heard)
+                break;
             const Level* level = &starts_;
             for (int depth = 0; depth + 1 < variables_; ++depth) {
                 choose(*level, depth, kept);
@@ -41,6 +44,7 @@ public:
             }
             finish(*level, kept);
         }
+        list_.write(unit_, messages, metrics);
     }
 
 private:
@@ -73,6 +77,7 @@ private:
             peak = std::max({peak, std::abs(matched[i].real()), std::abs(matched[i].imag())});
         if (!(peak >= std::numeric_limits<float>::min() && std::isfinite(peak)))
             return false;
+        unit_ = 2.0 * peak;
         const int size = codec_.block_length_;
         for (int i = 0; i < codec_.length(); ++i)
             input_[i] = matched[i] / peak * std::conj(codec_.roots_[codec_.coset_[i % size]]);
@@ -95,8 +100,9 @@ private:
     void choose(const Level& level, int depth, int width) {
         const int slice = slice_length(depth), free = variables_ - depth - 1;
         const int pairs = radix_ * (radix_ - 1) / 2, options = codec_.linked(depth) ? free : 1;
-        // By Cauchy-Schwarz, a fold of less energy cannot reach the best metric so far.
-        const float floor = best_metric_ * best_metric_ / (blocks_ * slice);
+        // By Cauchy-Schwarz, a fold of less energy cannot reach the floor of the list.
+        const float least = list_.floor(),
+                    floor = least > 0 ? least * least / (blocks_ * slice) : least;
         guesses_.clear();
         lags_.resize(level.states.size() * options * blocks_ * pairs);
         for (std::size_t s = 0; s < level.states.size(); ++s) {
@@ -224,21 +230,18 @@ private:
             }
         }
         for (int i = 0; i < chips; ++i)
-            branch(i, best_metric_, width, [&](const Guess& g) { return lags_[g.lags + i]; });
+            branch(i, list_.floor(), width, [&](const Guess& g) { return lags_[g.lags + i]; });
         for (const Guess& guess : guesses_) {
-            if (guess.score <= best_metric_)
+            if (guess.score <= list_.floor())
                 continue;
             const State state = extend(level.states[guess.state], guess, variables_ - 1);
-            std::array<Digit, 1 + CosetCodec::max_digits> message{};
+            Message message{};
             if (codec_.paths_ > 1)
                 message[0] = codec_.number_of(state.path);
             std::copy(state.digits.begin(), state.digits.end(), message.begin() + 1);
             const auto end = message.begin() + codec_.digits();
-            if (!std::lexicographical_compare(last_, last_ + codec_.digits(), message.begin(),
-                                              end)) {
-                std::copy(message.begin(), end, best_);
-                best_metric_ = guess.score;
-            }
+            if (!std::lexicographical_compare(last_, last_ + codec_.digits(), message.begin(), end))
+                list_.offer(guess.score, message);
         }
     }
 
@@ -286,13 +289,15 @@ private:
 
     const CosetCodec& codec_;
     const Digit* last_;
+    const ListLimits limits_;
     const int radix_, variables_, blocks_;
     std::vector<Chip> input_, scratch_;
     Level starts_, levels_[2];
     std::vector<Guess> guesses_, next_;
     std::vector<Lag> lags_;
-    Digit* best_ = nullptr;
-    float best_metric_ = 0;
+    Shortlist<Message> list_;
+    /// The log-likelihood of a metric of 1.
+    double unit_ = 1;
 };
 
 } // namespace gr::lowpapr

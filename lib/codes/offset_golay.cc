@@ -11,6 +11,8 @@ OffsetGolayCodec::OffsetGolayCodec(int m, std::vector<Chip> points, std::vector<
         throw std::invalid_argument("m must be from 2 to 10, with offsets and at most 64 points");
     paths_ = factorial(m) / 2;
     number_bits_ = floor_log2(std::uint64_t{paths_} * offsets_.size());
+    if (bits() > 64)
+        throw std::invalid_argument("a message must fit 64 bits");
     cell_starts_.resize(cell(m - 1, 0, 0) + 1);
     for (const auto& [edge, point] : offsets_) {
         if (edge > m - 2 || *std::max_element(point.begin(), point.end()) >= points_.size())
@@ -54,14 +56,14 @@ void OffsetGolayCodec::encode(const std::uint8_t* bits, std::size_t count, Chip*
     }
 }
 
-void OffsetGolayCodec::decode(const Chip* matched, const float* weights, std::size_t count,
-                              int width, std::uint8_t* bits) const {
-    if (width < 1 || width > 4096)
-        throw std::invalid_argument("width must be from 1 to 4096");
-    OffsetSearch search(*this, width);
+void OffsetGolayCodec::list(const Chip* matched, const float* weights, std::size_t count,
+                            const ListLimits& limits, std::uint64_t* messages,
+                            float* metrics) const {
+    limits.check();
+    OffsetSearch search(*this, limits);
     for (std::size_t row = 0; row < count; ++row)
-        search.decode(matched + row * length(), weights + row * length(),
-                      bits + row * this->bits());
+        search.run(matched + row * length(), weights + row * length(), messages + row * limits.size,
+                   metrics + row * limits.size);
 }
 
 } // namespace gr::lowpapr

@@ -1,6 +1,8 @@
 // The best-first folding search of OffsetGolayCodec.
 #pragma once
 
+#include "shortlist.h"
+
 #include <gnuradio/lowpapr/dispatch.h>
 #include <gnuradio/lowpapr/offset_golay.h>
 
@@ -27,7 +29,7 @@ void deal(const float* __restrict from, int count, int step, float* __restrict l
     }
 }
 
-/// Decodes one word at a time, in buffers that it keeps.
+/// Lists the likeliest words for one row at a time, in buffers that it keeps.
 ///
 /// Guessing the neighbour b and the coefficient c of an end a of the path folds the equalised chips
 /// in half, into the weighted mean of y[x_a = 0] and j^-c (-1)^x_b y[x_a = 1]. The weighted square
@@ -35,22 +37,22 @@ void deal(const float* __restrict from, int count, int step, float* __restrict l
 /// it. Folds run from one end up to the offset's edge, the longer side first, and then from the
 /// other. Four chips are left, which are matched against the offsets on that edge.
 ///
-/// The cheapest guess is always tried next. So the search ends once that costs more than the best
-/// word, which is then the likeliest, unless some depth ran out of its `width` tries.
+/// The cheapest guess is always tried next. So the search ends once that costs too much for the
+/// list, which is then complete, unless some depth ran out of its `width` tries.
 class OffsetSearch {
 public:
-    OffsetSearch(const OffsetGolayCodec& codec, int width)
-        : codec_(codec), m_(codec.m_), width_(width) {
+    OffsetSearch(const OffsetGolayCodec& codec, const ListLimits& limits)
+        : codec_(codec), limits_(limits), m_(codec.m_), width_(limits.width) {
         // Left unset, since a short search touches little of it.
         for (int depth = 0; depth + 1 < m_; ++depth)
-            chips_[depth].reset(new float[3 * (depth ? width : 1) * (codec.length() >> depth)]);
-        states_.reserve(m_ * width);
+            chips_[depth].reset(new float[3 * (depth ? width_ : 1) * (codec.length() >> depth)]);
+        states_.reserve(m_ * width_);
     }
 
-    LOWPAPR_DISPATCH void decode(const Chip* matched, const float* weights, std::uint8_t* bits) {
+    LOWPAPR_DISPATCH void run(const Chip* matched, const float* weights, std::uint64_t* messages,
+                              float* metrics) {
         load(matched, weights);
-        best_ = {};
-        best_cost_ = never;
+        list_.reset(limits_.size, limits_.depth / unit_);
         tried_ = {};
         closed_ = 0;
         guesses_.clear();
@@ -58,7 +60,7 @@ public:
         queue_.clear();
         states_.assign(1, State{chips_[0].get(), 0, (1u << m_) - 1, 0, 0, {}, {}, 0, 0});
         expand();
-        while (!queue_.empty() && queue_.front().cost < best_cost_) {
+        while (!queue_.empty() && queue_.front().cost < ceiling()) {
             std::pop_heap(queue_.begin(), queue_.end());
             const auto [cost, s] = queue_.back();
             queue_.pop_back();
@@ -71,11 +73,7 @@ public:
             fold(states_[s], guesses_[index / 4], index % 4, cost);
             expand();
         }
-        for (int k = codec_.number_bits_ - 1; k >= 0; --k)
-            put_bits(bits, 1, best_.number >> k & 1);
-        for (int k = 0; k < m_; ++k)
-            put_bits(bits, 2, best_.linear[k]);
-        put_bits(bits, 2, best_.constant);
+        list_.write(unit_, messages, metrics);
     }
 
 private:
@@ -113,11 +111,9 @@ private:
 
         bool operator<(const Waiting& other) const { return cost > other.cost; }
     };
-    struct Message {
-        std::uint64_t number = 0;
-        Digits linear{};
-        std::uint8_t constant = 0;
-    };
+
+    /// The cost that a word must stay below to enter the list.
+    float ceiling() const { return -list_.floor(); }
 
     /// Equalises, and brings everything into a range in which no sum overflows.
     void load(const Chip* matched, const float* weights) {
@@ -127,6 +123,7 @@ private:
 #pragma omp simd reduction(max : largest)
         for (int i = 0; i < length; ++i)
             largest = std::max(largest, weights[i]);
+        unit_ = largest;
         float* chips = chips_[0].get();
         for (int i = 0; i < length; ++i) {
             const float weight = weights[i] / largest;
@@ -210,7 +207,7 @@ private:
 #pragma omp simd reduction(min : cost)
         for (int i = states_[s].first; i < states_[s].last; ++i)
             cost = std::min(cost, costs[i]);
-        if (cost < best_cost_) {
+        if (cost < ceiling()) {
             queue_.push_back({cost, s});
             std::push_heap(queue_.begin(), queue_.end());
         }
@@ -269,7 +266,7 @@ private:
         match_offsets(state, edge, corners);
     }
 
-    /// Tries each offset that would beat the best word if its corners could turn freely.
+    /// Tries each offset that would enter the list if its corners could turn freely.
     void match_offsets(const State& state, int edge, const std::array<Weighted, 4>& corners) {
         const int points = codec_.points_.size();
         float least[4][OffsetGolayCodec::max_points];
@@ -288,7 +285,7 @@ private:
                                int(std::min_element(least[1], least[1] + points) - least[1])};
         const std::uint32_t rank = path_rank(state.path, std::min(m_, max_variables));
         // What the offset may cost. It is kept apart from the folds' cost, which could swamp it.
-        float budget = best_cost_ - state.cost;
+        float budget = -list_.floor() - state.cost;
         for (int i = 0; i < points; ++i) {
             const int first = i ? i - (i <= nearest[0]) : nearest[0];
             for (int k = 0; k < points && least[0][first] < budget; ++k) {
@@ -321,26 +318,21 @@ private:
                 costs[corner][phase] =
                     corners[corner].weight * std::norm(corners[corner].value - chip);
             }
-        for (int sum = 0; sum < 4; ++sum) {
-            int phases[2] = {0, 0};
-            float cost = 0;
-            for (int corner = 0; corner < 2; ++corner) {
-                const auto diagonal = [&](int phase) {
-                    return costs[corner][phase] + costs[3 - corner][(sum - phase) & 3];
-                };
-                for (int phase = 1; phase < 4; ++phase)
-                    if (diagonal(phase) < diagonal(phases[corner]))
-                        phases[corner] = phase;
-                cost += diagonal(phases[corner]);
-            }
-            if (cost < budget) {
-                budget = cost;
-                best_cost_ = state.cost + cost;
-                best_ = {number, state.linear, static_cast<std::uint8_t>(phases[0])};
-                best_.linear[state.path[edge]] = (phases[1] - phases[0]) & 3;
-                best_.linear[state.path[edge + 1]] = (sum - phases[1] - phases[0]) & 3;
-            }
-        }
+        std::uint64_t known = number;
+        for (int k = 0; k < m_; ++k)
+            known = known << 2 | state.linear[k];
+        const int first = 2 * (m_ - state.path[edge]), second = 2 * (m_ - state.path[edge + 1]);
+        for (int a = 0; a < 4; ++a)
+            for (int b = 0; b < 4 && costs[0][a] < budget; ++b)
+                for (int c = 0; c < 4 && costs[0][a] + costs[1][b] < budget; ++c) {
+                    const float cost =
+                        costs[0][a] + costs[1][b] + costs[2][c] + costs[3][(b + c - a) & 3];
+                    if (cost >= budget)
+                        continue;
+                    list_.offer(-(double(state.cost) + cost),
+                                known << 2 | ((b - a) & 3) << first | ((c - a) & 3) << second | a);
+                    budget = -list_.floor() - state.cost;
+                }
     }
 
     /// A chip this much weaker than the strongest counts as erased.
@@ -349,6 +341,7 @@ private:
     static constexpr int max_half = 1 << (max_variables - 1);
 
     const OffsetGolayCodec& codec_;
+    const ListLimits limits_;
     const int m_, width_;
     std::array<std::unique_ptr<float[]>, max_variables> chips_;
     float low_[3 * max_half], high_[3 * max_half], lags_re_[max_half], lags_im_[max_half];
@@ -360,8 +353,10 @@ private:
     std::array<int, max_variables> tried_{};
     /// This depth has had all its tries, so states above it lead nowhere.
     int closed_ = 0;
-    Message best_;
-    float best_cost_ = 0;
+    /// Its metrics are negated costs.
+    Shortlist<std::uint64_t> list_;
+    /// The log-likelihood of a metric of 1.
+    double unit_ = 1;
 };
 
 } // namespace gr::lowpapr

@@ -1,16 +1,17 @@
+#include "shortlist.h"
+
 #include <gnuradio/lowpapr/dispatch.h>
 #include <gnuradio/lowpapr/reed_muller.h>
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numeric>
 #include <stdexcept>
 
 namespace gr::lowpapr {
 namespace {
 
-/// Decodes one word at a time, in buffers that it keeps.
+/// Lists the likeliest words for one row at a time, in buffers that it keeps.
 ///
 /// Spreading turns a group's first-order word into one signed Walsh sequence on the chips whose
 /// low index bits equal its slope. Groups of one slope share those chips, and unequal gains make
@@ -18,23 +19,25 @@ namespace {
 /// which each term needs only the groups before it, so the search is one through a tree.
 class GroupSearch {
 public:
-    GroupSearch(int k, const std::vector<std::uint16_t>& free, int width)
-        : free_(free), slopes_(1 << k), groups_(free.size()), length_(slopes_ * groups_),
-          width_(width), targets_(length_), gains_(length_), factors_(length_ * groups_),
-          residues_(slopes_), best_(groups_), paths_(width * groups_), extended_(paths_),
-          costs_(width), guesses_(2 * (width + slopes_)) {}
+    GroupSearch(int k, const std::vector<std::uint16_t>& free, const ListLimits& limits)
+        : free_(free), limits_(limits), slopes_(1 << k), groups_(free.size()),
+          length_(slopes_ * groups_), targets_(length_), gains_(length_),
+          factors_(length_ * groups_), residues_(slopes_), word_(groups_),
+          paths_(limits.width * groups_), extended_(paths_), costs_(limits.width),
+          guesses_(2 * (limits.width + slopes_)), found_(limits.size) {}
 
-    LOWPAPR_DISPATCH void decode(const float* matched, const float* weights, float noise,
-                                 std::uint16_t* terms) {
-        std::fill(best_.begin(), best_.end(), 0);
-        best_cost_ = std::numeric_limits<double>::max();
-        if (load(matched, weights, noise)) {
+    LOWPAPR_DISPATCH void run(const float* matched, const float* weights, float noise,
+                              std::uint16_t* terms, float* metrics) {
+        const bool heard = load(matched, weights, noise);
+        list_.reset(limits_.size, limits_.depth / unit_);
+        if (heard)
             search(1);
-            if (width_ > 1)
-                search(width_);
-        }
-        for (int t = 0; t < groups_; ++t)
-            terms[t] = best_[t] ^ inherited(best_.data(), t);
+        if (heard && limits_.width > 1)
+            search(limits_.width);
+        list_.write(unit_, found_.data(), metrics);
+        for (const auto& word : found_)
+            for (int t = 0; t < groups_; ++t)
+                *terms++ = word.empty() ? 0 : word[t] ^ inherited(word.data(), t);
     }
 
 private:
@@ -47,6 +50,7 @@ private:
         const double mean = std::accumulate(weights, weights + length_, 0.0) / length_;
         if (!(mean > 0 && std::isfinite(mean)))
             return false;
+        unit_ = mean * slopes_;
         const double target_scale = 1 / (mean * std::sqrt(length_));
         const double gain_scale = 1 / (mean * groups_);
         for (int i = 0; i < length_; ++i) {
@@ -99,12 +103,12 @@ private:
         }
     }
 
-    /// Keeps the best `width` paths at each group, and none that already costs more than best_.
+    /// Keeps the best `width` paths at each group, and none that already costs too much.
     void search(int width) {
         int count = 1;
         costs_[0] = 0;
         for (int t = 0; t < groups_; ++t) {
-            count = choose(t, count, t + 1 < groups_ ? width : 1);
+            count = choose(t, count, t + 1 < groups_ ? width : std::min(width, limits_.size));
             if (count == 0)
                 return;
             for (int g = 0; g < count; ++g) {
@@ -115,13 +119,15 @@ private:
             }
             paths_.swap(extended_);
         }
-        std::copy_n(paths_.begin(), groups_, best_.begin());
-        best_cost_ = costs_[0];
+        for (int g = 0; g < count; ++g) {
+            std::copy_n(&paths_[g * groups_], groups_, word_.begin());
+            list_.offer(-costs_[g], word_);
+        }
     }
 
     /// Puts the best words for group t, at most `width`, at the front of guesses_.
     int choose(int t, int paths, int width) {
-        double ceiling = best_cost_;
+        double ceiling = -list_.floor();
         int count = 0;
         const auto thin_out = [&] {
             std::nth_element(guesses_.begin(), guesses_.begin() + width - 1,
@@ -178,12 +184,17 @@ private:
     double* factor_row(int slope, int t) { return &factors_[(slope * groups_ + t) * groups_]; }
 
     const std::vector<std::uint16_t>& free_;
-    const int slopes_, groups_, length_, width_;
+    const ListLimits limits_;
+    const int slopes_, groups_, length_;
     std::vector<double> targets_, gains_, factors_, residues_;
-    std::vector<std::uint16_t> best_, paths_, extended_;
+    std::vector<std::uint16_t> word_, paths_, extended_;
     std::vector<double> costs_;
     std::vector<Guess> guesses_;
-    double best_cost_ = 0;
+    /// Its metrics are negated costs.
+    Shortlist<std::vector<std::uint16_t>> list_;
+    std::vector<std::vector<std::uint16_t>> found_;
+    /// The log-likelihood of a metric of 1.
+    double unit_ = 1;
 };
 
 } // namespace
@@ -198,14 +209,14 @@ ReedMullerDecoder::ReedMullerDecoder(int k, std::vector<std::uint16_t> free)
             throw std::invalid_argument("free must hold odd numbers of at most k + 1 bits");
 }
 
-void ReedMullerDecoder::decode(const float* matched, const float* weights, const float* noise,
-                               std::size_t count, int width, std::uint16_t* terms) const {
-    if (width < 1 || width > 4096)
-        throw std::invalid_argument("width must be from 1 to 4096");
-    GroupSearch search(k_, free_, width);
+void ReedMullerDecoder::list(const float* matched, const float* weights, const float* noise,
+                             std::size_t count, const ListLimits& limits, std::uint16_t* terms,
+                             float* metrics) const {
+    limits.check();
+    GroupSearch search(k_, free_, limits);
     for (std::size_t row = 0; row < count; ++row)
-        search.decode(matched + row * length(), weights + row * length(), noise[row],
-                      terms + row * groups());
+        search.run(matched + row * length(), weights + row * length(), noise[row],
+                   terms + row * limits.size * groups(), metrics + row * limits.size);
 }
 
 } // namespace gr::lowpapr

@@ -17,7 +17,7 @@ public:
         metrics_.resize(size);
         depth_ = depth;
         count_ = best_ = worst_ = 0;
-        floor_ = -std::numeric_limits<double>::max();
+        floor_ = std::numeric_limits<float>::lowest();
     }
 
     /// The metric that a message must pass to be kept.

@@ -1,4 +1,4 @@
-#include "arrays.h"
+#include "lists.h"
 
 #include <gnuradio/lowpapr/coset.h>
 
@@ -17,15 +17,14 @@ Chips encode(const CosetCodec& codec, const Digits& messages) {
     return words;
 }
 
-Digits decode(const CosetCodec& codec, const Chips& matched, const Digits& last, int width) {
+py::tuple list(const CosetCodec& codec, const Chips& matched, const Digits& last, int width,
+               int size, float depth) {
     if (last.size() != codec.digits())
         throw std::invalid_argument("last must be one message");
-    Digits messages({rows_of(matched, codec.length(), "matched"), py::ssize_t{codec.digits()}});
-    {
-        py::gil_scoped_release release;
-        codec.decode(matched.data(), matched.shape(0), last.data(), width, messages.mutable_data());
-    }
-    return messages;
+    const auto count = rows_of(matched, codec.length(), "matched");
+    return make_lists<CosetCodec::Digit>(
+        count, {width, size, depth}, codec.digits(),
+        [&](auto... out) { codec.list(matched.data(), count, last.data(), out...); });
 }
 
 } // namespace
@@ -39,5 +38,6 @@ PYBIND11_MODULE(coset, module) {
         .def(py::init<CosetCodec::Form, int, int, int>(), py::arg("form"), py::arg("radix"),
              py::arg("variables"), py::arg("order"))
         .def("encode", &encode, py::arg("messages"))
-        .def("decode", &decode, py::arg("matched"), py::arg("last"), py::arg("width"));
+        .def("list", &list, py::arg("matched"), py::arg("last"), py::arg("width"), py::arg("size"),
+             py::arg("depth"));
 }

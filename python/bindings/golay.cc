@@ -30,10 +30,9 @@ Array<std::uint8_t> decode(const GolayCodec& codec, const Array<Chip>& matched, 
 py::tuple list(const GolayCodec& codec, const Array<Chip>& matched, int width, int size,
                float depth) {
     const auto count = rows_of(matched, codec.length(), "matched");
-    return make_lists<std::uint64_t>(
-        count, {width, size, depth}, 1, [&](auto* messages, float* metrics) {
-            codec.list(matched.data(), count, {width, size, depth}, messages, metrics);
-        });
+    return make_lists<std::uint64_t>(count, {width, size, depth}, 1, [&](auto... out) {
+        codec.list(matched.data(), count, out...);
+    });
 }
 
 } // namespace

@@ -5,8 +5,8 @@
 
 #include <gnuradio/lowpapr/word_list.h>
 
-/// Returns (messages, metrics) as `fill` writes them, for `count` lists. A message is a row
-/// of `items` numbers.
+/// Returns (messages, metrics) as `fill(limits, messages, metrics)` writes them, for `count` lists.
+/// A message is a row of `items` numbers.
 template <typename Item, typename Fill>
 py::tuple make_lists(py::ssize_t count, const gr::lowpapr::ListLimits& limits, py::ssize_t items,
                      Fill fill) {
@@ -15,7 +15,7 @@ py::tuple make_lists(py::ssize_t count, const gr::lowpapr::ListLimits& limits, p
     Array<float> metrics({count, py::ssize_t{limits.size}});
     {
         py::gil_scoped_release release;
-        fill(messages.mutable_data(), metrics.mutable_data());
+        fill(limits, messages.mutable_data(), metrics.mutable_data());
     }
     return py::make_tuple(messages, metrics);
 }

@@ -1,4 +1,4 @@
-#include "arrays.h"
+#include "lists.h"
 
 #include <gnuradio/lowpapr/offset_golay.h>
 
@@ -27,17 +27,14 @@ Array<Chip> encode(const OffsetGolayCodec& codec, const Array<std::uint8_t>& bit
     return words;
 }
 
-Array<std::uint8_t> decode(const OffsetGolayCodec& codec, const Array<Chip>& matched,
-                           const Array<float>& weights, int width) {
+py::tuple list(const OffsetGolayCodec& codec, const Array<Chip>& matched,
+               const Array<float>& weights, int width, int size, float depth) {
     const auto count = rows_of(matched, codec.length(), "matched");
     if (rows_of(weights, codec.length(), "weights") != count)
         throw std::invalid_argument("weights must have the shape of matched");
-    Array<std::uint8_t> bits({count, py::ssize_t{codec.bits()}});
-    {
-        py::gil_scoped_release release;
-        codec.decode(matched.data(), weights.data(), count, width, bits.mutable_data());
-    }
-    return bits;
+    return make_lists<std::uint64_t>(count, {width, size, depth}, 1, [&](auto... out) {
+        codec.list(matched.data(), weights.data(), count, out...);
+    });
 }
 
 } // namespace
@@ -46,5 +43,6 @@ PYBIND11_MODULE(offset_golay, module) {
     py::class_<OffsetGolayCodec>(module, "OffsetGolayCodec")
         .def(py::init(&make), py::arg("m"), py::arg("points"), py::arg("offsets"))
         .def("encode", &encode, py::arg("bits"))
-        .def("decode", &decode, py::arg("matched"), py::arg("weights"), py::arg("width"));
+        .def("list", &list, py::arg("matched"), py::arg("weights"), py::arg("width"),
+             py::arg("size"), py::arg("depth"));
 }

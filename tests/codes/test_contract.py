@@ -10,18 +10,7 @@ from gnuradio.lowpapr.codes.registry import FAMILIES
 
 from support.codes import all_messages, brute_force_decode, noise, random_messages
 from support.cubes import on_carriers, peak_power, random_cube
-from support.families import CASES
-
-
-def cases(*sizes):
-    found = [
-        pytest.param(name, parameters, id="-".join(map(str, [name, *parameters.values()])))
-        for name, family in CASES.items()
-        for size in sizes
-        for parameters in getattr(family, size)
-    ]
-    return pytest.mark.parametrize(("family", "parameters"), found)
-
+from support.families import CASES, cases
 
 small, every = cases("small"), cases("small", "large")
 

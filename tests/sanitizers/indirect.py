@@ -32,6 +32,7 @@ def family(name):
         for chips in wild:
             for gains in (None, wild[rng.integers(len(wild))]):
                 code.encode(code.decode(chips, gains))  # refuses all but bits
+                assert np.isfinite(code.decode_soft(chips, 0.5, gains, bits[0])).all()
 
 
 def receiver(profile):

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import pytest
 from gnuradio.lowpapr.codes.golay import golay_pair
 from gnuradio.lowpapr.codes.near_golay import QUADRATIC, near_golay_pair, partners
 from gnuradio.lowpapr.codes.paterson import paterson_set
@@ -204,3 +205,14 @@ CASES = {
         linear=True,
     ),
 }
+
+
+def cases(*sizes):
+    """Run a test with the `family` and `parameters` of each "small" or "large" code."""
+    found = [
+        pytest.param(name, parameters, id="-".join(map(str, [name, *parameters.values()])))
+        for name, family in CASES.items()
+        for size in sizes
+        for parameters in getattr(family, size)
+    ]
+    return pytest.mark.parametrize(("family", "parameters"), found)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/lowpapr/paths.h>
+#include <gnuradio/lowpapr/word_list.h>
 
 #include <complex>
 #include <cstddef>
@@ -32,10 +33,10 @@ public:
     /// Maps `count` rows of digits() digits to rows of length() chips.
     void encode(const Digit* messages, std::size_t count, Chip* words) const;
 
-    /// Finds the messages, none after `last` in dictionary order, whose words best correlate with
-    /// `count` rows of conj(h) y. At most `width` guesses are kept at each digit.
-    void decode(const Chip* matched, std::size_t count, const Digit* last, int width,
-                Digit* messages) const;
+    /// Lists the likeliest messages, none after `last` in dictionary order, for `count` rows of
+    /// conj(h) y / N0.
+    void list(const Chip* matched, std::size_t count, const Digit* last, const ListLimits& limits,
+              Digit* messages, float* metrics) const;
 
 private:
     friend class CosetSearch;

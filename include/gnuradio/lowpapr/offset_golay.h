@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/lowpapr/paths.h>
+#include <gnuradio/lowpapr/word_list.h>
 
 #include <complex>
 #include <cstddef>
@@ -34,10 +35,10 @@ public:
     /// Maps `count` rows of bits() bits to rows of length() chips.
     void encode(const std::uint8_t* bits, std::size_t count, Chip* words) const;
 
-    /// Finds the nearest words to `count` rows of conj(h) y and |h|^2, trying at most `width` folds
-    /// at each depth.
-    void decode(const Chip* matched, const float* weights, std::size_t count, int width,
-                std::uint8_t* bits) const;
+    /// Lists the likeliest words for `count` rows of conj(h) y / N0 and |h|^2 / N0, each message as
+    /// one number.
+    void list(const Chip* matched, const float* weights, std::size_t count,
+              const ListLimits& limits, std::uint64_t* messages, float* metrics) const;
 
 private:
     friend class OffsetSearch;

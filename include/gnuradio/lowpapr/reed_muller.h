@@ -1,6 +1,8 @@
 // The decoder of Walsh-Hadamard-spread Reed-Muller words on a fading channel.
 #pragma once
 
+#include <gnuradio/lowpapr/word_list.h>
+
 #include <cstddef>
 #include <cstdint>
 #include <vector>
@@ -21,11 +23,11 @@ public:
     int groups() const { return static_cast<int>(free_.size()); }
     int length() const { return groups() << k_; }
 
-    /// Finds rows of groups() terms for `count` rows of Re(conj(h) y) and |h|^2, keeping at most
-    /// `width` guesses at each group. `noise` is each row's variance in Re(y); it guides the search
-    /// and does not change which word is best.
-    void decode(const float* matched, const float* weights, const float* noise, std::size_t count,
-                int width, std::uint16_t* terms) const;
+    /// Lists the likeliest messages, of groups() terms, for `count` rows of Re(conj(h) y) / N0 and
+    /// |h|^2 / N0. `noise` is each row's variance in Re(y), over that N0; it guides the search and
+    /// does not change the words' metrics.
+    void list(const float* matched, const float* weights, const float* noise, std::size_t count,
+              const ListLimits& limits, std::uint16_t* terms, float* metrics) const;
 
 private:
     int k_;

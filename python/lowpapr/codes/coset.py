@@ -9,13 +9,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError, check_integer
 from ..kernels.coset import CosetCodec
-from .base import Bits, Code, Weights, Words
+from .base import Bits, Weights, Words
+from .lists import DEPTH, ListCode, WordList
 
 MAX_CHIPS = 1024
 MAX_ORDER = 256
 
 
-class CosetCode(Code):
+class CosetCode(ListCode):
     """A code whose message is one number: a path's number, followed by `digits` in base `order`.
 
     The decoder keeps `width` guesses at each digit.
@@ -38,9 +39,22 @@ class CosetCode(Code):
         return self._codec.encode(self._digits(bits))
 
     def _decode(self, matched: Words, weights: Weights) -> Bits:
-        if self._order == 2:  # the imaginary part is all noise, and would blur the early folds
-            matched = matched.real.astype(np.complex64)
-        numbers = self._codec.decode(matched, self._last, self._width) @ self._digit_values
+        digits, _ = self._codec.list(self._heard(matched), self._last, self._width, 1, 0)
+        return self._bits(digits[:, 0])
+
+    def _list(self, matched: Words, weights: Weights) -> WordList:
+        width = max(2 * self._width, 2 * self._places)
+        digits, metrics = self._codec.list(
+            self._heard(matched), self._last, width, self._places, DEPTH
+        )
+        return WordList.of_bits(self._bits(digits[metrics > -np.inf]), metrics)
+
+    def _heard(self, matched: Words) -> Words:
+        """For BPSK the imaginary part is all noise, and would blur the early folds."""
+        return matched.real.astype(np.complex64) if self._order == 2 else matched
+
+    def _bits(self, digits: NDArray[np.int32]) -> Bits:
+        numbers = digits @ self._digit_values
         return (numbers[:, None] & self._bit_values != 0).astype(np.uint8)
 
 

@@ -1,6 +1,8 @@
 """The generalised B_2 under Walsh-Hadamard spreading."""
 
+import functools
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +10,7 @@ from numpy.typing import NDArray
 from ..errors import check_integer
 from .base import Bits, Weights, Words
 from .boolean import variables
+from .lists import DEPTH, WordList, batches
 from .spreading import Reals, SpreadCode, bpsk
 
 Scores = NDArray[np.float64]
@@ -82,6 +85,34 @@ class GeneralisedB2(SpreadCode):
         fields = number[:, None] >> self._number_shifts, v[:, None] >> np.arange(self._m)
         return (np.hstack([*fields, e[:, None]]) & 1).astype(np.uint8)
 
+    def _list(self, matched: Words, weights: Weights) -> WordList:
+        """Score every word. Each has at most four chips, and v only moves them."""
+        places, amplitudes = self._chips
+        size = min(self._places, 2**self.bits)
+        messages = np.zeros((len(matched), self._places, 1), np.uint32)
+        metrics = np.full(messages.shape[:2], -np.inf, np.float32)
+        for rows in batches(len(matched), places.size):
+            along = np.einsum("njqv,jq->nqv", matched.real[rows][:, places], 2 * amplitudes)
+            power = np.einsum("njqv,jq->nqv", weights[rows][:, places], amplitudes**2)
+            scores = np.stack([along - power, -along - power], axis=-1).reshape(len(along), -1)
+            best = np.argpartition(scores, -size)[:, -size:]
+            best = _pick(best, np.argsort(-_pick(scores, best)))
+            gaps = _pick(scores, best) - scores.max(axis=1, keepdims=True)
+            messages[rows, :size, 0] = best
+            metrics[rows, :size] = np.where(gaps >= -DEPTH, gaps, -np.inf)
+        return WordList(messages, metrics)
+
+    @functools.cached_property
+    def _chips(self) -> tuple[Numbers, Reals]:
+        """For e = 0, the chips' places ``(4, numbers, v)`` and amplitudes ``(4, numbers)``."""
+        bits = np.zeros((2 ** (self._m - 1), self.bits), np.uint8)
+        bits[:, : self._m - 1] = np.arange(len(bits))[:, None] >> self._number_shifts & 1
+        words = self._encode(bits).real
+        places = np.argsort(-np.abs(words))[:, :4]
+        # A message has v_0 as its most significant bit, and a place as its least.
+        moves = 2 ** np.arange(self._m)[::-1] @ variables(self._m)
+        return places.T[..., None] ^ moves, _pick(words, places).T
+
     def _candidates(
         self, gamma: int, equal: Scores, opposite: Scores
     ) -> Iterator[tuple[Numbers, Numbers]]:
@@ -103,5 +134,5 @@ def _best(scores: Scores, besides: Numbers | None = None) -> Numbers:
     return scores.argmax(axis=-1, keepdims=True)
 
 
-def _pick(scores: Scores, places: Numbers) -> Scores:
+def _pick(scores: NDArray[Any], places: Numbers) -> NDArray[Any]:
     return np.take_along_axis(scores, places, axis=-1)

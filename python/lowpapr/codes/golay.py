@@ -64,7 +64,9 @@ class Golay(ListCode):
         self.min_distance = one_step if m == 2 else min(one_step, float(self.length))
         # Longer words work at a lower SNR a chip, where the first folds are less certain.
         self._width = min(128 << max(m - 6, 0), 1024)
-        self._list_width = 2 * self._width
+        # At m = 6 and -3.9 dB, twice the width lost a third fewer packets, and four times or a
+        # longer list gained nothing more.
+        self._list_width, self._places = 2 * self._width, 64 if order == 8 else 32
         self._codec = GolayCodec(m, order)
 
     def _encode(self, bits: Bits) -> Words:

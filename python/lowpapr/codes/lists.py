@@ -13,8 +13,9 @@ from .base import Bits, Code, Llrs, SoftWords, Weights, Words
 Limbs = NDArray[np.uint32]
 Metrics = NDArray[np.float32]
 
-# Words that are e**DEPTH times less likely than the best are not listed.
-DEPTH = 14.0
+# Words that are e**DEPTH times less likely than the best are not listed. For QPSK Golay words
+# near their limit, depths of 10 and 14 lost as many packets.
+DEPTH = 12.0
 # Words whose posterior probability is below this add nothing to the expected chips.
 LEAST_SHARE = 1e-3
 # Rows are taken in batches of about this many bits or chips, which bounds the memory in use.
@@ -33,11 +34,19 @@ class WordList(NamedTuple):
     messages: Limbs
     metrics: Metrics
 
+    @classmethod
+    def of_bits(cls, bits: Bits, metrics: Metrics) -> "WordList":
+        """Make one from the bits ``(listed words, bits)`` of the places that are not empty."""
+        listed = pack(bits)
+        messages = np.zeros((*metrics.shape, listed.shape[-1]), np.uint32)
+        messages[metrics > -np.inf] = listed
+        return cls(messages, metrics)
+
 
 class ListCode(Code):
     """A code whose decoder can list its likeliest words."""
 
-    # With more places than this the loss of packets no longer fell (benchmarks/outer_gain.py).
+    # Places in a list: a multiple of 8.
     _places = 64
 
     @abstractmethod
@@ -53,6 +62,9 @@ class ListCode(Code):
             messages[rows] = found.messages[..., :limbs].transpose(0, 2, 1)
             metrics[rows] = found.metrics
             rest[rows] = _rest(self, matched[rows], found.metrics)
+        # Of a word that was not heard at all, a list would favour whichever messages came first.
+        unheard = ~weights.any(axis=1)
+        metrics[unheard], rest[unheard] = -np.inf, 0
         return _SoftLists(self, messages, metrics, rest)
 
 
@@ -86,7 +98,7 @@ def _rest(code: Code, matched: Words, metrics: Metrics) -> NDArray[np.float64]:
     list holds the share q of all words, so its edge T is z = Q⁻¹(q) deviations above their mean.
     The integral of e^x up to that edge is e^(T − z²/2)·erfcx((s − z)/√2)/2.
     """
-    parts = np.ascontiguousarray(matched, np.complex64).view(np.float32)
+    parts = np.ascontiguousarray(matched[:, code.support], np.complex64).view(np.float32)
     deviation = np.sqrt(2 * np.einsum("ij,ij->i", parts, parts), dtype=float)
     listed = (metrics > -np.inf).sum(axis=1)
     edge = np.maximum(metrics.min(axis=1), -DEPTH)

@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
 from ..kernels.offset_golay import OffsetGolayCodec
-from .base import Bits, Code, Weights, Words
+from .base import Bits, Weights, Words
 from .boolean import psk, variables
 from .golay import golay_pair
+from .lists import DEPTH, ListCode, WordList, split_numbers, unpack
 
 Table = NDArray[np.int64]
 
@@ -68,7 +69,7 @@ def energies(order: int, corners: Table) -> Table:
     return (points.real**2 + points.imag**2).astype(np.int64)[corners].sum(axis=-1)
 
 
-class OffsetGolay(Code):
+class OffsetGolay(ListCode):
     """Words that are a QPSK Golay word times one of four points, chosen by two path variables.
 
     There are more offsets than a whole number of bits can name. Those of the highest peak are left
@@ -108,4 +109,9 @@ class OffsetGolay(Code):
         return self._codec.encode(bits)
 
     def _decode(self, matched: Words, weights: Weights) -> Bits:
-        return self._codec.decode(matched, weights, self._width)
+        numbers, _ = self._codec.list(matched, weights, self._width, 1, 0)
+        return unpack(split_numbers(numbers[:, 0]), self.bits)
+
+    def _list(self, matched: Words, weights: Weights) -> WordList:
+        numbers, metrics = self._codec.list(matched, weights, 2 * self._width, self._places, DEPTH)
+        return WordList(split_numbers(numbers), metrics)

@@ -4,11 +4,13 @@ import numbers
 from collections.abc import Iterable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import InputError, check_integer
 from ..kernels.reed_muller import ReedMullerDecoder
 from .base import Bits, Weights, Words
 from .boolean import variables
+from .lists import DEPTH, WordList
 from .spreading import Reals, SpreadCode, bpsk, noise_variance, wh_spread
 
 
@@ -96,9 +98,9 @@ class ReedMuller(SpreadCode):
         # The decoder holds a row as a product of the upper variables, and one of 1, x_0 … x_{k−1}.
         k = m - degree + 1
         self._products = np.array(rows) >> k
-        self._places = np.array([(row % 2**k).bit_length() for row in rows], np.uint16)
+        self._shifts = np.array([(row % 2**k).bit_length() for row in rows], np.uint16)
         free = np.zeros(2 ** (degree - 1), np.uint16)
-        np.bitwise_or.at(free, self._products, np.uint16(1) << self._places)
+        np.bitwise_or.at(free, self._products, np.uint16(1) << self._shifts)
         self._decoder = ReedMullerDecoder(k, free.tolist())
         # Rows left out tie the groups together, so the first ones alone are less certain.
         self._groups_independent = users == dimension(m, degree)
@@ -110,5 +112,16 @@ class ReedMuller(SpreadCode):
     def _decode(self, matched: Words, weights: Weights) -> Bits:
         greedy_is_exact = self._groups_independent and (weights == weights[:, :1]).all()
         width = 1 if greedy_is_exact else self._width
-        terms = self._decoder.decode(matched.real, weights, noise_variance(matched, weights), width)
-        return (terms[:, self._products] >> self._places & 1).astype(np.uint8)
+        noise = noise_variance(matched, weights)
+        terms, _ = self._decoder.list(matched.real, weights, noise, width, 1, 0)
+        return self._bits(terms[:, 0])
+
+    def _list(self, matched: Words, weights: Weights) -> WordList:
+        noise, width = np.full((len(matched), 1), 0.5, np.float32), max(self._width, self._places)
+        terms, metrics = self._decoder.list(
+            matched.real, weights, noise, width, self._places, DEPTH
+        )
+        return WordList.of_bits(self._bits(terms[metrics > -np.inf]), metrics)
+
+    def _bits(self, terms: NDArray[np.uint16]) -> Bits:
+        return (terms[:, self._products] >> self._shifts & 1).astype(np.uint8)

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError, check_integer
 from ..kernels.coset import CosetCodec, Form
-from .base import Bits, Weights, Words
+from .base import Bits, Words
 from .boolean import check_path, path_form, psk, variables
 from .coset import (
     MAX_CHIPS,
@@ -170,8 +170,8 @@ class Sparse(CosetCode):
         words[:, self._support] = super()._encode(bits)
         return words
 
-    def _decode(self, matched: Words, weights: Weights) -> Bits:
-        return super()._decode(matched.take(self._support, axis=1), weights)
+    def _heard(self, matched: Words) -> Words:
+        return super()._heard(matched.take(self._support, axis=1))
 
 
 def _check_restricted(m: int, restricted: Sequence[int]) -> tuple[int, list[int], list[int]]:

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from .base import Bits, Weights, Words
 from .boolean import variables
 from .golay import Golay
+from .lists import WordList, batches, unpack
 from .spreading import Reals, SpreadCode, bpsk, equalise, wh_spread
 
 SUPPORT_TRIES = 4
@@ -33,7 +34,7 @@ class SpreadGolay(SpreadCode):
         m = self._golay.parameters["m"]
         super().__init__(m)
         self.parameters = {"m": m}
-        self.size = self._golay.size
+        self.size, self._places = self._golay.size, self._golay._places
         self.min_distance = self._golay.min_distance
         self.pmepr_bound = float(2 ** ((m + 1) // 3))
         # For odd m, a word is zero on the chips where the sum of every other variable of its
@@ -53,6 +54,21 @@ class SpreadGolay(SpreadCode):
         if rows.size:
             bits[rows] = self._improve(bits[rows], matched.real[rows], weights[rows])
         return bits
+
+    def _list(self, matched: Words, weights: Weights) -> WordList:
+        """List the words after an unbiased MMSE equaliser, then give each its true likelihood."""
+        passed = 1 / (1 + 2 * weights)
+        despread = wh_spread(matched.real * passed / passed.mean(axis=1, keepdims=True))
+        found = self._golay._list(despread.astype(np.complex64), weights)
+        faded = (weights != weights[:, :1]).any(axis=1)
+        rows, places = np.nonzero((found.metrics > -np.inf) & faded[:, None])
+        for part in batches(len(rows), self.length):
+            row, place = rows[part], places[part]
+            words = self._encode(unpack(found.messages[row, place], self.bits)).real
+            scores = words * (2 * matched.real[row] - weights[row] * words)
+            found.metrics[row, place] = scores.sum(axis=1)
+        found.metrics[...] -= np.nan_to_num(found.metrics.max(axis=1, keepdims=True))
+        return found
 
     def _improve(self, bits: Bits, matched: Reals, weights: Weights) -> Bits:
         """Try the matched filter's word, and the best words on the likeliest supports."""

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
-from .base import Bits, Code, Weights, Words
+from .base import Bits, Weights, Words
 from .boolean import path_form, variables
+from .lists import ListCode
 
 Reals = NDArray[np.float32]
 
@@ -71,7 +72,7 @@ def equalise(matched: Words, weights: Weights) -> NDArray[np.float64]:
     return np.divide(matched.real, total, out=np.zeros_like(total), where=total > 0)
 
 
-class SpreadCode(Code):
+class SpreadCode(ListCode):
     """A binary code of length 2**m whose BPSK codewords load all Walsh-Hadamard sequences."""
 
     def __init__(self, m: int) -> None:

@@ -12,7 +12,7 @@ def check(kernel):
         for digits in range(1, 36):
             with contextlib.suppress(ValueError):
                 message = np.zeros((1, digits), np.int32)
-                made.decode(made.encode(message), message[0], 3)
+                made.list(made.encode(message), message[0], 3, 2, 9.0)
 
     for form, radix, variables, order, digits in [
         (forms.RUDIN_SHAPIRO, 2, 1, 2, 3),
@@ -26,4 +26,4 @@ def check(kernel):
         messages = noise(2, digits, dtype=np.int32)
         messages[:, 0] = 0
         words = abuse(codec.encode, messages)
-        abuse(codec.decode, words, np.full(digits, order - 1, np.int32), 3)
+        abuse(codec.list, words, np.full(digits, order - 1, np.int32), 3, 2, 9.0)

@@ -9,3 +9,4 @@ def check(kernel):
         codec = kernel.GolayCodec(m, order)
         words = abuse(codec.encode, noise(2, bits, dtype=np.uint8))
         abuse(codec.decode, words, 3)
+        abuse(codec.list, words[:1], 9, 3, 9.0)

@@ -9,8 +9,8 @@ def check(kernel):
         offsets = np.column_stack([rng.integers(m - 1, size=4), rng.integers(5, size=(4, 4))])
 
         def use(made):
-            each_width(made.decode, np.complex64, np.float32, 4)
+            each_width(made.list, np.complex64, np.float32, 4, 2, 9.0)
 
         codec = abuse(kernel.OffsetGolayCodec, m, points, offsets.astype(np.uint8), then=use)
         words = abuse(codec.encode, noise(2, bits, dtype=np.uint8))
-        abuse(codec.decode, words, np.ones(words.shape, np.float32), 3)
+        abuse(codec.list, words, np.ones(words.shape, np.float32), 3, 2, 9.0)
