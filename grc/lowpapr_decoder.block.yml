@@ -9,9 +9,9 @@ parameters:
   dtype: enum
   default: profile
   options: [profile, golay, qam-golay, near-golay, reed-muller, generalised-b2, spread-golay,
-    rudin-shapiro, paterson, sparse, uncoded]
+    rudin-shapiro, paterson, sparse, uncoded, dft-spread]
   option_labels: [From a profile, Golay, QAM-Golay, Near-Golay, Reed-Muller, Generalised B2,
-    Spread Golay, Rudin-Shapiro, Paterson, Sparse, Uncoded]
+    Spread Golay, Rudin-Shapiro, Paterson, Sparse, Uncoded, DFT-Spread]
   # The call that makes each code. It also decides which parameters show.
   option_attributes:
     code:
@@ -26,10 +26,15 @@ parameters:
     - lowpapr.make_code('paterson', m={m}, order={order})
     - lowpapr.make_code('sparse', m={m}, restricted=({restricted}), order={points})
     - lowpapr.make_code('uncoded', m={m}, order={uncoded_order})
+    - lowpapr.make_code('dft-spread', order={spread_order}, length={length})
 - id: profile
   label: Profile
-  dtype: file_open
+  dtype: string
   default: 'default'
+  options: [default, golay-fec, long-range, balanced, fast, fastest, dc-null, fragmented,
+    generalised-b2, golay-2x, golay-8psk, golay-bpsk, near-golay-16, near-golay-64, notched,
+    paterson, qam-golay-16, qam-golay-256, qam-golay-64, reed-muller, rudin-shapiro,
+    rudin-shapiro-3, sparse, sparse-notched, spread-golay, uncoded, wifi]
   hide: ${ 'none' if '{profile}' in family.code else 'all' }
 - id: m
   label: m
@@ -79,6 +84,18 @@ parameters:
   options: ['2', '4', '8', '16', '64', '256']
   option_labels: [BPSK, QPSK, 8-PSK, 16-QAM, 64-QAM, 256-QAM]
   hide: ${ 'none' if '{uncoded_order}' in family.code else 'all' }
+- id: spread_order
+  label: Constellation
+  dtype: int
+  default: '4'
+  options: ['2', '4', '16', '64']
+  option_labels: [pi/2-BPSK, QPSK, 16-QAM, 64-QAM]
+  hide: ${ 'none' if '{spread_order}' in family.code else 'all' }
+- id: length
+  label: Subcarriers
+  dtype: int
+  default: '64'
+  hide: ${ 'none' if '{length}' in family.code else 'all' }
 - id: points
   label: PSK Points
   dtype: int
@@ -108,6 +125,18 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: part
+- id: soft
+  label: Output
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [Bits, Soft (LLRs)]
+  hide: ${ 'none' if soft else 'part' }
+- id: noise_power
+  label: Noise Power
+  dtype: real
+  default: '1.0'
+  hide: ${ 'none' if soft else 'all' }
 # GRC shows why an expression failed here, but not in an assert or a port.
 - id: check
   label: Code
@@ -126,30 +155,36 @@ inputs:
 
 outputs:
 - domain: stream
-  dtype: byte
+  dtype: ${ 'float' if soft else 'byte' }
 
 asserts:
 - ${ '{m}' not in family.code or 2 <= m <= (16 if family == 'sparse' else 10) }
 - ${ family != 'reed-muller' or 1 <= r <= m }
 - ${ family != 'rudin-shapiro' or points % radix == 0 }
 - ${ family != 'sparse' or points % 2 == 0 }
+- ${ noise_power > 0 }
 
 templates:
   imports: from gnuradio import lowpapr
-  make: lowpapr.decoder(${ family.code.format_map(context.kwargs) }, channel_input=${channel_input})
+  make: lowpapr.decoder(${ family.code.format_map(context.kwargs) }, channel_input=${channel_input}, soft=${soft}, noise_power=${noise_power})
+  callbacks:
+  - set_noise_power(${noise_power})
 
 documentation: |-
-  Finds the bits of noisy words, from soft values and the channel's gains.
+  Finds the bits of noisy codewords, or how likely each bit is.
 
   Input:
-    One vector of received chips for each word, at the scale that the encoder gave them.
-    gains (optional): The channel's complex gain on each chip, one vector for each word. Give the chips as received then, not equalised, so that faded ones count for less.
+    One vector of received chips (complex values, one for each subcarrier) for each codeword, at the scale that the encoder gave them.
+    gains (optional): The channel's complex gain on each chip, one vector for each codeword. Give the chips as received then, not equalised, so that faded ones count for less.
 
   Output:
-    The bits of the likeliest word, one a byte.
+    Bits: Those of the likeliest codeword, one a byte.
+    Soft: One float for each bit, its log-likelihood ratio (LLR) log P(1)/P(0). Positive means 1, as in GNU Radio's FEC decoders.
 
   Parameters:
     Code and its parameters: The same as in the Low-PAPR Encoder, whose help describes them.
     Channel Input: Adds the input for gains.
+    Output: Bits, or soft values for an outer decoder.
+    Noise Power: The variance of the complex noise on each received chip. With a gain of 1 it is 10^(-SNR/10), for an SNR in dB per subcarrier. It can be changed while running.
 
 file_format: 1

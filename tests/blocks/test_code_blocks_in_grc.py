@@ -30,6 +30,7 @@ CHOICES = {
     "uncoded": ({"m": "1 + 2", "uncoded_order": 16}, {"m": 3, "order": 16}),
     "dft-spread": ({"spread_order": 16, "length": 12}, {"order": 16, "length": 12}),
 }
+DECODER_ONLY = ("channel_input", "soft", "noise_power")
 
 
 def code_of(family):
@@ -44,7 +45,7 @@ def test_both_blocks_offer_every_family_in_the_same_way():
         yaml.safe_load((ROOT / "grc" / f"lowpapr_{name}.block.yml").read_text())["parameters"]
         for name in ("encoder", "decoder")
     )
-    assert encoder == [item for item in decoder if item["id"] != "channel_input"]
+    assert encoder == [item for item in decoder if item["id"] not in DECODER_ONLY]
     assert encoder[0]["options"] == list(CHOICES) == ["profile", *FAMILIES]
 
 

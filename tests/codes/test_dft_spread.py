@@ -61,6 +61,17 @@ def test_the_kernel_equals_the_matrix_equaliser(order, length, rng):
         assert variances[0] == pytest.approx(variance, abs=1e-3)
 
 
+@pytest.mark.parametrize("order", [2, 16])
+def test_despreading_gives_the_points_without_bias(order, rng):
+    code = DftSpread(order, 52)
+    bits = random_messages(code, 200, rng)
+    words, points = code.encode(bits), Uncoded(order=order, length=52).encode(bits)
+    np.testing.assert_allclose(code._despread(words, np.ones(words.shape)), points, atol=1e-5)
+    weights = abs(noise(words.shape, rng)) ** 2
+    seen = code._despread(weights * words, weights)
+    assert np.vdot(points, seen) / np.vdot(points, points) == pytest.approx(1, abs=0.02)
+
+
 def test_hard_decisions_in_fading_are_nearly_those_of_mmse_with_known_noise(rng):
     code = DftSpread(4, 64)
     bits = random_messages(code, 400, rng)

@@ -91,9 +91,10 @@ def test_wild_values_give_bits_and_spare_the_next_word():
     for wild_weights in 1, wild[:, 64:]:
         weights = np.ones(matched.shape)
         weights[::2] = wild_weights
-        assert codec.decode(matched, weights, 1).max() <= 1
-        bits = codec.decode(matched, weights, 64)
-        assert bits.max() == 1 and (bits[1::2] == messages[1::2]).all()
+        assert codec.list(matched, weights, 1, 8, 9)[0].max() < 2**18
+        numbers = codec.list(matched, weights, 64, 1, 0)[0].ravel()
+        assert numbers.max() < 2**18
+        assert (numbers == messages @ 2 ** np.arange(18)[::-1])[1::2].all()
 
 
 def test_the_kernel_checks_its_arguments():
@@ -102,6 +103,6 @@ def test_the_kernel_checks_its_arguments():
             OffsetGolayCodec(m, [1], [offset])
     codec = OffsetGolayCodec(3, [1], [[0] * 5])
     with pytest.raises(ValueError, match="shape"):
-        codec.decode(np.ones((2, 8)), np.ones((1, 8)), 4)
+        codec.list(np.ones((2, 8)), np.ones((1, 8)), 4, 1, 0)
     with pytest.raises(ValueError, match="width"):
-        codec.decode(np.ones((1, 8)), np.ones((1, 8)), 0)
+        codec.list(np.ones((1, 8)), np.ones((1, 8)), 0, 1, 0)

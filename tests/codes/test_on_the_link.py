@@ -13,6 +13,7 @@ PROFILES = {
         (1, {"family": family}),
         (2, {"family": family, "m": 2 if family == "rudin-shapiro" else 5}),
     ]
+    if family != "dft-spread"  # it needs version 2
 } | {name: name for name in ("rudin-shapiro-3", "sparse")}
 
 

@@ -202,7 +202,7 @@ def test_the_kernel_checks_shapes_and_survives_any_number(rng):
     values = rng.choice(
         [np.nan, np.inf, -1e38, 0, 1], (3, 500, 16), p=[0.01, 0.01, 0.02, 0.3, 0.66]
     )
-    terms = decoder.decode(values[0], values[1], values[2, :, :1], 8)
+    terms, _ = decoder.list(values[0], values[1], values[2, :, :1], 8, 4, 9)
     assert not np.any(terms & ~np.array([7, 3, 5, 1]))
     with pytest.raises(ValueError, match="as many rows"):
-        decoder.decode(values[0], values[1, :5], values[2, :, :1], 8)
+        decoder.list(values[0], values[1, :5], values[2, :, :1], 8, 1, 0)

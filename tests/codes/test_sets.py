@@ -159,13 +159,13 @@ def test_the_kernel_checks_its_input_and_survives_any_number(form, rng):
     digits, length = (13, 64) if form == Form.PATERSON else (7, 32)
     last = np.array([0] + [5] * (digits - 1), np.int32)
     wild = np.frombuffer(rng.bytes(200 * length * 8), np.complex64).reshape(200, length)
-    assert (codec.decode(wild, last, 8) <= last).all()
+    assert (codec.list(wild, last, 8, 4, 9)[0] <= last).all()
     for call in (
         lambda: codec.encode([last + 1]),
         lambda: codec.encode([-last]),
-        lambda: codec.decode(wild[:, 1:], last, 8),
-        lambda: codec.decode(wild, last[1:], 8),
-        lambda: codec.decode(wild, last, 0),
+        lambda: codec.list(wild[:, 1:], last, 8, 1, 0),
+        lambda: codec.list(wild, last[1:], 8, 1, 0),
+        lambda: codec.list(wild, last, 0, 1, 0),
         lambda: CosetCodec(form, 2, 11, 2),
     ):
         with pytest.raises(ValueError):

@@ -16,6 +16,9 @@ Words = NDArray[np.complex64]
 Weights = NDArray[np.float32]
 Llrs = NDArray[np.float32]
 
+# Beyond 50 dB, single precision no longer resolves the differences between log-likelihoods.
+MAX_SNR = 1e5
+
 
 class SoftWords(ABC):
     """What the channel says of n words, kept so that it can be weighed again with new priors.
@@ -105,14 +108,10 @@ class Code(ABC):
             priors: What is already known of each bit, as ratios that broadcast against the result.
         """
         chips = np.asarray(received, np.complex64)
-        scale = 1 / check_noise_power(noise_power)
-        matched, weights = self._match(chips, channel)
+        heard = _over_noise(*self._match(chips, channel), check_noise_power(noise_power))
         shape = (*chips.shape[:-1], self.bits)
         known = None if priors is None else _check_priors(priors, shape).reshape(-1, self.bits)
-        soft = self._demap(
-            _scaled(matched.view(np.float32), scale).view(np.complex64), _scaled(weights, scale)
-        )
-        llrs = soft.llrs(known)
+        llrs = self._demap(*heard).llrs(known)
         return (llrs if known is None else llrs + known).reshape(shape)
 
     @abstractmethod
@@ -181,6 +180,10 @@ def _check_priors(priors: ArrayLike, shape: tuple[int, ...]) -> Llrs:
         ) from None
 
 
-def _scaled(values: NDArray[np.float32], scale: float) -> NDArray[np.float32]:
-    """The product, limited so that sums of its squares cannot overflow."""
-    return np.multiply(values, min(scale, 1e200), dtype=float).clip(-1e15, 1e15).astype(np.float32)
+def _over_noise(matched: Words, weights: Weights, noise_power: float) -> tuple[Words, Weights]:
+    """Divide by the noise power, or by more where a word's SNR would pass `MAX_SNR`."""
+    powers = np.maximum(weights.max(axis=1, keepdims=True).astype(float) / MAX_SNR, noise_power)
+    powers = np.maximum(powers, 1e-200)
+    # Chips far above their gain are limited, so that sums of their squares cannot overflow.
+    parts = (matched.view(np.float32) / powers).clip(-1e15, 1e15)
+    return parts.astype(np.float32).view(np.complex64), (weights / powers).astype(np.float32)

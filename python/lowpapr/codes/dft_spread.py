@@ -1,6 +1,10 @@
 """DFT-spread OFDM, as in the uplinks of LTE and 5G."""
 
+import numpy as np
+import scipy.fft
+
 from ..errors import check_choice
+from .base import Weights, Words
 from .qam import QamCode
 
 
@@ -24,3 +28,14 @@ class DftSpread(QamCode):
         order = check_choice("order", order, (2, 4, 16, 64))
         super().__init__(order, length, spread=True)
         self.parameters = {"order": order, "length": self.length}
+
+    def _despread(self, matched: Words, weights: Weights) -> Words:
+        """The points ``(n, length)`` after an unbiased MMSE equaliser, to be shown.
+
+        The arguments are those of `_demap`.
+        """
+        passed = 1 / (1 + weights)
+        gain = np.maximum((passed * weights).mean(axis=1, keepdims=True), np.float32(1e-30))
+        shift = 3 * self.length // 16 if self.parameters["order"] == 2 else 0
+        bins = np.roll(matched * (passed / gain), -shift, axis=1)
+        return scipy.fft.ifft(bins, norm="ortho").astype(np.complex64, copy=False)
