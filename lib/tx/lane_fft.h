@@ -15,7 +15,17 @@ constexpr std::size_t lanes = sizeof(Floats) / sizeof(float);
 
 /// One complex number from each signal.
 struct alignas(sizeof(Floats)) Values {
-    Floats re, im;
+    Floats re = {}, im = {};
+
+    Values() = default;
+    Values(const Floats& re, const Floats& im) : re(re), im(im) {}
+    // GCC makes the implicit copies through the stack in halves, which doubles a transform's time.
+    Values(const Values& other) : re(other.re), im(other.im) {}
+    Values& operator=(const Values& other) {
+        re = other.re;
+        im = other.im;
+        return *this;
+    }
 };
 
 inline Values operator+(const Values& a, const Values& b) {

@@ -15,14 +15,14 @@ using namespace lane_fft;
 using Chip = Limiter::Chip;
 using Tables = Limiter::Tables;
 
-// The schedule is the shortest of a sweep that came within 0.03 dB of the link budget of the exact
-// projection, for DFT-spread QPSK, 16-QAM and 64-QAM.
-constexpr std::size_t rounds = 3;
+// The grids of each round, and those of the last pass. Of the schedules in a sweep, this was the
+// shortest to come within 0.05 dB of the exact projection's link budget for DFT-spread symbols.
 constexpr std::size_t projected[] = {0, 4};
 constexpr std::size_t polished[] = {2, 6, 1, 5, 0, 3, 7, 4};
+// Larger steps diverge at high drive.
 constexpr float projection_step = 1.6f, polish_step = 2.0f;
 // A symbol starts with a mean power of at most this, so that nothing overflows.
-constexpr double most_power = 16;
+constexpr float most_power = 16, largest_chip = 1e15f;
 
 /// The symbols in work, one in each lane.
 struct Workspace {
@@ -71,9 +71,10 @@ inline void correct(const Tables& tables, std::size_t phase, float step, Workspa
     finish_forward(grid, tables.points, tables.roots.data());
     const std::size_t count = tables.slots.size();
     const std::size_t* slots = tables.slots.data();
-    const Chip* returns = &tables.returns[phase * count];
+    const Chip* delays = &tables.delays[phase * count];
+    step /= tables.points;
     for (std::size_t i = 0; i < count; ++i) {
-        const Values part = unturned(grid[slots[i]], returns[i]);
+        const Values part = unturned(grid[slots[i]], delays[i]);
         chips[i] = {chips[i].re - step * part.re, chips[i].im - step * part.im};
     }
 }
@@ -105,29 +106,35 @@ inline void enforce(const Tables& tables, Workspace& work) {
         chip = {chip.re * gain, chip.im * gain};
 }
 
-inline void load(const Chip* chips, std::size_t width, float drive, std::size_t lane, Values* to) {
-    const auto clean = [](Chip chip) {
-        return std::isfinite(chip.real()) && std::isfinite(chip.imag()) ? chip : Chip();
-    };
-    double energy = 0;
-    for (std::size_t i = 0; i < width; ++i)
-        energy += std::norm(std::complex<double>(clean(chips[i])));
-    const float gain = energy * drive * drive > most_power ? std::sqrt(most_power / energy) : drive;
-    for (std::size_t i = 0; i < width; ++i) {
-        const Chip chip = clean(chips[i]) * gain;
-        to[i].re[lane] = chip.real();
-        to[i].im[lane] = chip.imag();
+/// Clears wild chips, and applies the gain.
+inline void condition(float gain, std::vector<Values>& chips) {
+    Floats energy = {};
+    for (Values& chip : chips) {
+        const Floats power = chip.re * chip.re + chip.im * chip.im;
+        const auto tame = power <= largest_chip * largest_chip; // false for NaN
+        chip = {tame ? chip.re : Floats{}, tame ? chip.im : Floats{}};
+        energy += tame ? power : Floats{};
     }
+    Floats gains = {};
+    for (std::size_t lane = 0; lane < lanes; ++lane)
+        gains[lane] = energy[lane] > 0 ? std::min(gain, std::sqrt(most_power / energy[lane])) : 0;
+    for (Values& chip : chips)
+        chip = {chip.re * gains, chip.im * gains};
 }
 
 /// Limits at most one symbol for each lane.
 LOWPAPR_DISPATCH void limit_lanes(const Tables& tables, const Chip* chips, std::size_t rows,
-                                  std::size_t width, float drive, Workspace& work, Chip* out) {
+                                  std::size_t width, float gain, std::size_t rounds,
+                                  Workspace& work, Chip* out) {
     const std::size_t points = tables.points, count = tables.slots.size();
     std::fill(work.chips.begin(), work.chips.end(), Values{});
     std::fill(work.excesses.begin(), work.excesses.end(), Values{});
     for (std::size_t lane = 0; lane < rows; ++lane)
-        load(chips + lane * width, width, drive, lane, work.chips.data());
+        for (std::size_t i = 0; i < width; ++i) {
+            work.chips[i].re[lane] = chips[lane * width + i].real();
+            work.chips[i].im[lane] = chips[lane * width + i].imag();
+        }
+    condition(gain, work.chips);
 
     // Dykstra's method: each grid first takes back what it removed in the round before.
     for (std::size_t turn = 0; turn < rounds * std::size(projected); ++turn) {
@@ -163,25 +170,20 @@ std::size_t bit_reversed(std::size_t index, std::size_t size) {
     return reversed;
 }
 
-bool all_within(const std::vector<float>& values, float low, float high) {
-    return std::all_of(values.begin(), values.end(),
-                       [=](float value) { return value >= low && value <= high; });
-}
-
 } // namespace
 
-Limiter::Limiter(const std::vector<int>& carriers, const std::vector<float>& mobility,
-                 const std::vector<float>& ceiling) {
+Limiter::Limiter(const std::vector<int>& carriers, const std::vector<float>& ceiling) {
     const std::size_t size = ceiling.size(), points = size / phases;
-    if (points < 4 || size > 1 << 24 || size & (size - 1) || !all_within(ceiling, 0.01f, 1))
+    const auto usable = [](float value) { return value >= 0.01f && value <= 1; };
+    if (points < 4 || size > 1 << 24 || size & (size - 1) ||
+        !std::all_of(ceiling.begin(), ceiling.end(), usable))
         throw std::invalid_argument("the ceiling must be 2^5 to 2^24 values from 0.01 to 1");
-    if (carriers.empty() || mobility.size() != carriers.size() || !all_within(mobility, 0, 8))
-        throw std::invalid_argument("there must be subcarriers, each with a mobility from 0 to 8");
     std::vector<long long> sorted(carriers.begin(), carriers.end());
     std::sort(sorted.begin(), sorted.end());
-    if (std::adjacent_find(sorted.begin(), sorted.end()) != sorted.end() ||
+    if (sorted.empty() || std::adjacent_find(sorted.begin(), sorted.end()) != sorted.end() ||
         static_cast<std::size_t>(sorted.back() - sorted.front()) >= points)
-        throw std::invalid_argument("the subcarriers must differ, and span less than a grid");
+        throw std::invalid_argument(
+            "there must be distinct subcarriers that span less than a grid");
 
     tables_.points = points;
     for (const int carrier : carriers)
@@ -189,21 +191,19 @@ Limiter::Limiter(const std::vector<int>& carriers, const std::vector<float>& mob
     for (std::size_t k = 0; k < points; ++k)
         tables_.roots.push_back(root(k, points));
     for (std::size_t phase = 0; phase < phases; ++phase) {
-        for (std::size_t i = 0; i < carriers.size(); ++i) {
-            tables_.delays.push_back(root(carriers[i] * static_cast<long long>(phase), size));
-            tables_.returns.push_back(tables_.delays.back() * (mobility[i] / points));
-        }
+        for (const long long carrier : carriers)
+            tables_.delays.push_back(root(carrier * static_cast<long long>(phase), size));
         for (std::size_t point = 0; point < points; ++point)
             tables_.ceiling.push_back(ceiling[bit_reversed(point, points) * phases + phase]);
     }
 }
 
-void Limiter::limit(const Chip* chips, std::size_t rows, std::size_t width, float drive,
-                    Chip* out) const {
+void Limiter::limit(const Chip* chips, std::size_t rows, std::size_t width, float gain,
+                    std::size_t rounds, Chip* out) const {
     Workspace work(tables_);
     for (std::size_t row = 0; row < rows; row += lanes)
-        limit_lanes(tables_, chips + row * width, std::min(lanes, rows - row), width, drive, work,
-                    out + row * carriers());
+        limit_lanes(tables_, chips + row * width, std::min(lanes, rows - row), width, gain, rounds,
+                    work, out + row * carriers());
 }
 
 } // namespace gr::lowpapr

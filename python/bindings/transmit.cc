@@ -4,7 +4,6 @@
 #include <gnuradio/lowpapr/modulator.h>
 
 #include <algorithm>
-#include <cmath>
 
 using gr::lowpapr::Limiter;
 using gr::lowpapr::Sample;
@@ -16,21 +15,21 @@ std::vector<T> items(const Array<T>& array) {
     return {array.data(), array.data() + array.size()};
 }
 
-Limiter make_limiter(const Array<int>& carriers, const Array<float>& mobility,
-                     const Array<float>& ceiling) {
-    return {items(carriers), items(mobility), items(ceiling)};
+Limiter make_limiter(const Array<int>& carriers, const Array<float>& ceiling) {
+    return {items(carriers), items(ceiling)};
 }
 
-Array<Sample> limit(const Limiter& limiter, const Array<Sample>& chips, float drive) {
+Array<Sample> limit(const Limiter& limiter, const Array<Sample>& chips, float gain, int rounds) {
     const py::ssize_t carriers = limiter.carriers();
     if (chips.ndim() != 2 || chips.shape(1) > carriers)
         throw std::invalid_argument("chips must have the shape (n, at most the subcarriers)");
-    if (!(std::isfinite(drive) && drive >= 0))
-        throw std::invalid_argument("the drive must be finite and not negative");
+    if (!(gain >= 0 && gain <= 1e15f) || rounds < 0 || rounds > 1000)
+        throw std::invalid_argument("the gain must be from 0 to 1e15, and rounds from 0 to 1000");
     Array<Sample> out({chips.shape(0), carriers});
     {
         py::gil_scoped_release release;
-        limiter.limit(chips.data(), chips.shape(0), chips.shape(1), drive, out.mutable_data());
+        limiter.limit(chips.data(), chips.shape(0), chips.shape(1), gain, rounds,
+                      out.mutable_data());
     }
     return out;
 }
@@ -69,8 +68,8 @@ Array<Sample> modulate(int fft_len, int cp_len, const Array<float>& rise, const 
 
 PYBIND11_MODULE(transmit, module) {
     py::class_<Limiter>(module, "Limiter")
-        .def(py::init(&make_limiter), py::arg("carriers"), py::arg("mobility"), py::arg("ceiling"))
-        .def("limit", &limit, py::arg("chips"), py::arg("drive"));
+        .def(py::init(&make_limiter), py::arg("carriers"), py::arg("ceiling"))
+        .def("limit", &limit, py::arg("chips"), py::arg("gain"), py::arg("rounds"));
     module.def("modulate", &modulate, py::arg("fft_len"), py::arg("cp_len"), py::arg("rise"),
                py::arg("chips"), py::arg("bins"), py::arg("layout"), py::arg("gain"));
 }

@@ -16,27 +16,25 @@ public:
     using Chip = std::complex<float>;
     static constexpr std::size_t phases = 8;
 
-    /// `mobility` is each subcarrier's share of a correction: the inverse of its error's weight.
     /// The size of `ceiling` is a power of two, and each grid has at least 4 points and more than
     /// the subcarriers span. Throws std::invalid_argument otherwise.
-    Limiter(const std::vector<int>& carriers, const std::vector<float>& mobility,
-            const std::vector<float>& ceiling);
+    Limiter(const std::vector<int>& carriers, const std::vector<float>& ceiling);
 
     std::size_t carriers() const { return tables_.slots.size(); }
 
-    /// Limits `drive` times each of `rows` symbols, whose `width` chips fill the first subcarriers.
+    /// Limits `gain` times each of `rows` symbols, whose `width` chips fill the first subcarriers.
     ///
-    /// `out` takes all subcarriers of each. A chip that is not finite counts as zero. A symbol's
-    /// result does not depend on the others, or on its place among them.
-    void limit(const Chip* chips, std::size_t rows, std::size_t width, float drive,
-               Chip* out) const;
+    /// `out` takes all subcarriers of each. More `rounds` bring it nearer to the exact projection,
+    /// and the ceiling holds with any number. A chip that is NaN, infinite or above 1e15 counts as
+    /// zero. A symbol's result does not depend on the others, or on its place among them.
+    void limit(const Chip* chips, std::size_t rows, std::size_t width, float gain,
+               std::size_t rounds, Chip* out) const;
 
     struct Tables {
         std::size_t points;             ///< of one grid
         std::vector<std::size_t> slots; ///< each subcarrier's place in a grid's transform
         std::vector<Chip> roots;        ///< of unity, for that transform
         std::vector<Chip> delays;       ///< (phase, subcarrier): moves the first grid to another
-        std::vector<Chip> returns;      ///< the same, times mobility over `points`
         std::vector<float> ceiling;     ///< (phase, point), with the points in bit-reversed order
     };
 

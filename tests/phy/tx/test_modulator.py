@@ -1,5 +1,7 @@
 """The transmitted samples."""
 
+import zlib
+
 import numpy as np
 import pytest
 import scipy.signal
@@ -8,16 +10,14 @@ from gnuradio.lowpapr.phy.frame import v1 as frame
 from gnuradio.lowpapr.phy.frame.packet import Packet
 from gnuradio.lowpapr.phy.frame.scrambler import scrambler
 from gnuradio.lowpapr.phy.transmitter import Transmitter
-from gnuradio.lowpapr.profile.loader import builtin_profiles
 
+from support import ROOT
 from support.channel import make_plan, mean_power, random_packets, transmit
+from support.peaks import reconstructed_peak
 
 DEFAULT = lowpapr.load_plan("default")
-
-
-def rebuilt_peak(burst):
-    padded = np.pad(burst, 256)
-    return np.abs(scipy.signal.resample(padded, 8 * len(padded))).max()
+RELEASED = ROOT / "tests" / "released" / "1.0"
+VERSION_1 = sorted(path.stem for path in RELEASED.glob("*.yml"))
 
 
 def test_a_burst_is_as_the_manual_describes():
@@ -39,19 +39,28 @@ def test_a_burst_is_as_the_manual_describes():
     assert np.allclose(burst / np.abs(burst).max(), expected / np.abs(expected).max(), atol=1e-5)
 
 
+@pytest.mark.parametrize("name", VERSION_1)
+def test_version_1_sends_the_released_samples(name):
+    stored = np.fromfile(RELEASED / f"{name}.sigmf-data", np.int8)
+    message = (RELEASED / "message.bin").read_bytes()
+    last = Packet(message[16:], 1, True, len(message), zlib.crc32(message))
+    samples = Transmitter(lowpapr.load_plan(name)).bursts([Packet(message[:16]), last])
+    assert np.abs(128 * samples.view(np.float32) - stored).max() < 0.5001
+
+
 def test_default_burst_papr_is_at_most_3_3_db(rng):
     packets = random_packets(200, 0, rng) + random_packets(30, 1000, rng) + [Packet(bytes(4096))]
     for burst in Transmitter(DEFAULT, backoff_db=0).each_burst(packets):
-        peak = rebuilt_peak(burst)
+        peak = reconstructed_peak(burst)
         assert 0.9 < peak < 1
         assert 10 * np.log10(peak**2 / mean_power(burst)) <= 3.3
 
 
-@pytest.mark.parametrize("name", builtin_profiles())
+@pytest.mark.parametrize("name", VERSION_1)
 def test_burst_papr_is_within_0_4_db_of_the_bound(name, rng):
     plan = lowpapr.load_plan(name)
     bursts = Transmitter(plan, backoff_db=0).each_burst(random_packets(8, 1000, rng))
-    peak = max(map(rebuilt_peak, bursts))
+    peak = max(map(reconstructed_peak, bursts))
     assert peak < 1
     assert peak**2 / mean_power(np.concatenate(bursts)) <= plan.pmepr_bound * 10**0.04
 
@@ -59,9 +68,11 @@ def test_burst_papr_is_within_0_4_db_of_the_bound(name, rng):
 @pytest.mark.parametrize("taper", [0, 1, 2, 8])
 @pytest.mark.parametrize("fft_len", [32, 36, 64])
 @pytest.mark.parametrize("family", [{"family": "golay"}, {"family": "reed-muller", "r": 1}])
-def test_the_rebuilt_peak_stays_under_full_scale_at_any_edge(family, fft_len, taper, rng):
+def test_the_reconstructed_peak_stays_under_full_scale_at_any_edge(family, fft_len, taper, rng):
     plan = make_plan(lowpapr.make_code(m=5, **family), fft_len=fft_len, taper=taper)
-    assert rebuilt_peak(Transmitter(plan, backoff_db=0).bursts(random_packets(4, 1000, rng))) < 1
+    assert (
+        reconstructed_peak(Transmitter(plan, backoff_db=0).bursts(random_packets(4, 1000, rng))) < 1
+    )
 
 
 def test_the_level_follows_the_back_off_and_not_the_data(rng):

@@ -30,7 +30,7 @@ _LOWEST_CEILING = 0.6
 class Edges:
     """The ringing in bursts of up to `symbols` symbols on `carriers`, and a ceiling to offset it.
 
-    Amplitudes count from a ceiling of 1.
+    Amplitudes count from a ceiling of 1. No subcarrier may lie at half the sample rate.
 
     Attributes:
         ceiling: On the limiter's grid. It dips near the edges, by as much as they can ring.
@@ -43,22 +43,16 @@ class Edges:
         self._plan, self._points = plan, grid_points(carriers)
         between, period = between_points(carriers), plan.symbol_len
         low, high = carriers.min() / plan.fft_len, carriers.max() / plan.fft_len
-        # No samples of size 1 can interpolate to more than the sum of |sinc| over them.
-        any_samples = (1 + between) * (2 + 2 / math.pi * math.log(symbols * period + plan.taper))
-        if max(-low, high) >= 0.5:
-            self.ceiling = np.ones(self._points)
-            self.limited_peak = self.flat_peak = self.usual_peak = any_samples
-            return
-
-        frequencies = np.linspace(low, high, min(max(np.ptp(carriers), 1) + 1, _MOST_FREQUENCIES))
+        count = min(max(int(np.ptp(carriers)), 1) + 1, _MOST_FREQUENCIES)
+        frequencies = np.linspace(low, high, count)
         self._distances, self._errors = _edge_errors(frequencies, plan.taper, symbols * period)
         self._far = 4 * self._error(np.arange(_NEAR_EDGES, symbols // 2 + 1) * period).sum()
         ringing = self._ringing(np.linspace(0, period / 2, _STEPS * period + 1))
         self._least = ringing.min()
         self.ceiling = self._dipped()
         swell = between + (1 + between) * ringing
-        self.limited_peak = min(float(np.max(self._offset(ringing) + swell)), any_samples)
-        self.flat_peak = min(float(np.max(1 + swell)), any_samples)
+        self.limited_peak = float(np.max(self._offset(ringing) + swell))
+        self.flat_peak = float(np.max(1 + swell))
         nearest = ringing - self._least + 2 * self._error(np.array(period / 2))
         self.usual_peak = float(np.max(self._offset(ringing) + between + nearest))
 

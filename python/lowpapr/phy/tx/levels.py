@@ -17,15 +17,12 @@ from ...spectrum.density import rising_edge
 from ...spectrum.plan import Plan
 from ..burst import burst_format
 from ..frame.packet import MAX_PAYLOAD, SEQUENCE_PERIOD, Label
-from .edges import Edges
-from .limiter import make_limiter
-from .response import Response
+from .edges import Edges, Reals
+from .limiter import Limiter
+from .response import TRIAL_CHIPS, TRIAL_MARGIN_DB, Response
 from .synthesis import Kind, reconstructed_peak, synthesise
 
-# Responses are measured on so many chips, which gives their powers within about 0.02 dB.
-_TRIAL_CHIPS = 2**14
-_TRIAL_MARGIN_DB = 0.02
-# The header works at an SNR of -5 dB, where an error of -10 dB costs it 0.15 dB.
+# The header works at an SNR of -5 dB, where an error of -10 dB adds 3% to its noise.
 _HEADER_ERROR_DB = -10.0
 # A payload needs about so much more SNR than Shannon's formula gives for its rate.
 _SHANNON_GAP = 10 ** (2 / 10)
@@ -64,15 +61,15 @@ class Levels:
         self.edges = Edges(plan, band, longest // plan.symbol_len)
         ceiling, spare = self.edges.ceiling, np.setdiff1d(band, used)
         self.payload_carriers = np.concatenate([used, spare])
-        self.payload_limiter = make_limiter(self.payload_carriers, ceiling, len(spare))
-        self.header_limiter = make_limiter(band, ceiling)
+        self.payload_limiter = Limiter(self.payload_carriers, ceiling)
+        self.header_limiter = Limiter(band, ceiling)
         # The preamble ends where a symbol would, but begins elsewhere in its period.
         start = (plan.symbol_len - burst.preamble.length) * len(ceiling) / plan.fft_len
         starts = [np.roll(ceiling, shift) for shift in (0, math.floor(start), math.ceil(start))]
-        self.preamble_limiter = make_limiter(band, np.min(starts, axis=0))
+        self.preamble_limiter = Limiter(band, np.min(starts, axis=0))
 
         self.preamble = Response(self.preamble_limiter, burst.preamble.chips[None])
-        count = -(-_TRIAL_CHIPS // (4 * burst.header_symbols * len(band)))
+        count = -(-TRIAL_CHIPS // (4 * burst.header_symbols * len(band)))
         labels = [Label(1 + 7 * i, 0, False) for i in range(count)]
         self.header = Response(self.header_limiter, burst.header_chips(labels))
         self._most_header = self.header.most_power(_HEADER_ERROR_DB)
@@ -82,10 +79,9 @@ class Levels:
         data = burst.payload_symbols(_USUAL_PACKET)
         known = burst.preamble.symbols + len(burst.pilots(data).after)
         self._usual_symbols = known, burst.header_symbols, data
-        # Two symbols that cross-fade have less power than either, and a burst's ends are longer.
-        fade = plan.taper - 2 * float(np.sum(rising_edge(plan.taper) ** 2))
+        # The last falling edge lengthens a burst, and so lowers its mean.
         shortest = burst.burst_len(Label(0, 0, False))
-        self._duty = (1 - fade / plan.symbol_len) * (1 - plan.taper / shortest)
+        self._duty = _sent_share(plan, ceiling) * (1 - plan.taper / shortest)
         self.bound_db = 10 * math.log10(plan.pmepr_bound * self.edges.flat_peak**2 / self._duty)
 
     @functools.cached_property
@@ -99,7 +95,7 @@ class Levels:
         if bound <= _CALM_PEAK:
             return bound
         chips = self._trial_chips
-        limited = self.payload_limiter.limit(chips, chips.shape[1] ** -0.5)
+        limited = self.payload_limiter.limit(chips, drive_db=0)
         kinds = [Kind(limited, self.payload_carriers % plan.fft_len)]
         peak = reconstructed_peak(synthesise(plan, kinds, bytes(len(chips)) + b"\1", 1))
         return min(bound, max(1 + _RINGING_MARGIN * (peak - 1), _CALM_PEAK))
@@ -130,7 +126,7 @@ class Levels:
         return self._share(self._mean_power(peak_db)).payload <= self.payload.most_power()
 
     def _mean_power(self, peak_db: float) -> float:
-        return float(self.usual_peak**2 / self._duty * 10 ** ((_TRIAL_MARGIN_DB - peak_db) / 10))
+        return float(self.usual_peak**2 / self._duty * 10 ** ((TRIAL_MARGIN_DB - peak_db) / 10))
 
     def _share(self, mean: float) -> Powers:
         """Powers with this mean, as equal as the preamble and header can bear."""
@@ -146,9 +142,21 @@ class Levels:
     @functools.cached_property
     def _trial_chips(self) -> Words:
         code = self._format.payload
-        count = max(_TRIAL_CHIPS // code.chips, 8) * code.bits
+        count = max(TRIAL_CHIPS // code.chips, 8) * code.bits
         noise = np.frombuffer(hashlib.shake_128().digest(count // 8 + 1), np.uint8)
         return code.encode(np.unpackbits(noise, count=count))
+
+
+def _sent_share(plan: Plan, ceiling: Reals) -> float:
+    """The mean power of tapered symbols in a row over that of their FFT intervals.
+
+    Two symbols that cross-fade have less power than either, and the prefix holds a dip.
+    """
+    rise = rising_edge(plan.taper)
+    window = np.concatenate([rise, np.ones(plan.symbol_len - plan.taper), rise[::-1]])
+    points = (np.arange(len(window)) - plan.cp_len) * len(ceiling) // plan.fft_len
+    energy = np.sum((window * ceiling[points % len(ceiling)]) ** 2)
+    return float(energy / plan.symbol_len / np.mean(ceiling**2))
 
 
 def levels_of(plan: Plan) -> Levels:

@@ -27,8 +27,8 @@ def _edge_overshoot(
 ) -> float:
     """How far the amplitude between samples can pass the bound, from the ringing of the edges.
 
-    Each symbol is taken to be a tone at the bound, on the carrier that rings most at that instant,
-    and all are taken to be in phase. A margin covers sums of tones and the symbols farther off.
+    Each symbol is taken to be a tone at the bound, on the subcarrier that rings most at that
+    instant, and all are taken to be in phase. A margin covers sums of tones and farther symbols.
     """
     oversample, symbols, margin = 8, 8, 1.015
     # Longer symbols and tapers only ring less.

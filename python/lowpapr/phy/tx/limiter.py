@@ -9,14 +9,13 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...kernels.transmit import Limiter
+from ...codes.base import Words
+from ...kernels import transmit
 
 Carriers = NDArray[np.int64]
 
 # The kernel's grid is 8 interleaved ones, each with this many points or more to a subcarrier.
 _PHASES, _LEAST_OVERSAMPLE = 8, 1.5
-# How much more of a correction goes to a subcarrier that carries nothing than to one with data.
-_SPARE_MOBILITY = 2.0
 # Covers the rounding of single-precision transforms.
 _ROUNDING = 2e-5
 
@@ -37,11 +36,26 @@ def between_points(carriers: Carriers) -> float:
     return bend / (1 - bend) + _ROUNDING
 
 
-def make_limiter(carriers: Carriers, ceiling: ArrayLike = 1.0, spare: int = 0) -> Limiter:
-    """A limiter for `carriers`, whose last `spare` carry nothing and only help to lower the peak.
+class Limiter:
+    """Keeps symbols on `carriers` under `ceiling`, an amplitude of at most 1.
 
-    `ceiling` is an amplitude of at most 1, for all grid points or for each.
+    The ceiling is one value, or one for each grid point.
     """
-    mobility = np.ones(len(carriers))
-    mobility[len(carriers) - spare :] = _SPARE_MOBILITY
-    return Limiter(carriers, mobility, np.broadcast_to(ceiling, grid_points(carriers)))
+
+    def __init__(self, carriers: Carriers, ceiling: ArrayLike = 1.0) -> None:
+        self._kernel = transmit.Limiter(carriers, np.broadcast_to(ceiling, grid_points(carriers)))
+
+    def limit(self, chips: Words, drive_db: float, mean_power: float = 1.0) -> Words:
+        """Scale symbols ``(symbols, chips)`` to a mean power of `drive_db`, and limit them.
+
+        `mean_power` is that of a chip. The chips fill the first subcarriers. The result has all of
+        them, since those that carry nothing help to lower the peak.
+        """
+        gain = math.sqrt(10 ** (drive_db / 10) / (mean_power * chips.shape[1]))
+        return self._kernel.limit(chips, gain, _rounds(drive_db))
+
+
+def _rounds(drive_db: float) -> int:
+    """Enough to come within about 0.05 dB of the link budget that any number would give."""
+    whole_db = math.ceil(drive_db)
+    return 2 if whole_db < 1 else max(3, 2 * whole_db - 3)

@@ -4,11 +4,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...codes.base import Words
-from ...kernels.transmit import Limiter
+from .limiter import Limiter
 
+# A response measured on so many chips has its powers right within the margin.
+TRIAL_CHIPS, TRIAL_MARGIN_DB = 2**14, 0.02
 # Mean input power over the ceiling's. Ordinary symbols hardly reach the ceiling below -14 dB, and
 # above 8 dB the output gains under 0.05 dB for each further dB.
-_DRIVES_DB = np.array([-140.0, *range(-14, 9)])
+_DRIVES_DB = np.array([-140.0, -14, -12, -10, -8, *range(-7, 7), 8])
 _SEARCH_DB = np.arange(0, 12, 0.02)
 
 
@@ -26,29 +28,31 @@ class Response:
         """`chips` are ``(symbols, chips)`` of the kind to be limited, at any level."""
         count, width = chips.shape
         chips = np.ascontiguousarray(chips, np.complex64)
-        chips = chips * np.float32(np.sqrt(count / _energy(chips)))
-        drives = (10 ** (_DRIVES_DB / 20)).astype(np.float32)
-        limited = limiter.limit((drives[:, None, None] * chips).reshape(-1, width), 1)
-        limited = limited.reshape(len(drives), count, -1)
-        gains = (limited[..., :width] * chips.conj()).real.sum(axis=(1, 2), dtype=float) / count
-        errors = limited[..., :width] - gains.astype(np.float32)[:, None, None] * chips
-        power = _energy(limited) / count
+        mean_power = _energy(chips) / chips.size
+        unit = chips * np.float32((mean_power * width) ** -0.5)
+        outcomes = []
+        for drive_db in _DRIVES_DB:
+            limited = limiter.limit(chips, drive_db, mean_power)
+            gain = float((limited[:, :width] * unit.conj()).real.sum()) / count
+            error = _energy(limited[:, :width] - gain * unit)
+            outcomes.append((_energy(limited) / count, gain, error / count))
+        power, gains, errors = np.transpose(outcomes)
         rising = slice(int(np.argmin(np.append(np.diff(power) > 0, False))) + 1)
         self._drives_db = _DRIVES_DB[rising]
         self.power_db, self.signal_db = 10 * np.log10([power[rising], gains[rising] ** 2])
         # A root mean square error grows evenly from where limiting begins, and its dB do not.
-        self._error_sizes = np.sqrt(_energy(errors[rising]) / count)
+        self._error_sizes = np.sqrt(errors[rising])
 
-    def drive(self, power: float, chips: int) -> float:
-        """The gain at the input that gives this power, for so many chips of unit mean power."""
-        return float(np.sqrt(self._at(power, self._drives_db) / chips))
+    def drive_db(self, power: float) -> float:
+        """The drive that gives this power at the output."""
+        return self._at(power, self._drives_db)
 
     def signal(self, power: float) -> float:
-        return self._at(power, self.signal_db)
+        return float(10 ** (self._at(power, self.signal_db) / 10))
 
     def error(self, power: float) -> float:
         """The error's power on the input's subcarriers."""
-        return float(np.interp(10 * np.log10(power), self.power_db, self._error_sizes) ** 2)
+        return self._at(power, self._error_sizes) ** 2
 
     def most_power(self, error_db: float = np.inf) -> float:
         """The highest output power with an error of at most `error_db` over the wanted signal."""
@@ -65,10 +69,9 @@ class Response:
         harms = (np.interp(powers_db, self.power_db, self._error_sizes) ** 2 + noise) / signals
         return float(10 ** (powers_db[np.argmax(harms <= tolerance * harms.min())] / 10))
 
-    def _at(self, power: float, values_db: NDArray[np.float64]) -> float:
-        return float(10 ** (np.interp(10 * np.log10(power), self.power_db, values_db) / 10))
+    def _at(self, power: float, values: NDArray[np.float64]) -> float:
+        return float(np.interp(10 * np.log10(power), self.power_db, values))
 
 
-def _energy(symbols: Words) -> NDArray[np.float64]:
-    """The sum of powers over the last two axes."""
-    return np.asarray(np.square(symbols.view(np.float32)).sum(axis=(-2, -1), dtype=float))
+def _energy(symbols: Words) -> float:
+    return float(np.square(symbols.view(np.float32)).sum())

@@ -32,32 +32,34 @@ class Shaping:
 class LimitedShaping(Shaping):
     """Version 2 limits preamble, pilots and header, and the payload if the plan's peak needs it."""
 
+    _payload_drive_db: float | None
+
     def _prepare(self, burst: BurstFormat) -> tuple[float, Words]:
-        plan, size = burst.plan, len(self._band)
+        plan = burst.plan
         self._levels = levels = levels_of(plan)
         powers = levels.powers(plan.peak_db)
-        self._header_drive = levels.header.drive(powers.header, size)
+        self._header_drive_db = levels.header.drive_db(powers.header)
         if levels.limits(plan.peak_db):
-            self._payload_drive = levels.payload.drive(powers.payload, burst.payload.chips)
+            self._payload_drive_db = levels.payload.drive_db(powers.payload)
             self._payload_bins = levels.payload_carriers % plan.fft_len
             self._ceiling, peak = 1.0, levels.edges.limited_peak
         else:
             # The payload keeps its level, so the rest must rise to meet it.
-            self._payload_drive = 0.0
+            self._payload_drive_db = None
             self._ceiling = (burst.payload.chips / powers.payload) ** 0.5
             peak = levels.edges.flat_peak
-        drive = levels.preamble.drive(powers.preamble, size)
-        word = levels.preamble_limiter.limit(burst.preamble.chips[None], drive)[0]
+        drive_db = levels.preamble.drive_db(powers.preamble)
+        word = levels.preamble_limiter.limit(burst.preamble.chips[None], drive_db)[0]
         return peak * self._ceiling, word * self._ceiling
 
     def header(self, chips: Words) -> Kind:
-        limited = self._levels.header_limiter.limit(chips, self._header_drive)
+        limited = self._levels.header_limiter.limit(chips, self._header_drive_db)
         limited *= self._ceiling
         return super().header(limited)
 
     def payload(self, chips: Words) -> Kind:
-        if self._payload_drive:
-            chips = self._levels.payload_limiter.limit(chips, self._payload_drive)
+        if self._payload_drive_db is not None:
+            chips = self._levels.payload_limiter.limit(chips, self._payload_drive_db)
         return super().payload(chips)
 
 
