@@ -1,13 +1,8 @@
-import json
-import shutil
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 from matplotlib.image import imread
 
-from support import ROOT, compile_grc
+from support.qt import watch_example
 
 BLUE, RED = (0, 0, 1), (1, 0, 0)
 
@@ -35,13 +30,8 @@ print(json.dumps([probe.max_pmepr_db() for probe in probes]))
 """
 
 
-@pytest.mark.skipif(not shutil.which("xvfb-run"), reason="needs xvfb-run")
 def test_live_ccdf_runs_in_qt(tmp_path):
-    compile_grc(ROOT / "examples" / "live_ccdf.grc", tmp_path)
-    command = ["xvfb-run", "-a", "env", f"XDG_CONFIG_HOME={tmp_path}", sys.executable, "-c", WATCH]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=120)
-    assert done.returncode == 0, done.stderr
-    coded_db, uncoded_db = json.loads(done.stdout.splitlines()[-1])
+    (coded_db, uncoded_db), _ = watch_example("live_ccdf", WATCH, tmp_path)
     assert coded_db == pytest.approx(3.01, abs=0.01)
     assert uncoded_db > 10
     picture = imread(tmp_path / "ccdf.png")[..., :3]
