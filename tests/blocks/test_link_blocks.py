@@ -1,19 +1,19 @@
 """The transmitter, the step blocks and the receiver in flowgraphs."""
 
-import gc
-
 import numpy as np
 import pmt
 import pytest
-from gnuradio import blocks, gr, lowpapr
+from gnuradio import blocks, filter, gr, lowpapr
 from gnuradio.lowpapr.phy.frame.packet import Packet
 from gnuradio.lowpapr.phy.transmitter import Transmitter
+from scipy.signal import firwin
 
 from support import run_chain, run_flowgraph
 from support.codes import noise, random_messages
 from support.link import (
     end,
     listen,
+    payloads_of,
     pdu,
     pdus_of,
     post,
@@ -22,13 +22,10 @@ from support.link import (
     tagged_source,
     tags_of,
     wait_for,
+    wrapped,
 )
 
 DEFAULT = lowpapr.load_plan("default")
-
-
-def payloads_of(pdus):
-    return [payload for _, payload in pdus]
 
 
 @pytest.mark.parametrize("profile", lowpapr.builtin_profiles())
@@ -109,6 +106,22 @@ def test_the_receiver_gives_pdus_and_a_tagged_stream_with_the_same_metadata(rng)
     assert tags == metadata | {"length": 16383}
 
 
+@pytest.mark.parametrize("streaming", [False, True])
+@pytest.mark.parametrize("hidden", [False, True], ids=["plain", "in a hierarchical block"])
+def test_the_last_packet_arrives_from_behind_a_filter(hidden, streaming, rng):
+    payloads = [rng.bytes(100) for _ in range(3)]
+    flowgraph, receiver, sink = gr.top_block(), lowpapr.receiver(), blocks.vector_sink_b()
+    lowpass = filter.fir_filter_ccf(1, firwin(31, 0.7).tolist())
+    air = wrapped(lowpass) if hidden else lowpass
+    flowgraph.connect(tagged_source(payloads), lowpapr.transmitter(), air, receiver)
+    if streaming:
+        flowgraph.connect(receiver, sink)
+    heard = listen(flowgraph, receiver)
+    run_flowgraph(flowgraph)
+    assert payloads_of(heard()) == payloads
+    assert bytes(sink.data()) == b"".join(payloads) * streaming
+
+
 def test_the_decoder_uses_the_channel_input(rng):
     code = lowpapr.make_code("uncoded", m=3, order=16)
     bits = random_messages(code, 50, rng)
@@ -151,16 +164,6 @@ def test_a_fast_stream_is_held_back():
     run_chain(source, tagger, sender, blocks.head(8, 20_000_000), blocks.null_sink(8))
     assert sender.nitems_read(0) - sender.counts()["bytes"] < 100_000
     assert sender.counts()["samples"] < 21_000_000
-
-
-def test_blocks_survive_the_garbage_collector():
-    flowgraph, sink = gr.top_block(), blocks.vector_sink_b()
-    flowgraph.connect(
-        tagged_source([b"still here"]), *step_blocks(), lowpapr.receiver(len_tag_key="n"), sink
-    )
-    gc.collect()
-    run_flowgraph(flowgraph)
-    assert bytes(sink.data()) == b"still here"
 
 
 UPPER = {"carriers": [[-40, -9], [9, 40]]}

@@ -31,14 +31,19 @@ def flowgraph(blocks, connections=()):
     }
 
 
-def place(kind, /, **parameters):
-    """Put one block on an empty canvas, and return it validated."""
+def canvas_of(blocks, connections=()):
+    """A validated flowgraph."""
     canvas = platform().make_flow_graph()
     _canvases.append(canvas)
-    canvas.import_data(flowgraph([block("placed", kind, **parameters)]))
+    canvas.import_data(flowgraph(blocks, connections))
     canvas.rewrite()
     canvas.validate()
-    return canvas.get_block("placed")
+    return canvas
+
+
+def place(kind, /, **parameters):
+    """Put one block on an empty canvas, and return it validated."""
+    return canvas_of([block("placed", kind, **parameters)]).get_block("placed")
 
 
 def complaints(placed):

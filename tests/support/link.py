@@ -1,5 +1,6 @@
 """Running the link's blocks in tests."""
 
+import contextlib
 import time
 
 import numpy as np
@@ -58,6 +59,28 @@ def wait_for(condition, limit_s=30):
     while not condition():
         assert time.monotonic() < deadline, f"still waiting after {limit_s} s"
         time.sleep(0.005)
+
+
+@contextlib.contextmanager
+def running(flowgraph):
+    flowgraph.start()
+    try:
+        yield
+    finally:
+        flowgraph.stop()
+        flowgraph.wait()
+
+
+def payloads_of(pdus):
+    return [payload for _, payload in pdus]
+
+
+def wrapped(*chain):
+    """Blocks from samples to samples in a hierarchical block."""
+    port = gr.io_signature(1, 1, gr.sizeof_gr_complex)
+    outer = gr.hier_block2("wrapped", port, port)
+    outer.connect(outer, *chain, outer)
+    return outer
 
 
 def listen(flowgraph, receiver):

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import check_integer
-from ..phy.lead_in import MAX_LEAD_IN, lead_in_samples
+from ..phy.lead_in import MAX_LEAD_IN, LeadIn
 from ..phy.tx.modulator import Samples
-from ..runtime.messages import burst_tags
+from ..runtime.messages import burst_tags, read_header
 from ..runtime.outbox import Outbox
 from ..spectrum.plan import Plan
 
@@ -18,7 +18,7 @@ class BurstOutput:
 
     _outbox: Outbox
     _gap = _lead_in = 0
-    _lead_made: tuple[Any, Samples] = (None, np.empty(0, np.complex64))
+    _filler: tuple[Plan, float, LeadIn] | None = None
 
     def set_gap(self, gap: int) -> None:
         self._gap = check_integer("gap", gap, 0, 2**40)
@@ -29,12 +29,16 @@ class BurstOutput:
     def _put_bursts(
         self, headers: Sequence[Any], bursts: Sequence[Samples], plan: Plan, backoff_db: float
     ) -> None:
-        settings = (plan, backoff_db, self._lead_in)
-        if self._lead_made[0] != settings:
-            self._lead_made = (settings, lead_in_samples(*settings))
-        lead, silence = self._lead_made[1], np.broadcast_to(np.complex64(0), self._gap)
+        count, silence = self._lead_in, np.broadcast_to(np.complex64(0), self._gap)
         for header, burst in zip(headers, bursts, strict=True):
-            tags = burst_tags(header, len(lead) + len(burst), len(silence))
-            self._outbox.put(lead, tags)
-            self._outbox.put(burst, () if len(lead) else tags)
+            tags = burst_tags(header, count + len(burst), len(silence))
+            if count:
+                filler = self._filler_for(plan, backoff_db)
+                self._outbox.put(filler.samples(count, read_header(header).sequence), tags)
+            self._outbox.put(burst, () if count else tags)
             self._outbox.put(silence)
+
+    def _filler_for(self, plan: Plan, backoff_db: float) -> LeadIn:
+        if self._filler is None or self._filler[:2] != (plan, backoff_db):
+            self._filler = (plan, backoff_db, LeadIn(plan, backoff_db))
+        return self._filler[2]

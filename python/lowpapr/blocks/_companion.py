@@ -38,7 +38,16 @@ def _validating() -> Any:
 def _code_before(block: Any) -> Any:
     for _ in block.parent_flowgraph.blocks:  # a bound, in case of a loop
         block = next(block.sinks[0].connections(enabled=True)).source_block
-        if block.key not in _KEEP_THE_CODE:
+        if block.key == "virtual_source":
+            block = _virtual_sink_of(block)
+        elif block.key not in _KEEP_THE_CODE and not block.get_bypassed():
             break
     call: Any = _ENCODER.fullmatch(block.templates.render("make").strip())
     return block.parent_flowgraph.evaluate(call[1].strip())
+
+
+def _virtual_sink_of(source: Any) -> Any:
+    stream = source.params["stream_id"].value
+    blocks = source.parent_flowgraph.iter_enabled_blocks()
+    sinks = (block for block in blocks if block.key == "virtual_sink")
+    return next(sink for sink in sinks if sink.params["stream_id"].value == stream)

@@ -158,7 +158,7 @@ class PacketBlock(Block):
             if self._length is None:
                 self._length = self._packet_length(first + done, lengths)
                 self._metadata = others.get(first + done, NO_METADATA)
-                if self._seeking:
+                if self._seeking or pmt.dict_has_key(self._metadata, RESUME):
                     self._count_losses()
             piece = data[done : done + max(self._length, 1) - len(self._partial)]
             self._partial += piece

@@ -21,17 +21,14 @@ class amplifier(MappingBlock):
 
     def __init__(self, model: str = "rapp", gain_db: float = 0.0, smoothness: float = 3.0) -> None:
         self._stage = stage = SimpleNamespace(amplify=Amplifier(model, smoothness))
-        self._model, self._smoothness = model, smoothness
+        self._model = model
         self.set_gain_db(gain_db)
         super().__init__(
             "amplifier", lambda x: stage.amplify(x * stage.gain), np.complex64, np.complex64
         )
 
-    def set_model(self, model: str) -> None:
-        self._stage.amplify, self._model = Amplifier(model, self._smoothness), model
-
     def set_smoothness(self, smoothness: float) -> None:
-        self._stage.amplify, self._smoothness = Amplifier(self._model, smoothness), smoothness
+        self._stage.amplify = Amplifier(self._model, smoothness)
 
     def set_gain_db(self, gain_db: float) -> None:
         if not (isinstance(gain_db, numbers.Real) and -100 <= gain_db <= 100):

@@ -95,16 +95,16 @@ class receiver(Block):
 
     def _on_restart(self) -> None:
         self._outbox.drop_begun()
+        plans = [listener.plan for listener, _ in self._receivers]
+        self._receivers = [(Receiver(plan, self._counts), self._position) for plan in plans]
+        self._held = 0
 
     def _on_stop(self) -> None:
         if self._held and not self._failed:
             self._flush(self.detail().noutputs() > 0)
 
     def _flush(self, streaming: bool) -> None:
-        """End the stream. Samples that follow a restart are a new one."""
         self._receive(Receiver.flush, streaming)
-        plans = [listener.plan for listener, _ in self._receivers]
-        self._receivers = [(Receiver(plan, self._counts), self._position) for plan in plans]
         self._held = 0
 
     def _receive(self, step: Callable[[Receiver], list[Reception]], streaming: bool) -> None:

@@ -152,8 +152,9 @@ def switched_plan(profile: Any, message: Any) -> Plan:
         value = None
     if not isinstance(value, str | dict):
         raise InputError("a mask message is a dictionary, or the name or path of a profile")
-    is_mask = isinstance(value, dict) and "version" not in value
-    return same_rate_plan(profile, with_mask(profile, value) if is_mask else value)
+    if isinstance(value, dict) and "version" not in value:
+        return with_mask(profile, value)
+    return same_rate_plan(profile, value)
 
 
 def same_rate_plan(profile: Any, wanted: Any) -> Plan:
