@@ -4,7 +4,8 @@ if(NOT SoapySDR_FOUND)
   return()
 endif()
 
-add_library(virtual_radio MODULE device.cc options.cc streams.cc)
+add_library(virtual_radio MODULE
+  air.cc air_streams.cc device.cc file_streams.cc options.cc stream.cc)
 target_link_libraries(virtual_radio PRIVATE SoapySDR)
 set_target_properties(virtual_radio PROPERTIES
   OUTPUT_NAME lowpaprSupport

@@ -1,6 +1,7 @@
-// The SoapySDR driver "lowpapr": a radio that transmits to a file and receives from one.
+// The SoapySDR driver "lowpapr": a radio whose antenna is a file, or an air shared with others.
 
-#include "streams.h"
+#include "air_streams.h"
+#include "file_streams.h"
 
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Formats.hpp>
@@ -9,6 +10,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <fstream>
+#include <set>
 #include <stdexcept>
 
 namespace gr::lowpapr {
@@ -23,26 +26,47 @@ double clip(double value, const Range& range) {
     return std::clamp(value, range.minimum(), range.maximum());
 }
 
+// The files and airs of the open radios that are exclusive.
+std::set<std::string> claimed;
+std::mutex claims;
+
 // Like hardware, it takes any setting without complaint and uses the nearest that it can.
-// Only the sample rate has an effect; the others are there to be read back.
+// On a file only the sample rate has an effect. On an air, frequency and gain do too.
 class VirtualRadio : public SoapySDR::Device {
 public:
-    explicit VirtualRadio(const Kwargs& args) : options_(args) {}
+    explicit VirtualRadio(const Kwargs& args) : options_(args) {
+        const std::lock_guard lock(claims);
+        if (options_.exclusive && !claimed.insert(options_.file + options_.air).second)
+            throw std::runtime_error("the virtual radio is already open");
+        trace("open");
+    }
+    ~VirtualRadio() override {
+        const std::lock_guard lock(claims);
+        if (options_.exclusive)
+            claimed.erase(options_.file + options_.air);
+        trace("close");
+    }
 
     std::string getDriverKey() const override { return "lowpapr"; }
     std::string getHardwareKey() const override { return "virtual radio"; }
     Kwargs getHardwareInfo() const override { return {{"serial", "virtual"}}; }
     size_t getNumChannels(int) const override { return 1; }
 
+    // A USRP's names, and the defaults of GNU Radio's Soapy blocks.
     Names listAntennas(int direction, size_t) const override {
-        return direction == SOAPY_SDR_TX ? Names{"TX/RX"} : Names{"TX/RX", "RX2"};
+        return direction == SOAPY_SDR_TX ? Names{"TX/RX", "TX"} : Names{"TX/RX", "RX2", "RX"};
     }
     void setAntenna(int direction, size_t, const std::string& name) override {
-        side(direction).second_antenna = direction == SOAPY_SDR_RX && name == "RX2";
+        const Names names = listAntennas(direction, 0);
+        side(direction).antenna =
+            (std::find(names.begin(), names.end(), name) - names.begin()) % names.size();
     }
     std::string getAntenna(int direction, size_t) const override {
-        return side(direction).second_antenna ? "RX2" : "TX/RX";
+        return listAntennas(direction, 0)[side(direction).antenna];
     }
+
+    // GNU Radio's Soapy source asks for DC removal by default. There is no DC to remove.
+    bool hasDCOffsetMode(int direction, size_t) const override { return direction == SOAPY_SDR_RX; }
 
     Names listGains(int, size_t) const override { return {"PGA"}; }
     Range getGainRange(int, size_t, const std::string&) const override { return gains_; }
@@ -97,7 +121,8 @@ public:
         return options_.timed && what.empty();
     }
     long long getHardwareTime(const std::string&) const override {
-        return SoapySDR::ticksToTimeNs(ticks_, transmit_.rate_hz);
+        return options_.air.empty() ? SoapySDR::ticksToTimeNs(transmit_.position, transmit_.rate_hz)
+                                    : air_time_ns();
     }
 
     Names getStreamFormats(int, size_t) const override { return {SOAPY_SDR_CF32}; }
@@ -109,73 +134,78 @@ public:
                                   const std::vector<size_t>& channels, const Kwargs&) override {
         if (format != SOAPY_SDR_CF32 || channels.size() > 1 || (channels.size() && channels[0]))
             throw std::invalid_argument("the virtual radio has one channel, of CF32 samples");
-        FileStream* stream;
-        if (direction == SOAPY_SDR_TX)
-            stream = new TransmitStream(options_, transmit_.rate_hz, ticks_);
+        Stream* stream;
+        if (direction == SOAPY_SDR_TX && options_.air.empty())
+            stream = new FileTransmitter(options_, transmit_);
+        else if (direction == SOAPY_SDR_TX)
+            stream = new AirTransmitter(options_, transmit_);
+        else if (options_.air.empty())
+            stream = new FileReceiver(options_, receive_);
         else
-            stream = new ReceiveStream(options_, receive_.rate_hz);
+            stream = new AirReceiver(options_, receive_);
+        trace("setupStream");
         return reinterpret_cast<SoapySDR::Stream*>(stream);
     }
-    void closeStream(SoapySDR::Stream* stream) override { delete as<FileStream>(stream); }
+    void closeStream(SoapySDR::Stream* stream) override {
+        delete ours(stream);
+        trace("closeStream");
+    }
     size_t getStreamMTU(SoapySDR::Stream*) const override { return options_.mtu; }
     int activateStream(SoapySDR::Stream* stream, int, long long, size_t) override {
-        as<FileStream>(stream)->active = true;
+        if (!options_.activates)
+            throw std::runtime_error("the virtual radio cannot activate its stream");
+        ours(stream)->active = true;
         return 0;
     }
     int deactivateStream(SoapySDR::Stream* stream, int, long long) override {
-        as<FileStream>(stream)->active = false;
+        ours(stream)->active = false;
         return 0;
     }
     int writeStream(SoapySDR::Stream* stream, const void* const* buffers, size_t count, int& flags,
                     long long time_ns, long timeout_us) override {
-        auto* out = as<TransmitStream>(stream);
         const auto* samples = static_cast<const Sample*>(buffers[0]);
-        return out ? out->write(samples, count, flags, time_ns, timeout_us)
-                   : SOAPY_SDR_NOT_SUPPORTED;
+        return ours(stream)->write(samples, count, flags, time_ns, timeout_us);
     }
     int readStream(SoapySDR::Stream* stream, void* const* buffers, size_t count, int& flags,
                    long long& time_ns, long timeout_us) override {
-        auto* in = as<ReceiveStream>(stream);
-        auto* samples = static_cast<Sample*>(buffers[0]);
-        return in ? in->read(samples, count, flags, time_ns, timeout_us) : SOAPY_SDR_NOT_SUPPORTED;
+        flags = options_.timed ? SOAPY_SDR_HAS_TIME : 0;
+        return ours(stream)->read(static_cast<Sample*>(buffers[0]), count, time_ns, timeout_us);
     }
     int readStreamStatus(SoapySDR::Stream* stream, size_t& channels, int& flags, long long&,
                          long timeout_us) override {
-        auto* out = as<TransmitStream>(stream);
         channels = 1;
-        return out ? out->read_status(flags, timeout_us) : SOAPY_SDR_NOT_SUPPORTED;
+        return ours(stream)->read_status(flags, timeout_us);
     }
 
 private:
-    // Atomic, since a flowgraph changes settings while it streams.
-    struct Side {
-        std::atomic<double> rate_hz{1e6}, rf_hz{1e9}, baseband_hz{0}, bandwidth_hz{56e6};
-        std::atomic<double> gain_db{30};
-        std::atomic<bool> second_antenna{false};
-    };
-
     Side& side(int direction) { return direction == SOAPY_SDR_TX ? transmit_ : receive_; }
     const Side& side(int direction) const {
         return direction == SOAPY_SDR_TX ? transmit_ : receive_;
     }
 
-    template <class Kind>
-    static Kind* as(SoapySDR::Stream* stream) {
-        return dynamic_cast<Kind*>(reinterpret_cast<FileStream*>(stream));
+    static Stream* ours(SoapySDR::Stream* stream) { return reinterpret_cast<Stream*>(stream); }
+
+    void trace(const char* call) const {
+        if (!options_.trace.empty())
+            std::ofstream(options_.trace, std::ios::app) << call << '\n';
     }
 
     const Range gains_{0, 60, 1}, rates_{1e3, 100e6}, bandwidths_{200e3, 56e6};
     const RadioOptions options_;
     Side transmit_, receive_;
-    std::atomic<std::int64_t> ticks_{0};
 };
 
 // It is found only by name. SoapySDR shares a device among equal results, so the result holds
-// every argument.
+// every argument. An exclusive radio gives none, like a HackRF named by the end of its serial.
 SoapySDR::KwargsList find(const Kwargs& args) {
     const auto driver = args.find("driver");
     if (driver == args.end() || driver->second != "lowpapr")
         return {};
+    try {
+        if (RadioOptions(args).exclusive && !args.count("type")) // UHD opens only what it finds
+            return {};
+    } catch (const std::invalid_argument&) { // make() will report it
+    }
     return {args};
 }
 
