@@ -40,6 +40,9 @@ def test_gain_starts_at_the_lowest_and_the_rate_is_the_profiles(backend, air):
         ({"bandwidth_hz": 1e3}, "bandwidth of 1 kHz: it has 200 kHz to 56 MHz"),
         ({"lo_offset_hz": 50e6}, "cannot offset its LO by 50 MHz"),
         ({"sample_rate_hz": float("nan")}, "sample rate must be a number"),
+        ({"shift_hz": 600e3}, "at least 2.215625 MHz to fit with a shift of 600 kHz"),
+        ({"radio_rate_hz": 1.5e6}, "at least 2 MHz to keep its peak bound"),
+        ({"profile": "wifi", "shift_hz": 1e6}, "at least 22 MHz to keep to its mask"),
         ({"period_s": -1}, "period must be at least 0"),
         ({"bursts": True, "len_tag_key": ""}, "need a length tag"),
         ({"options": {"bitz": 8}}, "no argument 'bitz'"),
@@ -60,11 +63,34 @@ def test_a_frequency_out_of_range_is_refused(backend, air):
 
 @every_backend
 @both_ends
-@pytest.mark.parametrize("options", [{"rates": "1e6:2.4e6"}, {"clock": 12e6 * 2 / 10}])
-def test_a_radio_that_runs_at_another_rate_is_refused(make, backend, options, air):
+@pytest.mark.parametrize("options", [{"rates": "1.9e6:2.4e6:3e6"}, {"clock": 12e6 * 2 / 10}])
+def test_a_radio_that_lacks_the_rate_takes_the_next_above(make, backend, options, air, capfd):
     air.touch()
-    with pytest.raises(lowpapr.InputError, match=r"sample rate of 2 MHz.* 2\.4 MHz"):
-        make(air, backend, options)
+    status = make(air, backend, options).status()
+    assert (status["sample_rate_hz"], status["signal_rate_hz"]) == (2.4e6, 2e6)
+    assert "cannot run at 2 MHz, so it runs at 2.4 MHz" in capfd.readouterr().err
+    with pytest.raises(lowpapr.InputError, match=r"sample rate of 2 MHz.* (2\.4|1\.9) MHz"):
+        make(air, backend, options, radio_rate_hz=2e6)
+
+
+@every_backend
+@pytest.mark.parametrize(("clock_hz", "divider"), [(125e6, 62), (122.88e6, 61), (5.9e6, 2)])
+def test_a_divided_clock_gives_the_nearest_rate_above(backend, clock_hz, divider, air):
+    status = make_sink(air, backend, {"clock": clock_hz}).status()
+    assert status["sample_rate_hz"] == pytest.approx(clock_hz / divider)
+
+
+@pytest.mark.parametrize("options", [{"rates": "1e6:1.5e6"}, {"clock": 1.5e6}])
+def test_a_radio_that_is_too_slow_is_refused(options, air):
+    with pytest.raises(lowpapr.InputError, match=r"sample rate of 2 MHz.* 1\.5 MHz"):
+        make_sink(air, options=options)
+
+
+def test_a_shift_tunes_the_device_aside(air):
+    sink = make_sink(air, shift_hz=250e3)
+    assert (sink.status()["frequency_hz"], sink.status()["tuned_hz"]) == (433e6, 432.75e6)
+    sink.set_frequency(868e6)
+    assert (sink.status()["frequency_hz"], sink.status()["tuned_hz"]) == (868e6, 867.75e6)
 
 
 def test_a_rate_that_would_move_a_notch_is_refused(air):

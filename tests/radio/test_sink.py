@@ -1,4 +1,4 @@
-"""The radio sink, over the real gr-soapy and gr-uhd blocks, on the virtual radio."""
+"""The radio sink, through SoapySDR and gr-uhd, on the virtual radio."""
 
 import gc
 import time
@@ -9,6 +9,7 @@ import pytest
 from gnuradio import blocks, gr, lowpapr
 
 from support import run_chain
+from support.link import wait_for
 from support.radio import (
     BACKENDS,
     FAULT_LEN,
@@ -16,7 +17,9 @@ from support.radio import (
     RATE_HZ,
     length_tags,
     make_sink,
+    make_source,
     on_air,
+    receive,
     send,
     signal,
     tag,
@@ -85,10 +88,51 @@ def test_a_short_burst_leaves_while_the_flowgraph_waits_for_more(bursts, air):
     assert len(np.trim_zeros(on_air(air))) == pytest.approx(sink.status()["samples"], abs=2)
 
 
-def test_the_stream_stays_open_until_a_deep_buffer_could_have_played(air, rng):
-    started = time.monotonic()
-    send(signal(100_000, rng), make_sink(air, sample_rate_hz=100e3, options={"mtu": 100}))
-    assert time.monotonic() - started > 1
+@pytest.mark.parametrize(
+    ("options", "path"),
+    [
+        ({"like": "lime"}, PATHS["soapy"]),
+        ({"like": "lime"}, PATHS["usrp"]),
+        ({"like": "hackrf"}, PATHS["soapy"]),
+        ({"like": "hackrf"}, PATHS["soapy bursts"]),
+    ],
+    ids=["lime", "lime through UHD", "hackrf", "hackrf bursts"],
+)
+def test_a_queue_that_the_driver_does_not_drain_leaves_whole(options, path, air):
+    samples = np.full(700_000 if options["like"] == "lime" else 100, 0.5, np.complex64)
+    status = send(samples, make_sink(air, options=options, sample_rate_hz=1e6, **path))
+    assert np.count_nonzero(on_air(air)) == status["sent"]["samples"] == len(samples)
+
+
+def test_a_stop_counts_as_sent_only_what_has_left(air):
+    flowgraph, lengths = gr.top_block(), [5000] * 100
+    sink = make_sink(air, options={"like": "lime"}, sample_rate_hz=50e3)
+    flowgraph.connect(blocks.vector_source_c([0.5] * sum(lengths), tags=length_tags(lengths)), sink)
+    deadline = time.monotonic() + 30
+    lowpapr.run(flowgraph, lambda: sink.status()["sent"]["packets"] or time.monotonic() > deadline)
+    status = sink.status()
+    assert 0 < status["sent"]["packets"] <= np.count_nonzero(on_air(air)) // 5000 < 100
+    assert status["sent"]["packets"] + status["unsent_packets"] == status["samples"] // 5000
+
+
+@every_backend
+def test_a_device_that_cuts_the_end_of_a_burst_cuts_only_padding(backend, air, rng):
+    samples = signal(3000, rng)
+    send(samples, make_sink(air, backend, {"cut": 18}, bursts=True), length_tags([1000] * 3))
+    assert np.array_equal(without_silence(on_air(air)), samples)
+
+
+@pytest.mark.parametrize("bursts", [False, True])
+def test_a_device_is_opened_once_and_its_stream_is_closed(bursts, air, tmp_path, rng):
+    trace = tmp_path / "trace"
+    send(signal(10, rng), make_sink(air, options={"exclusive": 1, "trace": trace}, bursts=bursts))
+    calls = trace.read_text().split()
+    assert (calls.count("open"), calls.count("setupStream")) == (1, calls.count("closeStream"))
+
+
+def test_a_driver_that_throws_on_activation_is_an_error(air, rng):
+    with pytest.raises(OSError, match="cannot activate"):
+        send(signal(10, rng), make_sink(air, options={"activates": 0}))
 
 
 @every_path
@@ -104,8 +148,7 @@ def test_underflows_of_the_device_are_counted(path, air, rng):
     sink = make_sink(air, options={"underflow": 10_000, "mtu": 1000}, **path)
     status = send(signal(35_000, rng), sink)
     assert [start for start, _ in runs(on_air(air))] == [k * (10_000 + FAULT_LEN) for k in range(4)]
-    # Under gr-soapy the count also has the times that this host was late.
-    assert status["underruns"] == 3 or (path == PATHS["soapy"] and status["underruns"] > 3)
+    assert status["underruns"] == 3
 
 
 class Hesitant(gr.sync_block):
@@ -125,7 +168,10 @@ class Hesitant(gr.sync_block):
 @pytest.mark.parametrize(("lengths", "underruns"), [([2000], 1), ([1000, 1000], 0)])
 def test_a_late_host_is_an_underrun_only_within_a_burst(lengths, underruns, air, rng):
     source = blocks.vector_source_c(signal(2000, rng), tags=length_tags(lengths))
-    hesitant, sink = Hesitant(), make_sink(air, options={"mtu": 100}, sample_rate_hz=5e3)
+    hesitant, sink = (
+        Hesitant(),
+        make_sink(air, options={"mtu": 100, "reports": "none"}, sample_rate_hz=5e3),
+    )
     run_chain(source, hesitant, sink)
     assert sink.status()["underruns"] == underruns
 
@@ -143,10 +189,20 @@ def test_periodic_bursts_start_on_the_sample(backend, air, rng):
 @every_backend
 def test_time_tags_are_obeyed_and_a_late_burst_is_counted(backend, air, rng):
     times = [time_tag(0, 0.01), time_tag(1000, 0.005), time_tag(2000, 0.25)]
-    sink = make_sink(air, backend, bursts=True)
+    sink = make_sink(air, backend)
     status = send(signal(3000, rng), sink, length_tags([1000] * 3) + times)
     assert runs(on_air(air)) == [(0.01 * RATE_HZ, 1000), (0.25 * RATE_HZ, 1000)]
     assert status["late_bursts"] == 1
+
+
+@every_backend
+@pytest.mark.parametrize("radio_rate_hz", [RATE_HZ, 2.4e6])
+def test_timed_and_untimed_bursts_mix(backend, radio_rate_hz, air):
+    sink = make_sink(air, backend, radio_rate_hz=radio_rate_hz)
+    status = send([0.5] * 3000, sink, [*length_tags([1000] * 3), time_tag(1000, 0.05)])
+    starts = [start for start, _ in runs(np.abs(on_air(air)) > 0.25)]
+    assert (len(starts), status["late_bursts"]) == (3, 0)
+    assert starts[1] == pytest.approx(0.05 * radio_rate_hz, abs=1)
 
 
 @every_backend
@@ -162,9 +218,8 @@ def test_a_long_wait_for_a_timed_burst_is_no_failure(backend, air, rng, impatien
         ({"backend": "usrp"}, [], "need a 'packet_len' tag"),
         ({"bursts": True}, length_tags([100]), "no samples between"),
         ({"bursts": True}, [tag(0, "packet_len", pmt.PMT_T)], "need a 'packet_len' tag"),
-        ({"backend": "usrp"}, [*length_tags([100, 100]), time_tag(0, 0.1)], "every burst or"),
         ({"bursts": True}, [*length_tags([200]), tag(0, "tx_time", pmt.PMT_T)], "must be a tuple"),
-        ({}, [*length_tags([200]), time_tag(0, 0.1)], "cannot obey tx_time"),
+        ({"len_tag_key": ""}, [time_tag(0, 0.1)], "cannot obey tx_time"),
         ({"period_s": 50e-6}, length_tags([200]), "more than the period"),
     ],
 )
@@ -190,6 +245,52 @@ def test_a_disconnection_is_an_error(path, count, air, impatient):
 def test_a_full_disk_is_an_error(rng, impatient):
     with pytest.raises(OSError, match="stopped taking samples"):
         send(signal(1000, rng), make_sink("/dev/full"))
+
+
+@every_path
+@pytest.mark.parametrize("radio_rate_hz", [0, 2.4e6])
+def test_it_sends_again_after_a_restart_and_after_unlock(path, radio_rate_hz, air):
+    flowgraph, lengths = gr.top_block(), [30_001]
+    sink = make_sink(air, options={"realtime": 1}, radio_rate_hz=radio_rate_hz, **path)
+    flowgraph.connect(
+        blocks.vector_source_c([0.5] * lengths[0], True, tags=length_tags(lengths)), sink
+    )
+
+    def more_is_sent():
+        size = air.stat().st_size
+        wait_for(lambda: air.stat().st_size > size + 800_000)
+
+    flowgraph.start()
+    try:
+        more_is_sent()
+        flowgraph.lock()
+        flowgraph.unlock()
+        more_is_sent()
+        flowgraph.stop()
+        flowgraph.wait()
+        flowgraph.start()
+        more_is_sent()
+    finally:
+        flowgraph.stop()
+        flowgraph.wait()
+    assert sink.status()["unsent_packets"] > 0
+
+
+@every_backend
+@pytest.mark.parametrize("transmit", [True, False])
+def test_a_dropped_flowgraph_closes_its_device(backend, transmit, air, tmp_path, rng):
+    air.touch()
+    trace = tmp_path / "trace"
+    settings = {"backend": backend, "options": {"trace": trace}, "radio_rate_hz": 2.4e6}
+    gc.disable()
+    try:
+        if transmit:
+            send(signal(10, rng), make_sink(air, **settings))
+        else:
+            receive(make_source(air, **settings), 10)
+        assert trace.read_text().split()[-2:] == ["closeStream", "close"]
+    finally:
+        gc.enable()
 
 
 def test_the_block_survives_the_garbage_collector(air, rng):

@@ -1,4 +1,4 @@
-"""The radio source, over the real gr-soapy and gr-uhd blocks, on the virtual radio."""
+"""The radio source, through SoapySDR and gr-uhd, on the virtual radio."""
 
 import time
 
@@ -21,15 +21,33 @@ def test_the_file_comes_in_whole_and_then_silence(backend, air, rng):
     assert (source.status()["overruns"], source.status()["clipped_samples"]) == (0, 0)
 
 
-@every_backend
-def test_overruns_are_counted(backend, air, rng):
+@pytest.mark.parametrize(
+    ("backend", "reports"), [("soapy", "read"), ("soapy", "status"), ("usrp", "read")]
+)
+def test_overruns_are_counted(backend, reports, air, rng):
     samples = signal(30_000, rng)
     samples.tofile(air)
-    source = make_source(air, backend, {"overflow": 10_000})
+    source = make_source(air, backend, {"overflow": 10_000, "reports": reports})
     received = receive(source, 20_000)
     assert np.array_equal(received[10_000:], samples[10_000 + FAULT_LEN :][:10_000])
     status = source.status()  # of all that was read ahead, too
-    assert status["overruns"] == (status["samples"] - 1) // 10_000 >= 1
+    assert (
+        1 <= (status["samples"] - 1) // 10_000 <= status["overruns"] <= status["samples"] // 10_000
+    )
+
+
+@pytest.mark.parametrize(("model", "overruns"), [("pluto", None), ("lime", 0)])
+def test_overruns_that_a_driver_cannot_report_are_unknown(model, overruns, air):
+    air.touch()
+    source = make_source(air, options={"like": model})
+    receive(source, 100)
+    assert source.status()["overruns"] == overruns
+
+
+def test_a_driver_that_throws_on_activation_is_an_error(air):
+    air.touch()
+    with pytest.raises(OSError, match="cannot activate"):
+        receive(make_source(air, options={"activates": 0}), 100)
 
 
 @every_backend

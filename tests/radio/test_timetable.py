@@ -11,6 +11,7 @@ def test_after_a_pause_bursts_take_the_next_slots_that_can_be_met(monkeypatch):
     monkeypatch.setattr(timetable, "time", SimpleNamespace(monotonic=lambda: clock.now_s))
     radio = SimpleNamespace(
         actual={"sample_rate_hz": 1e6},
+        depth=1000,
         failures=nullcontext,
         time_ns=lambda: round((clock.now_s + 95) * 1e9),
     )

@@ -6,8 +6,10 @@ from contextlib import closing, contextmanager
 import numpy as np
 import pytest
 import SoapySDR
+from gnuradio import blocks, soapy
 from SoapySDR import SOAPY_SDR_CF32, SOAPY_SDR_END_BURST, SOAPY_SDR_RX, SOAPY_SDR_TX
 
+from support import run_chain
 from support.radio import on_air, signal, virtual
 
 
@@ -50,6 +52,33 @@ def test_a_held_buffer_is_lost_whatever_the_flags(air, rng):
     assert np.array_equal(on_air(air), samples[:100])
 
 
+def test_a_queue_plays_after_its_latency_and_closing_drops_the_rest(air, rng):
+    samples = signal(1_000_000, rng)  # 10 s
+    with stream_of(SOAPY_SDR_TX, air, queue=1 << 20, latency=500, mtu=1 << 20) as (device, stream):
+        assert write(device, stream, samples) == len(samples)
+        time.sleep(0.05)
+    sent = on_air(air)
+    assert 5000 <= len(sent) < len(samples)
+    assert np.array_equal(sent, np.pad(samples, (500, 0))[: len(sent)])
+
+
+def test_each_burst_loses_its_ramp_and_its_cut(air, rng):
+    samples = signal(100, rng)
+    with stream_of(SOAPY_SDR_TX, air, ramp=7, cut=18) as (device, stream):
+        for _ in range(2):
+            write(device, stream, samples[:95])
+            write(device, stream, samples[95:], SOAPY_SDR_END_BURST)
+    assert np.array_equal(on_air(air), np.tile(np.pad(samples[7:-18], (7, 18)), 2))
+
+
+def test_an_exclusive_radio_opens_once(air):
+    with (
+        stream_of(SOAPY_SDR_TX, air, exclusive=1),
+        pytest.raises(RuntimeError, match="already open"),
+    ):
+        SoapySDR.Device(virtual(air, exclusive=1))
+
+
 @pytest.mark.parametrize(("bits", "integer"), [(8, np.int8), (16, np.int16)])
 def test_the_dac_wraps_as_a_cast_to_integers_does(bits, integer, air, rng):
     parts, top = rng.uniform(-1.5, 1.5, 2000).astype(np.float32), 2 ** (bits - 1) - 1
@@ -85,6 +114,25 @@ def test_an_inactive_stream_times_out(air, rng):
         assert result.ret == SoapySDR.SOAPY_SDR_TIMEOUT
 
 
+def test_the_stock_soapy_blocks_run_with_the_defaults_of_their_grc_files(air, rng):
+    samples, kept = signal(1000, rng), blocks.vector_sink_c()
+    sink, source = (
+        make(virtual(air), "fc32", 1, "", "", [""], [""]) for make in (soapy.sink, soapy.source)
+    )
+    for block, antenna in ((sink, "TX"), (source, "RX")):
+        block.set_bandwidth(0, 0)
+        block.set_antenna(0, antenna)
+        block.set_frequency_correction(0, 0)
+        block.set_gain(0, 10)
+        block.set_dc_offset(0, 0)
+        block.set_iq_balance(0, 0)
+    source.set_gain_mode(0, False)
+    source.set_dc_offset_mode(0, True)
+    run_chain(blocks.vector_source_c(samples), sink)
+    run_chain(source, blocks.head(8, 1000), kept)
+    assert np.array_equal(kept.data(), samples)
+
+
 def test_radios_on_different_files_are_not_shared(tmp_path, rng):
     with (
         stream_of(SOAPY_SDR_TX, tmp_path / "a") as first,
@@ -100,6 +148,11 @@ def test_radios_on_different_files_are_not_shared(tmp_path, rng):
     [
         ("", "needs file=PATH"),
         ("file=a,bits=40", "bits must be a whole number from 2 to 16, not '40'"),
+        ("file=a,air=b", "not both"),
+        ("file=a,loss=3", "loss needs air=FOLDER"),
+        ("air=b,hold=1", "hold needs file=PATH"),
+        ("air=b,noise=loud", "noise must be a number from -300 to 0"),
+        ("file=a,like=x310", "like must be one of b200, hackrf"),
         ("file=a,mtu=0", "mtu must be"),
         ("file=a,mtu=nan", "mtu must be"),
         ("file=a,rates=1e6:2M", "rates must be"),

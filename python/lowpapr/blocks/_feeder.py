@@ -1,6 +1,7 @@
 """The block before a radio's sink, which gives it all that the sinks themselves lack."""
 
 import time
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -10,127 +11,191 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..radio.base import Radio
+from ..radio.drain import LINGER_S, Drain
 from ..radio.settings import DeviceError
 from ..radio.stall import Stall
 from ..radio.timetable import Timetable
 from ..runtime.block import WORK_DONE, Block, Buffers
+from ..runtime.messages import BURST
 from ..runtime.tags import END_OF_BURST, LENGTH, TIME, time_from_pmt, time_to_pmt
 
 # Drivers cast to integers unchecked, and at 12 bits 1.0 itself can wrap.
 FULL_SCALE = np.float32(2047 / 2048)
+BURST_PADDING = 32  # a B200's filters stop at the end of a burst with about 18 samples in them
 QUEUE_S = 0.1  # of samples waiting for the sink
 POLL_S = 0.005
 GATHER_S = 0.01  # an idle device that got the first scrap of a burst would run dry within it
 FLUSH_MARGIN_S = 0.05
-LINGER_S = 0.25  # for the last samples and reports: gr-uhd looks for those every 0.2 s
+_BYTES = pmt.intern("bytes")
 
 
 class Feeder(Block):
-    """Saturates samples, times bursts, pads the tail, waits for it to leave, and watches the sink.
+    """Saturates samples, times and pads bursts, waits for the last to leave, and watches the sink.
 
     It never fills the buffers after it, so the scheduler calls it even when the sink has died.
-
-    Attributes:
-        chain: The blocks to connect in a row. This one stands between two plain copies. The end
-            of the first is the only sign of the stream's end that comes in time to add a tail.
-            The second is there because a block that gives no output waits for the next one to
-            leave ``work()``, which a sink that died there never does.
     """
 
-    def __init__(self, radio: Radio, len_tag_key: str, period_s: float) -> None:
+    _watches_upstream = True
+
+    def __init__(self, radio: Radio, sink: Any, len_tag_key: str, period_s: float) -> None:
         super().__init__("radio_sink", [np.complex64], [np.complex64])
-        self._radio, self._len_tag_key, self._period_s = radio, len_tag_key, period_s
+        self._radio, self._sink = radio, sink
+        self._len_tag_key, self._period_s = len_tag_key, period_s
         self._rate_hz = radio.actual["sample_rate_hz"]
         self._queue_len = int(np.clip(self._rate_hz * QUEUE_S, 1 << 12, 1 << 21))
-        self._intake = blocks.copy(gr.sizeof_gr_complex)
-        self.chain = (self._intake, self, blocks.copy(gr.sizeof_gr_complex), radio.block)
-        for block in self.chain[:-1]:
-            block.set_min_output_buffer(0, 2 * self._queue_len)
+        self._enlarge_input(self._queue_len)
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self.set_blkd_input_timer_value(10)  # in ms: how often `_needs` is asked while idle
         if radio.events_port:
             self._subscribe("events", radio.count_event)
+        self._joining = False  # a stream that may have been cut in the middle of a burst
         self._reset()
+
+    def chain(self) -> list[Any]:
+        """The blocks to connect in a row.
+
+        A plain copy follows this one, because a block that gives no output waits for the next to
+        leave ``work()``, which a sink that died there never does.
+        """
+        chain = [self, blocks.copy(gr.sizeof_gr_complex)]
+        for block in chain:
+            block.set_min_output_buffer(0, 2 * self._queue_len)
+        return [*chain, self._sink]
 
     def _reset(self) -> None:
         self._timetable = Timetable(self._radio, self._period_s, self._queue_len)
-        self._stall, self._taken = Stall(), 0
+        self._drain, self._stall, self._taken = Drain(self._radio), Stall(), 0
+        self._bursts = self._radio.settings.bursts  # a tx_time tag turns them on
+        self._read = self._written = 0  # they run ahead of GNU Radio's counts within a call
         self._burst_end: int | None = None  # as an offset in the input
+        self._burst_bytes = 0
         self._flushed, self._gathered, self._padding = True, False, 0
         self._sent_at: float | None = None
 
-    def _on_start(self) -> None:
-        if not self.nitems_written(0):  # else it goes on after lock() and unlock()
-            self._reset()
+    def _on_restart(self) -> None:
+        self._reset()
+        self._joining = self._bursts
 
     def _on_stop(self) -> None:
+        self._drain.follow(self._taken)
+        self._drain.close(all_left=False)
         if self._failed:
-            self._radio.give_up()
+            self._sink.detail().set_done(True)  # it would try a dead device for ever
 
     def _needs(self) -> int:
-        return 0 if self._padding or self._ended() or self._flush_due() or self._stalled() else 1
+        stalled = self._follow_sink()
+        return 0 if stalled or self._padding or self._ended() or self._flush_due() else 1
 
     def _process(self, inputs: Buffers, outputs: Buffers) -> int:
-        if self._radio.block.detail().done():
+        if self._sink.detail().done():
             return WORK_DONE  # the sink has failed, and said why
-        if self._stalled():
+        if self._follow_sink():
             raise DeviceError(f"{self._radio.name} has stopped taking samples: is it unplugged?")
-        backlog = self._backlog()
-        target = outputs[0][: self._queue_len - backlog]
+        if self._joining and len(inputs[0]):
+            return self._skip_to_burst(len(inputs[0]))
+        samples, backlog, written = inputs[0], self._written - self._taken, 0
         if backlog > self._queue_len * 3 // 4:
-            written = 0
-        elif self._padding:
-            written = self._pad(target)
-        elif 0 < len(inputs[0]) < self._queue_len // 4 and self._idle() and not self._gathered:
+            pass
+        elif 0 < len(samples) < self._queue_len // 4 and self._idle() and not self._gathered:
             self._gathered = True
             time.sleep(GATHER_S)
             return 0
-        elif len(inputs[0]):
-            written = self._pass(inputs[0][: len(target)], target, starved=not backlog)
+        elif len(samples) or self._padding:
+            dry = len(samples) and not backlog and self._timetable.ahead_s() < 0
+            if dry and not self._idle() and not self._radio.reports_underruns:
+                self._radio.counts["underruns"] += 1
+            written = self._fill(samples, outputs[0][: self._queue_len - backlog])
         elif self._flush_due() or (self._ended() and not self._flushed):
             self._begin_tail()
             return 0
         elif self._ended() and not backlog and self._has_left():
+            self._drain.close(all_left=True)
             return WORK_DONE
-        else:
-            written = 0
-        if written:
-            self._timetable.add_samples(written)
-        else:
+        if not written:
             time.sleep(POLL_S)
         return written
 
-    def _pass(self, samples: NDArray[Any], target: NDArray[Any], starved: bool) -> int:
-        radio, count = self._radio, len(samples)
-        dry = starved and self._timetable.ahead_s() < 0
-        if dry and not self._idle() and not radio.reports_underruns:
-            radio.counts["underruns"] += 1
-        self._follow_bursts(count)
-        radio.counts["clipped_samples"] += saturate(samples, target[:count])
-        radio.counts["samples"] += count
-        self._flushed = self._gathered = False
+    def _skip_to_burst(self, count: int) -> int:
+        tags = self.get_tags_in_window(0, 0, count, pmt.intern(self._len_tag_key))
+        count = min((tag.offset - self._read for tag in tags), default=count)
+        self._joining = not tags
+        self._read += count
         self.consume(0, count)
+        return 0
+
+    def _fill(self, samples: NDArray[Any], target: NDArray[Any]) -> int:
+        """Write samples and padding, and return their count."""
+        read, written, amounts = self._read, self._written, Counter[str]()
+        while len(room := target[self._written - written :]):
+            if self._padding:
+                count = min(self._padding, len(room))
+                room[:count] = 0
+                self._padding -= count
+            elif len(waiting := samples[self._read - read :][: len(room)]):
+                count = self._pass(waiting, room, amounts)
+            else:
+                break
+            self._written += count
+            self._timetable.add_samples(count)
+        if amounts:
+            timed = self._timetable.timed
+            due_at = time.monotonic() + self._timetable.ahead_s() if timed else 0
+            self._drain.offer(self._written + (0 if timed else self._radio.tail), due_at, amounts)
+        self.consume(0, self._read - read)
+        return self._written - written
+
+    def _pass(self, samples: NDArray[Any], target: NDArray[Any], amounts: Counter[str]) -> int:
+        """Pass samples up to the next tag or end of a burst, and return their count."""
+        here = {
+            str(tag.key): tag.value for tag in self.get_tags_in_range(0, self._read, self._read + 1)
+        }
+        if str(TIME) in here and not self._bursts and not self._switch_to_bursts():
+            return 0
+        if self._len_tag_key in here:
+            self._begin_burst(here)
+        left = (self._burst_end or 0) - self._read
+        if self._bursts and left <= 0:
+            raise self._bad_tags()
+        count = min(left, len(samples)) if left > 0 else len(samples)
+        tags = self.get_tags_in_range(0, self._read, self._read + count)
+        count = min(
+            (tag.offset - self._read for tag in tags if tag.offset > self._read), default=count
+        )
+        self._radio.counts["clipped_samples"] += saturate(samples[:count], target[:count])
+        self._radio.counts["samples"] += count
+        amounts["samples"] += count
+        self._read += count
+        self._flushed = self._gathered = False
+        if count == left:
+            amounts.update(packets=1, bytes=self._burst_bytes)
+            self._padding = BURST_PADDING if self._bursts else 0
         return count
 
-    def _follow_bursts(self, count: int) -> None:
-        """Note where bursts end in the next `count` samples, and tag them for a sink of bursts."""
-        first, bursts = self.nitems_read(0), self._radio.settings.bursts
-        times = {tag.offset: tag.value for tag in self.get_tags_in_window(0, 0, count, TIME)}
-        if times and not bursts:
-            raise InputError("a continuous stream cannot obey tx_time tags: send bursts")
-        for tag in self.get_tags_in_window(0, 0, count, pmt.intern(self._len_tag_key)):
-            length = pmt.to_long(tag.value) if pmt.is_integer(tag.value) else 0
-            if bursts:
-                if tag.offset != (self._burst_end or 0) or length < 1:
-                    raise self._bad_tags()
-                offset = tag.offset - first + self.nitems_written(0)
-                tagged_ns = time_from_pmt(times[tag.offset]) if tag.offset in times else None
-                self.add_item_tag(0, offset, LENGTH, tag.value)
-                if (time_ns := self._timetable.add_burst(length, tagged_ns)) is not None:
-                    self.add_item_tag(0, offset, TIME, time_to_pmt(time_ns))
-            self._burst_end = tag.offset + length
-        if bursts and (self._burst_end or 0) < first + count:
-            raise self._bad_tags()
+    def _switch_to_bursts(self) -> bool:
+        """Say whether the continuous stream has ended, and if not then begin to end it."""
+        if not self._len_tag_key:
+            raise InputError("a plain stream cannot obey tx_time tags: give a length tag key")
+        if not self._flushed:
+            self._begin_tail()
+            return False
+        self._bursts = True
+        return True
+
+    def _begin_burst(self, tags: dict[str, Any]) -> None:
+        value, fields = tags[self._len_tag_key], tags.get(str(BURST), pmt.PMT_NIL)
+        length = pmt.to_long(value) if pmt.is_integer(value) else 0
+        if self._bursts:
+            if self._read < (self._burst_end or 0) or length < 1:
+                raise self._bad_tags()
+            tagged_ns = time_from_pmt(tags[str(TIME)]) if str(TIME) in tags else None
+            self.add_item_tag(0, self._written, LENGTH, pmt.from_long(length + BURST_PADDING))
+            if (
+                time_ns := self._timetable.add_burst(length + BURST_PADDING, tagged_ns)
+            ) is not None:
+                self.add_item_tag(0, self._written, TIME, time_to_pmt(time_ns))
+        size = pmt.dict_ref(fields, _BYTES, pmt.PMT_NIL) if pmt.is_dict(fields) else pmt.PMT_NIL
+        self._burst_bytes = pmt.to_long(size) if pmt.is_integer(size) else 0
+        self._burst_end = self._read + length
 
     def _bad_tags(self) -> InputError:
         return InputError(
@@ -140,23 +205,20 @@ class Feeder(Block):
 
     def _begin_tail(self) -> None:
         self._flushed = True
-        bursts, start = self._radio.settings.bursts, self.nitems_written(0)
-        cut_off = (self._burst_end or 0) - self.nitems_read(0) if bursts else 0
+        cut_off = max((self._burst_end or 0) - self._read, 0) if self._bursts else 0
+        cut_off += BURST_PADDING if cut_off else 0
         tail = 0 if self._timetable.timed else self._radio.tail  # with a clock, none is held
         self._padding = cut_off + tail
-        if tail and bursts:
-            self.add_item_tag(0, start + cut_off, LENGTH, pmt.from_long(tail))
+        if tail and self._bursts:
+            self.add_item_tag(0, self._written + cut_off, LENGTH, pmt.from_long(tail))
         elif tail:
-            self.add_item_tag(0, start + tail - 1, END_OF_BURST, pmt.PMT_T)
+            self.add_item_tag(0, self._written + tail - 1, END_OF_BURST, pmt.PMT_T)
 
-    def _pad(self, target: NDArray[Any]) -> int:
-        count = min(self._padding, len(target))
-        target[:count] = 0
-        self._padding -= count
-        return count
+    def _ended(self) -> bool:
+        return self._input_ends_after(0)
 
     def _between_bursts(self) -> bool:
-        return self._burst_end == self.nitems_read(0)
+        return self._burst_end == self._read
 
     def _idle(self) -> bool:
         """Whether the device has run out of samples where that does no harm."""
@@ -168,24 +230,25 @@ class Feeder(Block):
         waiting = not self._flushed and self._between_bursts()
         return waiting and self._timetable.ahead_s() < held_s + FLUSH_MARGIN_S
 
-    def _ended(self) -> bool:
-        intake = self._intake
-        return intake.detail().done() and intake.nitems_written(0) == self.nitems_read(0)
-
     def _has_left(self) -> bool:
-        """Whether the device has sent everything. gr-soapy would close the stream regardless."""
-        if self._sent_at is None and self._timetable.all_sent():
+        """Whether the device has sent everything, by its driver's word or else by the clock."""
+        with self._radio.failures():
+            if not self._written or self._radio.acknowledged(idle=not self._bursts):
+                return True
+        timetable = self._timetable
+        if self._sent_at is None and (
+            timetable.all_sent() if timetable.timed else self._drain.empty()
+        ):
             self._sent_at = time.monotonic()
         return self._sent_at is not None and time.monotonic() > self._sent_at + LINGER_S
 
-    def _backlog(self) -> int:
-        return self.nitems_written(0) - self._radio.block.nitems_read(0)
-
-    def _stalled(self) -> bool:
-        taken = self._radio.block.nitems_read(0)
-        if taken != self._taken or taken == self.nitems_written(0):
+    def _follow_sink(self) -> bool:
+        """Note what the sink has taken, and say whether it has stalled."""
+        taken = self._sink.nitems_read(0)
+        if taken != self._taken or taken == self._written:
             self._taken = taken
             self._stall.reset()
+        self._drain.follow(taken)
         in_one_call_s = (self._queue_len + self._radio.tail) / self._rate_hz
         return self._stall.expired(self._timetable.longest_wait_s + in_one_call_s)
 

@@ -1,6 +1,9 @@
-"""The block after a radio's source, which counts its faults and notices when it stops."""
+"""The block after a USRP's source, which counts its faults and notices when it stops."""
+
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..radio.base import Radio
 from ..radio.settings import DeviceError
@@ -16,11 +19,10 @@ QUEUE_S = 0.25  # that the device can be read ahead of the flowgraph
 class Monitor(Block):
     """Passes samples and tags on unchanged."""
 
-    def __init__(self, radio: Radio) -> None:
+    def __init__(self, radio: Radio, source: Any) -> None:
         super().__init__("radio_source", [np.complex64], [np.complex64])
-        self._radio = radio
-        queue_len = int(np.clip(radio.actual["sample_rate_hz"] * QUEUE_S, 1 << 18, 1 << 22))
-        radio.block.set_min_output_buffer(0, queue_len)
+        self._radio, self._source = radio, source
+        read_ahead(source, radio)
         enlarge_output(self, np.complex64)
 
     def _on_start(self) -> None:
@@ -29,7 +31,7 @@ class Monitor(Block):
 
     def _on_stop(self) -> None:
         if self._failed:
-            self._radio.give_up()
+            self._source.detail().set_done(True)  # it would try a dead device for ever
 
     def _needs(self) -> int:
         return 0 if self._stall.expired() else 1
@@ -40,15 +42,26 @@ class Monitor(Block):
         if not count:
             raise DeviceError(f"{radio.name} has stopped giving samples: is it unplugged?")
         self._stall.reset()
-        # Both sources tag the first sample, and the first after every overflow.
+        # The source tags the first sample, and the first after every overflow.
         for _ in self.get_tags_in_window(0, 0, count, RATE):
-            radio.counts["overruns"] += self._started and not radio.retuned
+            if self._started and not radio.retuned:
+                radio.counts["overruns"] = (radio.counts["overruns"] or 0) + 1
             self._started, radio.retuned = True, False
-        parts = samples.view(np.float32)
-        if parts.max() >= NEAR_FULL_SCALE or parts.min() <= -NEAR_FULL_SCALE:
-            clipped = np.abs(parts) >= NEAR_FULL_SCALE
-            radio.counts["clipped_samples"] += int(np.count_nonzero(clipped[::2] | clipped[1::2]))
-        radio.counts["samples"] += count
+        count_received(radio, samples)
         outputs[0][:count] = samples
         self.consume(0, count)
         return count
+
+
+def read_ahead(source: Any, radio: Radio) -> None:
+    """Give a source the room to ride out a pause of the flowgraph."""
+    queue_len = int(np.clip(radio.actual["sample_rate_hz"] * QUEUE_S, 1 << 18, 1 << 22))
+    source.set_min_output_buffer(0, queue_len)
+
+
+def count_received(radio: Radio, samples: NDArray[np.complex64]) -> None:
+    parts = samples.view(np.float32)
+    if parts.max() >= NEAR_FULL_SCALE or parts.min() <= -NEAR_FULL_SCALE:
+        clipped = np.abs(parts) >= NEAR_FULL_SCALE
+        radio.counts["clipped_samples"] += int(np.count_nonzero(clipped[::2] | clipped[1::2]))
+    radio.counts["samples"] += len(samples)

@@ -1,15 +1,17 @@
 """What the radio sink and the radio source share."""
 
+import sys
+from dataclasses import replace
 from typing import Any
 
 from gnuradio import gr
 
 from ..errors import InputError, check_choice
-from ..profile.loader import Source, load_plan
 from ..quantities import format_hz
 from ..radio.base import Radio
-from ..radio.settings import Settings, name_device
-from ..runtime.block import keep_alive
+from ..radio.settings import Settings, check_number, name_device
+from ..spectrum.plan import Plan
+from ..spectrum.tuning import Tuning
 
 BACKENDS = ("soapy", "usrp", "file")
 
@@ -17,14 +19,19 @@ BACKENDS = ("soapy", "usrp", "file")
 class RadioBlock(gr.hier_block2):
     """A hierarchical block around a device, or around a recording that stands in for one."""
 
-    def __init__(self, name: str, transmit: bool, backend: str, device: object) -> None:
+    def __init__(
+        self, name: str, transmit: bool, backend: str, device: object, tuning: Tuning
+    ) -> None:
         port, none = gr.io_signature(1, 1, gr.sizeof_gr_complex), gr.io_signature(0, 0, 0)
         super().__init__(name, *((port, none) if transmit else (none, port)))
-        keep_alive(self)
         self._backend, self._device = check_choice("the back end", backend, BACKENDS), str(device)
         self._radio: Radio | None = None
+        self._tuning = tuning
 
-    def _open(self, settings: Settings) -> Radio:
+    def _open(self, plan: Plan, settings: Settings) -> Any:
+        """Open the device, and make the tuning follow the rate that it runs at."""
+        if settings.frequency_hz:
+            settings = replace(settings, frequency_hz=settings.frequency_hz - self._tuning.shift_hz)
         arguments = name_device(self._backend, self._device)
         # Either library may be missing, and both are slow to load.
         if self._backend == "soapy":
@@ -35,13 +42,24 @@ class RadioBlock(gr.hier_block2):
             from ..radio.usrp import UsrpRadio
 
             self._radio = UsrpRadio(arguments, settings)
+        wanted, rate_hz = self._tuning, self._radio.actual["sample_rate_hz"]
+        self._tuning = replace(wanted, radio_rate_hz=rate_hz).check(plan, settings.transmit)
+        if settings.or_above and self._tuning.ratio != 1:
+            print(
+                f"lowpapr: warning: {self._radio.name} cannot run at "
+                f"{format_hz(wanted.radio_rate_hz)}, so it runs at {format_hz(rate_hz)} "
+                "and the signal is resampled",
+                file=sys.stderr,
+            )
         return self._radio
 
     def set_frequency(self, frequency_hz: float) -> None:
-        """Tune, also while the flowgraph runs."""
+        """Move the signal's centre, also while the flowgraph runs."""
         if self._radio:
             with self._radio.failures():
-                self._radio.set_frequency(frequency_hz)
+                self._radio.set_frequency(
+                    check_number("the frequency", frequency_hz) - self._tuning.shift_hz
+                )
 
     def set_gain(self, gain_db: float | None) -> None:
         """Set the overall gain, also while the flowgraph runs. None is the lowest."""
@@ -51,16 +69,32 @@ class RadioBlock(gr.hier_block2):
 
     def status(self) -> dict[str, Any]:
         """The settings as the device gave them back, and the counts of samples and faults."""
-        status = {"backend": self._backend, "device": self._device}
-        return status | self._radio.actual | self._radio.counts if self._radio else status
+        status: dict[str, Any] = {"backend": self._backend, "device": self._device}
+        if not (radio := self._radio):
+            return status
+        status |= radio.actual | radio.counts
+        status |= {
+            "signal_rate_hz": self._tuning.signal_rate_hz,
+            "tuned_hz": status["frequency_hz"],
+        }
+        status["frequency_hz"] += self._tuning.shift_hz
+        return status | {"sent": dict(radio.sent)} if radio.settings.transmit else status
 
 
-def device_rate(profile: Source, sample_rate_hz: float) -> float:
-    """The rate to ask a device for: `sample_rate_hz`, or if that is 0 the profile's."""
-    plan = load_plan(profile)
-    if sample_rate_hz not in (0, plan.sample_rate_hz) and (plan.mask.notches or plan.mask.limits):
+def make_tuning(
+    plan: Plan,
+    sample_rate_hz: float = 0,
+    radio_rate_hz: float = 0,
+    shift_hz: float = 0,
+    swap_iq: bool = False,
+) -> Tuning:
+    """The tuning that a radio block's arguments ask for. A rate of 0 is the one before it."""
+    signal_hz = check_number("the sample rate", sample_rate_hz or plan.sample_rate_hz, low=1)
+    if signal_hz != plan.sample_rate_hz and (plan.mask.notches or plan.mask.limits):
         raise InputError(
             f"the profile's mask is kept only at its own {format_hz(plan.sample_rate_hz)}: "
-            "for another rate, change sample_rate in the profile"
+            "change sample_rate in the profile, or give a radio rate, "
+            "to which the signal is resampled"
         )
-    return sample_rate_hz or plan.sample_rate_hz
+    radio_hz = check_number("the radio rate", radio_rate_hz or signal_hz, low=1)
+    return Tuning(signal_hz, radio_hz, check_number("the shift", shift_hz), bool(swap_iq))

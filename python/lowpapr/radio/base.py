@@ -1,36 +1,43 @@
 """What the back ends share: every setting is checked against the device's range and read back."""
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 from ..errors import InputError
 from ..quantities import format_hz
+from ..spectrum.tuning import RATE_TOLERANCE
+from . import signals
 from .settings import VIRTUAL_DRIVER, DeviceError, Settings, check_number, join_device
 
 Ranges = Sequence[tuple[float, float]]
 
-RATE_TOLERANCE = 10e-6  # a fifth of the clock error that the receiver is built for
 TUNING_TOLERANCE_HZ = 1e3
+# Twice the deepest transmit queue known, which is LimeSuite's.
+QUEUE_DEPTH = 1 << 23
+# libhackrf sends this many buffers before one that it takes. No other driver is known to have more.
+BUFFERS_IN_FLIGHT = 4
+# SoapySDR drivers whose reads return an overflow. Others may tell in the stream's status, or never.
+_READS_TELL_OF_OVERFLOW = ("airspy", "airspyhf", "bladerf", "hackrf", "rtlsdr", "sdrplay", "uhd")
 
 
 class Radio(ABC):
     """An open and configured device, in one direction.
 
     Attributes:
-        block: The GNU Radio sink or source that streams to or from it.
         actual: The settings as the device last gave them back.
-        counts: Samples and faults so far.
+        counts: Samples and faults so far. Overruns are None if the driver may not report them.
+        sent: The packets, bytes and samples that have left a transmitter.
+        depth: The most samples that the driver and the device can hold.
+        latency: Samples that the device may send before the first of an empty queue.
         tail: Zeros to send after the last sample, to push it out of the device's buffers.
-        reports_underruns: Whether the device's own reports reach `counts`.
-        events_port: The message port of `block`, if any, that `count_event` should hear.
+        events_port: The message port of the sink, if any, that `count_event` should hear.
         retuned: Set when the source's next ``rx_rate`` tag marks a new frequency, not an overrun.
     """
 
-    block: Any
-    tail = 0
-    reports_underruns = True
+    tail = latency = 0
     retuned = False
     events_port: str | None = None
 
@@ -38,9 +45,16 @@ class Radio(ABC):
         self.name = join_device(arguments)
         self.settings = settings
         self.actual: dict[str, Any] = {}
-        faults = ("underruns", "late_bursts") if settings.transmit else ("overruns",)
-        self.counts = dict.fromkeys(("samples", "clipped_samples", *faults), 0)
-        if not settings.frequency_hz and arguments.get("driver") != VIRTUAL_DRIVER:
+        faults = (
+            ("underruns", "late_bursts", "unsent_packets") if settings.transmit else ("overruns",)
+        )
+        self.counts: dict[str, Any] = dict.fromkeys(("samples", "clipped_samples", *faults), 0)
+        self.sent = Counter(packets=0, bytes=0, samples=0)
+        driver, length = arguments.get("driver"), arguments.get("txBufferLength", "")
+        if not settings.transmit and not _reads_tell_of_overflow(arguments):
+            self.counts["overruns"] = None
+        self.depth = max(QUEUE_DEPTH, 2 * int(length) if length.isdecimal() else 0)
+        if not settings.frequency_hz and driver != VIRTUAL_DRIVER:
             raise InputError(f"{self.name} needs a frequency")
         try:
             self._open()
@@ -49,8 +63,13 @@ class Radio(ABC):
         with self.failures():
             self._configure()
             self._prepare_stream()
-        # It would log to standard output, and without end once the device is gone.
-        self.block.set_log_level("off")
+        if settings.transmit:
+            signals.guard(self)
+
+    @property
+    def reports_underruns(self) -> bool:
+        """Whether the device's own reports reach `counts`."""
+        return True
 
     @contextmanager
     def failures(self) -> Iterator[None]:
@@ -64,14 +83,7 @@ class Radio(ABC):
 
     def _configure(self) -> None:
         settings = self.settings
-        self._check("a sample rate", settings.sample_rate_hz, self._rate_ranges())
-        self._set_rate(settings.sample_rate_hz)
-        rate_hz = self._read_back()["sample_rate_hz"]
-        if abs(rate_hz / settings.sample_rate_hz - 1) > RATE_TOLERANCE:
-            raise InputError(
-                f"{self.name} was asked for a sample rate of {format_hz(settings.sample_rate_hz)} "
-                f"but runs at {format_hz(rate_hz)}: choose a rate that it has, at both ends"
-            )
+        self._choose_rate(settings.sample_rate_hz)
         if settings.antenna:
             if settings.antenna not in self._antennas():
                 known = ", ".join(self._antennas()) or "none"
@@ -87,6 +99,27 @@ class Radio(ABC):
             )
             self._set_bandwidth(settings.bandwidth_hz)
         self.set_gain(settings.gain_db)
+
+    def _choose_rate(self, wanted_hz: float) -> None:
+        """Set the wanted rate or, if the settings allow it, the device's nearest above."""
+        ranges, or_above = self._rate_ranges(), self.settings.or_above
+        above = [max(low, wanted_hz) for low, high in ranges if high >= wanted_hz and or_above]
+        asked_hz = min(above, default=wanted_hz)
+        self._check("a sample rate", asked_hz, ranges)
+        # A device that divides a clock claims every rate, and rounds to its nearest. Asking for
+        # twice as much more each time cannot pass over the next one up.
+        for excess in (0, *(2.0**power for power in range(-10, 1))):
+            self._set_rate(asked_hz * (1 + excess))
+            rate_hz = self._read_back()["sample_rate_hz"]
+            error = rate_hz / wanted_hz - 1
+            if abs(error) <= RATE_TOLERANCE or (or_above and error > 0):
+                return
+            if not or_above:
+                break
+        raise InputError(
+            f"{self.name} was asked for a sample rate of {format_hz(wanted_hz)} "
+            f"but runs at {format_hz(rate_hz)}: choose a rate that it has"
+        )
 
     def set_gain(self, gain_db: float | None) -> None:
         """Set the overall gain; None is the lowest that the device has."""
@@ -113,9 +146,9 @@ class Radio(ABC):
                 f"but tuned to {format_hz(actual['frequency_hz'])}"
             )
 
-    def give_up(self) -> None:
-        """End `block`, which would otherwise try a dead device for ever."""
-        self.block.detail().set_done(True)  # a sink ignores the message "done"
+    def acknowledged(self, idle: bool) -> bool:
+        """Whether the driver says that all has left. If `idle`, running dry is now no underrun."""
+        return False
 
     def count_event(self, message: Any) -> None:
         raise NotImplementedError
@@ -136,7 +169,7 @@ class Radio(ABC):
 
     @abstractmethod
     def _prepare_stream(self) -> None:
-        """Make `block` ready. A stream that fails in the scheduler instead hangs ``start()``."""
+        """Try the stream, so that one that cannot be had is refused before the flowgraph starts."""
 
     @abstractmethod
     def time_ns(self) -> int:
@@ -166,3 +199,10 @@ class Radio(ABC):
     def _set_gain(self, gain_db: float) -> None: ...
     @abstractmethod
     def _set_antenna(self, antenna: str) -> None: ...
+
+
+def _reads_tell_of_overflow(arguments: dict[str, str]) -> bool:
+    driver = arguments.get("driver", "uhd")
+    if driver == VIRTUAL_DRIVER:
+        return "like" not in arguments and arguments.get("reports", "read") == "read"
+    return driver in _READS_TELL_OF_OVERFLOW

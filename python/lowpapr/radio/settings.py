@@ -20,6 +20,7 @@ class Settings:
     """One direction of a radio.
 
     Attributes:
+        or_above: Whether a device that lacks `sample_rate_hz` may run at the next rate above.
         gain_db: None for the lowest.
         antenna, bandwidth_hz: Empty or 0 for the driver's choice.
         bursts: Whether each burst is sent apart, rather than in one continuous stream.
@@ -33,6 +34,7 @@ class Settings:
     bandwidth_hz: float = 0
     lo_offset_hz: float = 0
     bursts: bool = False
+    or_above: bool = False
 
     def __post_init__(self) -> None:
         check_number("the frequency", self.frequency_hz, low=0)

@@ -1,26 +1,26 @@
-"""SoapySDR devices: gr-soapy streams, and SoapySDR's own API does the rest.
+"""SoapySDR devices, through SoapySDR's own API."""
 
-SoapySDR hands the same device to everyone who opens it with the same arguments, so the two
-share one.
-"""
-
-import atexit
-import sys
 import weakref
-from typing import Any, ClassVar
+from typing import Any
 
 import SoapySDR
-from gnuradio import soapy
 
 from ..errors import InputError
-from .base import Radio, Ranges
-from .settings import VIRTUAL_DRIVER, DeviceError, parse_device
-from .soapy_bursts import BurstWriter
+from .base import BUFFERS_IN_FLIGHT, Radio, Ranges
+from .settings import VIRTUAL_DRIVER, parse_device
+from .soapy_stream import SoapyStream
 
 
 class SoapyRadio(Radio):
-    # The one continuous transmitter, if any, that the drivers' underflow marks are counted for.
-    _listener: ClassVar["SoapyRadio | None"] = None
+    stream: SoapyStream
+
+    @property
+    def reports_underruns(self) -> bool:
+        return self.stream.has_status
+
+    def acknowledged(self, idle: bool) -> bool:
+        self.stream.poll(idle)
+        return self.stream.acknowledged()
 
     def time_ns(self) -> int:
         if not self._device.hasHardwareTime():
@@ -39,27 +39,16 @@ class SoapyRadio(Radio):
         if "no match" not in str(error):
             return super()._explain(error)
         driver = parse_device(self.name)["driver"]
-        cure = "set SOAPY_SDR_PLUGIN_PATH" if driver == VIRTUAL_DRIVER else "install its module"
-        return f"SoapySDR has no driver {driver!r}: {cure}, and check with 'lowpapr doctor'"
+        fix = "set SOAPY_SDR_PLUGIN_PATH" if driver == VIRTUAL_DRIVER else "install its module"
+        return f"SoapySDR has no driver {driver!r}: {fix}, and check with 'lowpapr doctor'"
 
     def _prepare_stream(self) -> None:
-        device, transmit = self._device, self.settings.transmit
-        stream = device.setupStream(self._channel[0], SoapySDR.SOAPY_SDR_CF32, [0])
-        self.tail = device.getStreamMTU(stream)
-        device.closeStream(stream)
-        if self.settings.bursts:
-            self.block = BurstWriter(self, device)
-            return
-        # Never with a length tag: in that mode gr-soapy's sink drops samples.
-        make = soapy.sink if transmit else soapy.source
-        self.block = make(self.name, "fc32", 1, "", "", [""], [""])
-        if self.block.get_sample_rate(0) != self.actual["sample_rate_hz"]:
-            raise DeviceError(f"{self.name} lost its settings: its driver cannot share a device")
-        if transmit:
-            self.reports_underruns = False  # gr-soapy never asks
-            SoapyRadio._listener = self
-            SoapySDR.registerLogHandler(None)  # an old handler's end would remove the new one
-            SoapySDR.registerLogHandler(_log)
+        stream = self.stream = SoapyStream(
+            self._device, self.name, self.settings.transmit, self.counts
+        )
+        self.tail, self.latency = stream.mtu, BUFFERS_IN_FLIGHT * stream.mtu
+        # This runs before the device's own: a process may exit while its flowgraph still runs.
+        weakref.finalize(self, stream.close)
 
     def _read_back(self) -> dict[str, Any]:
         device, channel = self._device, self._channel
@@ -116,15 +105,3 @@ class SoapyRadio(Radio):
 
 def _pairs(ranges: Any) -> Ranges:
     return [(span.minimum(), span.maximum()) for span in ranges]
-
-
-def _log(level: int, text: str) -> None:
-    """Count the "U" that a driver logs for an underflow, and show the rest as SoapySDR would."""
-    if level != SoapySDR.SOAPY_SDR_SSI:
-        print(f"SoapySDR: {text}", file=sys.stderr)
-    elif text == "U" and SoapyRadio._listener:
-        SoapyRadio._listener.counts["underruns"] += 1
-
-
-# Drivers log as they close, when Python can no longer be called.
-atexit.register(SoapySDR.registerLogHandler, None)

@@ -6,9 +6,10 @@ import pmt
 from gnuradio import uhd
 
 from ..runtime.tags import LENGTH
-from .base import Radio, Ranges
-from .settings import parse_device
+from .base import BUFFERS_IN_FLIGHT, Radio, Ranges
+from .settings import VIRTUAL_DRIVER, parse_device
 
+_LARGEST_BUFFER = 1 << 17  # HackRF's
 _COUNTED = {
     "underflow": "underruns",
     "underflow_in_packet": "underruns",
@@ -17,6 +18,9 @@ _COUNTED = {
 
 
 class UsrpRadio(Radio):
+    """`block` is gr-uhd's sink or source, which both streams and holds the settings."""
+
+    block: Any
     events_port = "async_msgs"
     _lo_offset_hz = 0.0
 
@@ -51,6 +55,11 @@ class UsrpRadio(Radio):
         self.retuned = False
         if not self.settings.bursts:
             self.tail = 64  # clears the interpolation filters, and carries the end of burst
+        if parse_device(self.name).get("driver") not in (None, VIRTUAL_DRIVER):
+            # The bridge from SoapySDR does not tell the size of the driver's buffers.
+            self.tail, self.latency = _LARGEST_BUFFER, BUFFERS_IN_FLIGHT * _LARGEST_BUFFER
+        # It would log to standard output, and without end once the device is gone.
+        self.block.set_log_level("off")
 
     def _read_back(self) -> dict[str, Any]:
         return {

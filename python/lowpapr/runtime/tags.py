@@ -10,6 +10,8 @@ LENGTH = pmt.intern("packet_len")
 TIME = pmt.intern("tx_time")
 END_OF_BURST = pmt.intern("tx_eob")
 RATE = pmt.intern("rx_rate")
+FREQUENCY = pmt.intern("rx_freq")
+RECEIVE_TIME = pmt.intern("rx_time")
 
 
 def time_to_pmt(time_ns: int) -> Any:

@@ -1,0 +1,142 @@
+"""The sink and the source of a SoapySDR device.
+
+gr-soapy's blocks cannot serve. They open the device a second time, never ask for the stream's
+status, hang when a driver throws on activation, and drop samples in burst mode.
+"""
+
+from collections import deque
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pmt
+from numpy.typing import NDArray
+
+from ..radio.stall import Stall
+from ..runtime.block import Block, Buffers
+from ..runtime.tags import (
+    END_OF_BURST,
+    FREQUENCY,
+    LENGTH,
+    RATE,
+    RECEIVE_TIME,
+    TIME,
+    time_from_pmt,
+    time_to_pmt,
+)
+from ._monitor import count_received, read_ahead
+
+if TYPE_CHECKING:  # SoapySDR may be missing
+    from ..radio.soapy import SoapyRadio
+
+_GATHER_S = 0.005  # of samples in one call, since each call costs about 0.1 ms
+
+
+class SoapyBlock(Block):
+    """Has the device's stream open while the flowgraph runs."""
+
+    def __init__(self, radio: "SoapyRadio") -> None:
+        if radio.settings.transmit:
+            super().__init__("radio_sink", [np.complex64], None)
+        else:
+            super().__init__("radio_source", None, [np.complex64])
+        self._radio, self._stream = radio, radio.stream
+
+    def _on_start(self) -> None:
+        with self._radio.failures():
+            self._stream.open()
+
+    def _on_stop(self) -> None:
+        with self._radio.failures():
+            self._stream.close()
+
+
+class SoapySink(SoapyBlock):
+    """Sends what a `Feeder` has tagged, as gr-uhd's sink would."""
+
+    def _on_start(self) -> None:
+        self._ends: deque[int] = deque()
+        self._times: dict[int, int] = {}
+        self._seen, self._late, self._idle = 0, False, True
+        super()._on_start()
+
+    def _process(self, inputs: Buffers, outputs: Buffers) -> int:
+        samples, first, done = inputs[0], self.nitems_read(0), 0
+        self._read_tags(first + len(samples))
+        with self._radio.failures():
+            # It returns when the driver is full, since the scheduler may want to stop.
+            while done < len(samples) and (count := self._write(samples[done:], first + done)):
+                done += count
+            self._stream.poll()
+        self.consume(0, done)
+        return 0
+
+    def _read_tags(self, end: int) -> None:
+        for tag in sorted(self.get_tags_in_range(0, self._seen, end), key=lambda tag: tag.offset):
+            if pmt.eq(tag.key, LENGTH):
+                self._ends.append(tag.offset + pmt.to_long(tag.value))
+            elif pmt.eq(tag.key, END_OF_BURST):
+                self._ends.append(tag.offset + 1)
+            elif pmt.eq(tag.key, TIME):
+                self._times[tag.offset] = time_from_pmt(tag.value)
+        self._seen = end
+
+    def _write(self, samples: NDArray[np.complex64], offset: int) -> int:
+        """Offer the first of these samples, and return how many are dealt with."""
+        left = self._ends[0] - offset if self._ends else len(samples) + 1
+        samples = samples[: min(left, self._stream.mtu)]
+        if self._idle and not self._radio.settings.bursts:
+            self._stream.poll(idle=True)
+        time_ns = self._times.get(offset)
+        count = None if self._late else self._stream.write(samples, len(samples) == left, time_ns)
+        if count is None:  # the rest of a late burst is dropped too
+            self._late, count = True, len(samples)
+        if count:
+            self._times.pop(offset, None)
+            self._idle = count == left
+        if count == left:
+            self._late = False
+            self._ends.popleft()
+        return count
+
+
+class SoapySource(SoapyBlock):
+    """Tags the first sample, and the first after a loss or a new frequency, as gr-uhd's does."""
+
+    def __init__(self, radio: "SoapyRadio") -> None:
+        super().__init__(radio)
+        read_ahead(self, radio)
+        self.set_blkd_input_timer_value(1)  # in ms: the pause after a read that gave nothing
+
+    def _on_start(self) -> None:
+        self._stall = Stall()
+        self._tagged: object = None
+        super()._on_start()
+
+    def _process(self, inputs: Buffers, outputs: Buffers) -> int:
+        radio, target, done = self._radio, outputs[0], 0
+        wanted = min(len(target), radio.actual["sample_rate_hz"] * _GATHER_S)
+        with radio.failures():
+            while done < wanted:
+                result, time_ns = self._stream.read(target[done:])
+                if result <= 0:
+                    break
+                if not done:
+                    self._tag(time_ns)
+                done += result
+            self._stream.poll()
+        if done:
+            self._stall.reset()
+            count_received(radio, target[:done])
+        elif self._stall.expired():
+            raise self._stream.failure(result)
+        return done
+
+    def _tag(self, time_ns: int | None) -> None:
+        actual, offset = self._radio.actual, self.nitems_written(0)
+        state = (self._radio.counts["overruns"] or 0, actual["frequency_hz"])
+        if state != self._tagged:
+            self._tagged = state
+            self.add_item_tag(0, offset, RATE, pmt.from_double(actual["sample_rate_hz"]))
+            self.add_item_tag(0, offset, FREQUENCY, pmt.from_double(actual["frequency_hz"]))
+            if time_ns is not None and time_ns >= 0:
+                self.add_item_tag(0, offset, RECEIVE_TIME, time_to_pmt(time_ns))

@@ -1,0 +1,111 @@
+"""Other rates, shifts and swapped I and Q in the radio blocks."""
+
+import numpy as np
+import pytest
+from gnuradio import blocks, gr, lowpapr
+from gnuradio.lowpapr.measure.emission import check_emission
+from scipy.signal import resample, resample_poly, welch
+
+from support import run_chain, run_flowgraph
+from support.radio import PATHS, length_tags, make_sink, make_source, on_air, receive, send, signal
+
+
+def transmit(sink, data, profile="default", packet_size=100, **options):
+    tagger = blocks.stream_to_tagged_stream(1, 1, packet_size, "packet_len")
+    run_chain(
+        blocks.vector_source_b(list(data)), tagger, lowpapr.transmitter(profile, **options), sink
+    )
+
+
+def decode(source, count=None):
+    flowgraph, kept = gr.top_block(), blocks.vector_sink_b()
+    head = [blocks.head(gr.sizeof_gr_complex, count)] if count else []
+    flowgraph.connect(source, *head, lowpapr.receiver("default"), kept)
+    run_flowgraph(flowgraph)
+    return bytes(kept.data())
+
+
+@pytest.mark.parametrize(("up", "down"), [(5, 4), (32, 25), (5, 1)])
+def test_a_tone_goes_out_and_comes_back_where_it_should(up, down, air):
+    tuning = {"radio_rate_hz": 2e6 * up / down, "shift_hz": -250e3, "swap_iq": True}
+    tone = 0.5 * np.exp(2j * np.pi * 0.2 * np.arange(20_000))
+    send(tone, lowpapr.radio_sink("file", air, len_tag_key="", **tuning), tags=[])
+    sent = on_air(air)
+    assert np.count_nonzero(abs(sent) > 0.25) == pytest.approx(20_000 * up / down, abs=2)
+    steps = sent[1001:-1000] * sent[1000:-1001].conj()
+    assert steps == pytest.approx(
+        0.25 * np.exp(-2j * np.pi * 150e3 / tuning["radio_rate_hz"]), abs=2e-4
+    )
+    back = receive(lowpapr.radio_source("file", air, **tuning), 30_000)
+    assert np.count_nonzero(abs(back) > 0.25) == pytest.approx(20_000, abs=2)
+    assert back[1001:19_000] * back[1000:18_999].conj() == pytest.approx(tone[1] * 0.5, abs=2e-4)
+
+
+@pytest.mark.parametrize(
+    ("profile", "ratio", "shift"),
+    [
+        ("default", 1.024, 0),
+        ("default", 1, 0.2),
+        ("default", 1.2, -0.3),
+        ("notched", 1.2, 0.1),
+        ("notched", 1, 0.11),
+        ("wifi", 1.008, 0),
+        ("wifi", 3.072, 0.5),
+        ("sparse-notched", 1.25, 0),
+        ({"version": 2, "code": {"family": "dft-spread", "order": 4}}, 1.024, 0.2),
+    ],
+)
+def test_the_peak_bound_and_the_mask_hold(profile, ratio, shift, air, rng):
+    plan = lowpapr.load_plan(profile)
+    rate_hz, shift_hz = ratio * plan.sample_rate_hz, shift * plan.sample_rate_hz
+    sink = lowpapr.radio_sink("file", air, 0, plan, radio_rate_hz=rate_hz, shift_hz=shift_hz)
+    transmit(sink, rng.bytes(1500), plan, 300)
+    sent = on_air(air)
+    size = 1 << len(sent).bit_length()
+    fine = resample(np.pad(sent, (0, size - len(sent))), 8 * size)
+    # The back-off is 1 dB. More is given up only if sidelobes pass the edge of the radio's band.
+    assert (-1.8 if 1 + 2 * abs(shift) <= ratio else -5) < 20 * np.log10(abs(fine).max()) <= -1
+    hz, density = welch(
+        sent, rate_hz, nperseg=8 * round(ratio * plan.fft_len), detrend=False, return_onesided=False
+    )
+    margins = [
+        s.margin_db
+        for s in check_emission(plan, hz - shift_hz, density)
+        if s.name != "forbidden carriers"
+    ]
+    measured = [margin for margin in margins if margin is not None]
+    assert bool(measured) == bool(plan.mask.notches or plan.mask.limits)
+    assert all(margin >= -1e-9 for margin in measured)
+
+
+@pytest.mark.parametrize("path", PATHS.values(), ids=PATHS)
+def test_packets_cross_radios_that_lack_the_rate(path, air, rng):
+    data, options = rng.bytes(500), {"clock": 125e6, "bits": 12}
+    sink = make_sink(air, options=options, shift_hz=100e3, **path)
+    transmit(sink, data)
+    assert sink.status()["sent"].items() >= {"packets": 5, "bytes": 500}.items()
+    source = make_source(air, path["backend"], options, shift_hz=100e3)
+    assert decode(source, len(on_air(air)) + 1000) == data
+
+
+def test_resampled_bursts_stay_whole_whatever_their_length(air, rng):
+    lengths = [1, 2, 125, 70_001, 3]
+    samples = signal(sum(lengths), rng)
+    send(
+        samples,
+        make_sink(air, options={"cut": 18}, radio_rate_hz=4e6, bursts=True),
+        length_tags(lengths),
+    )
+    originals = on_air(air)[::2]
+    np.testing.assert_allclose(originals[abs(originals) > 0.01], samples, atol=1e-3)
+
+
+@pytest.mark.parametrize(("up", "down", "stated_hz"), [(6, 5, 2.4e6), (1, 1, 2.4e6), (1, 1, 1e6)])
+def test_a_files_stated_rate_is_obeyed_only_if_it_was_not_sent_at_it(up, down, stated_hz, air, rng):
+    data, path = rng.bytes(300), air.with_suffix(".sigmf-data")
+    transmit(lowpapr.radio_sink("file", air), data, gap=600)
+    samples = resample_poly(on_air(air), up, down)
+    run_chain(
+        blocks.vector_source_c(samples), lowpapr.recording_sink(path, sample_rate_hz=stated_hz)
+    )
+    assert decode(lowpapr.radio_source("file", path)) == data
