@@ -2,22 +2,20 @@
 
 import argparse
 import json
-import os
 import signal
 import subprocess
 import sys
-import time
+from contextlib import contextmanager
 
 import pytest
 from gnuradio import lowpapr
 from gnuradio.lowpapr.cli.shared import device
 
 from support import cli, cli_json
-from support.radio import BACKENDS, FAULT_LEN, on_air, virtual
+from support.link import wait_for
+from support.radio import BACKENDS, FAULT_LEN, call, on_air, virtual
 
 FREQ = ("--freq", "433.92 MHz")
-# Fills fresh memory with a pattern under which gr-soapy's own burst mode drops samples.
-PERTURBED = os.environ | {"MALLOC_PERTURB_": "254"}
 every_backend = pytest.mark.parametrize("backend", BACKENDS)
 
 
@@ -29,22 +27,23 @@ def sent(tmp_path, rng):
 
 
 @pytest.mark.parametrize(
-    ("backend", "flags", "options", "env"),
+    ("backend", "flags", "options"),
     [
-        ("soapy", [], {"bits": 8, "hold": 1, "mtu": 131072, "rates": "1e6:2e6"}, None),
-        ("soapy", [], {"bits": 12, "mtu": 363}, PERTURBED),
-        ("soapy", ["--burst"], {"bits": 8, "hold": 1, "mtu": 4096}, PERTURBED),
-        ("soapy", ["--period", 0.03], {"mtu": 1020}, PERTURBED),
-        ("usrp", ["--period", 0.03], {"bits": 12}, None),
-        ("usrp", [], {"bits": 12, "mtu": 363}, PERTURBED),
+        ("soapy", [], {"bits": 8, "hold": 1, "mtu": 131072, "rates": "1e6:2e6"}),
+        ("soapy", ["--burst", "--lead-in", 500], {"ramp": 500, "rates": "1e6:2.5e6"}),
+        ("soapy", ["--burst"], {"bits": 8, "hold": 1, "mtu": 4096}),
+        ("soapy", ["--period", 0.03], {"mtu": 1020}),
+        ("usrp", ["--period", 0.03], {"bits": 12}),
+        ("usrp", ["--profile", "qam-golay-256"], {"like": "b200"}),
     ],
 )
-def test_a_file_crosses_identical(backend, flags, options, env, sent, air):
+def test_a_file_crosses_identical(backend, flags, options, sent, air):
     radio = ("--device", virtual(air, backend, **options), *FREQ, "--gain", "10 dB")
-    status = cli_json("tx", sent, *radio, *flags, env=env)["radio"]
+    status = cli_json("tx", sent, *radio, *flags)["radio"]
     assert (status["backend"], status["frequency_hz"], status["gain_db"]) == (backend, 433.92e6, 10)
     assert (status["clipped_samples"], status["late_bursts"]) == (0, 0)
-    assert cli("rx", *radio, "-o", "-", "--timeout", 60, env=env).stdout == sent.read_bytes()
+    profile = flags if "--profile" in flags else []
+    assert cli("rx", *radio, *profile, "-o", "-", "--timeout", 60).stdout == sent.read_bytes()
 
 
 @every_backend
@@ -69,22 +68,74 @@ def test_a_dead_device_is_an_error_and_standard_output_stays_clean(sent, air):
     assert done.stdout == b""
 
 
-@pytest.mark.parametrize("flags", [[], ["--burst"], ["--backend", "usrp"]])
-def test_ctrl_c_ends_an_endless_transmission_with_a_report(flags, sent, air):
-    command = [sys.executable, "-m", "gnuradio.lowpapr.cli", "tx", sent, "--repeat", "0", "--json"]
-    command += ["--device", virtual(air, realtime=1), *FREQ, *flags]
+@contextmanager
+def started(*words):
+    command = [sys.executable, "-m", "gnuradio.lowpapr.cli", *map(str, words)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         try:
-            deadline = time.monotonic() + 60
-            while not (air.exists() and air.stat().st_size) and time.monotonic() < deadline:
-                time.sleep(0.05)
-            process.send_signal(signal.SIGINT)
-            report, errors = process.communicate(timeout=30)
+            yield process
         finally:
             process.kill()
-    assert process.returncode == 0, errors
-    assert b"Traceback" not in errors
-    assert json.loads(report)["radio"]["samples"] > 0
+
+
+@pytest.mark.parametrize(
+    ("number", "flags"),
+    [
+        (signal.SIGINT, ["--backend", "usrp"]),
+        (signal.SIGTERM, ["--burst"]),
+        (signal.SIGHUP, []),
+        (None, []),
+    ],
+    ids=["Ctrl-C", "SIGTERM", "SIGHUP", "closed pipe"],
+)
+def test_an_endless_transmission_ends_with_its_device_closed(number, flags, sent, air, tmp_path):
+    radio = virtual(air, like="lime", trace=tmp_path / "trace")
+    with started("tx", sent, "--repeat", 0, "--json", "--device", radio, *FREQ, *flags) as process:
+        wait_for(lambda: air.exists() and air.stat().st_size > 8e6)
+        if number:
+            process.send_signal(number)
+            report = json.loads(process.stdout.read())
+            assert 0 < report["samples"] <= len(on_air(air)) < report["radio"]["samples"]
+        else:
+            process.stdout.close()
+        assert process.wait(30) == (0 if number else 1)
+        assert b"Traceback" not in process.stderr.read()
+    assert (tmp_path / "trace").read_text().split()[-2:] == ["closeStream", "close"]
+
+
+def test_a_hang_up_closes_the_radio_of_a_script_too(air, tmp_path):
+    script = (
+        "import os, signal, sys; from gnuradio import blocks, gr, lowpapr; top = gr.top_block();"
+        "top.connect(blocks.null_source(8), lowpapr.radio_sink('soapy', sys.argv[1]));"
+        "lowpapr.run(top, lambda: os.kill(os.getpid(), signal.SIGHUP))"
+    )
+    radio = virtual(air, realtime=1, trace=tmp_path / "trace")
+    subprocess.run([sys.executable, "-c", script, radio], capture_output=True, timeout=60)
+    assert (tmp_path / "trace").read_text().split()[-2:] == ["closeStream", "close"]
+
+
+def test_a_file_crosses_one_air_between_two_processes_at_different_rates(sent, tmp_path):
+    radio, both = f"driver=lowpapr,air={tmp_path}/air", (*FREQ, "--rate", "250k")
+    with started("tx", sent, "--repeat", 0, "--device", f"{radio},offset=2000", *both):
+        flags = ("--radio-rate", "300k", "--shift", "40k", "--timeout", 60, "-o", "-")
+        heard = cli("rx", "--device", f"{radio},loss=30,noise=-45,like=pluto", *both, *flags)
+    assert heard.stdout == sent.read_bytes()
+    assert "overruns unknown" in heard.stderr
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "tx {0} --device driver=lowpapr,file={0}",
+        "tx {0} --device type=soapy,driver=lowpapr,file={0}",
+        "tx {0} --device driver=lowpapr,file={0}.cf32,trace={0}",
+        "rx -o {0} --device driver=lowpapr,file={0} --timeout 1",
+    ],
+)
+def test_the_virtual_radios_file_is_not_the_commands_own(command, sent):
+    before, words = sent.read_bytes(), command.format(sent).split()
+    assert "would overwrite the input" in call(*words, *FREQ, status=2)
+    assert sent.read_bytes() == before
 
 
 def parse(*words):

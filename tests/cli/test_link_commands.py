@@ -1,5 +1,6 @@
 """tx, rx and loopback."""
 
+import gc
 import json
 import os
 import signal
@@ -12,6 +13,7 @@ import sigmf
 
 from support import cli, cli_json
 from support.link import wait_for
+from support.radio import call
 
 COMMAND = [sys.executable, "-m", "gnuradio.lowpapr.cli"]
 BURST = 44 * 144 + 4  # of 100 bytes
@@ -124,16 +126,19 @@ def test_the_wrong_profile_is_suspected_and_the_old_output_stays(data, tmp_path)
         ("tx in -o old.cf32 --profile bad.yml", "bad.yml"),
         ("tx in -o old.cf32 --packet-size 0", "packet size"),
         ("tx in -o old.cf32 --gap -1", "gap"),
+        ("tx in -o old.cf32 --lead-in -1", "lead_in"),
+        ("tx in -o old.cf32 --radio-rate 1M", "at least 2 MHz"),
+        ("rx old.cf32 -o in --shift 1M", "to fit"),
         ("tx in -o old.cf32 --backoff loud", "--backoff"),
         ("tx in -o old.cf32 --repeat 0", "fill the disk"),
         ("tx in -o old.cf32 --freq 1G", "--device"),
         ("tx in -o air.mp3", "format"),
         ("tx in -o absent/air.cf32", "cannot write"),
-        ("tx old.cf32 -o old.cf32", "is an input"),
+        ("tx old.cf32 -o old.cf32", "the input"),
         ("tx in -o - --json", "standard output"),
         ("tx in", "either"),
         ("rx absent.cf32 -o in", "absent.cf32"),
-        ("rx old.cf32 -o old.cf32", "is an input"),
+        ("rx old.cf32 -o old.cf32", "the input"),
         ("rx old.cf32 -o in --profile bad.yml", "bad.yml"),
         ("rx old.cf32 -o in --timeout 0", "--timeout"),
         ("rx -o in", "either"),
@@ -147,7 +152,8 @@ def test_bad_input_exits_2_and_damages_nothing(command, cause, data, tmp_path):
     np.full(500, 0.5, np.complex64).tofile("old.cf32")
     (tmp_path / "bad.yml").write_text("version: 1\nofdm: {fft_length: 64}\n")
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
-    assert cause in cli(*command.split(), status=2).stderr
+    assert cause in call(*command.split(), status=2)
+    gc.collect()  # as the process would on leaving
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 

@@ -1,8 +1,13 @@
 """The virtual radio, as tests use it. It is always named, so that no discovery runs."""
 
+import contextlib
+import io
+import signal as signals
+
 import numpy as np
 import pmt
 from gnuradio import blocks, gr, lowpapr
+from gnuradio.lowpapr.cli import main
 
 from . import run_chain, run_flowgraph
 
@@ -59,6 +64,18 @@ def receive(source, count):
     flowgraph.connect(source, blocks.head(gr.sizeof_gr_complex, count), kept)
     run_flowgraph(flowgraph, 60)
     return np.array(kept.data(), np.complex64)
+
+
+def call(*words, status=0):
+    """Run a command in this process, which is quicker, and return its standard error."""
+    handlers = {number: signals.getsignal(number) for number in (signals.SIGTERM, signals.SIGHUP)}
+    try:
+        with contextlib.redirect_stderr(io.StringIO()) as errors:
+            assert main(list(map(str, words))) == status, errors.getvalue()
+    finally:
+        for number, handler in handlers.items():
+            signals.signal(number, handler)
+    return errors.getvalue()
 
 
 def on_air(file):

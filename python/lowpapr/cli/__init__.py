@@ -5,6 +5,8 @@ returns the exit status. Only the chosen one is imported.
 """
 
 import argparse
+import contextlib
+import errno
 import importlib
 import os
 import signal
@@ -13,7 +15,7 @@ from collections.abc import Sequence
 
 from .. import __version__
 from ..errors import InputError
-from .shared.common import BAD_INPUT, FELL_SHORT
+from .shared.common import BAD_INPUT, FELL_SHORT, prepare_streams
 
 COMMANDS = {
     "tx": "send a file to a recording or a radio",
@@ -24,12 +26,13 @@ COMMANDS = {
     "codes": "list codes with their bits, rate, bound and distance",
     "simulate": "compare profiles and ordinary OFDM through amplifiers and channels",
     "reproduce": "recompute the papers' examples, tables and curves",
-    "doctor": "check the installation and say how to mend it",
+    "doctor": "check the installation and say how to fix it",
 }
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one subcommand, and turn expected errors into a message and an exit status."""
+    prepare_streams()
     words = list(sys.argv[1:] if argv is None else argv)
     # GNU Radio logs to standard output, which here carries data and JSON.
     os.environ["GR_CONF_LOG_LOG_FILE"] = "stderr"
@@ -48,23 +51,34 @@ def main(argv: Sequence[str] | None = None) -> int:
                 module.configure(command)
         args = parser.parse_args(words)
         signal.signal(signal.SIGTERM, signal.default_int_handler)
+        if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as it is under nohup
+            signal.signal(signal.SIGHUP, signal.default_int_handler)
         status = module.run(args)
         sys.stdout.flush()
         return status
     except InputError as error:
         return _fail(str(error), BAD_INPUT)
     except ImportError as error:
-        return _fail(f"{error}; 'lowpapr doctor' says how to mend the installation", FELL_SHORT)
+        return _fail(f"{error}; 'lowpapr doctor' says how to fix the installation", FELL_SHORT)
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_output()
         return _fail("the output was closed before the end", FELL_SHORT)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
+        if error.errno == errno.ENOSPC and not place:  # files name themselves
+            place = "standard output: "
+            _drop_output()
         return _fail(f"{place}{error.strerror or error}", FELL_SHORT)
     except KeyboardInterrupt:
         return _fail("interrupted", 128 + signal.SIGINT)
 
 
+def _drop_output() -> None:
+    """Keep Python from trying standard output again as it exits."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def _fail(message: str, status: int) -> int:
-    print(f"lowpapr: error: {message}", file=sys.stderr)
+    with contextlib.suppress(OSError):  # the terminal may have hung up
+        print(f"lowpapr: error: {message}", file=sys.stderr)
     return status

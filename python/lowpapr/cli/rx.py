@@ -4,23 +4,30 @@ import argparse
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 from gnuradio import gr
 
+from ..blocks._conversion import from_radio
+from ..blocks._excerpt_sink import ExcerptSink
+from ..blocks.radio_source import tap, tuning_of
 from ..blocks.receiver import receiver
 from ..errors import InputError
+from ..measure.diagnosis import Excerpt, choose_tuning, diagnose
 from ..profile.loader import load_plan
 from ..quantities import format_hz
-from ..recording.formats import locate
-from ..recording.reader import Recording, open_recording
+from ..recording.reader import Recording, files_of, open_recording
 from ..spectrum.plan import Plan
-from .shared import common, device, link
+from ..spectrum.tuning import Tuning
+from .shared import causes, common, device, link
 from .shared.common import counted
+
+_PIECE = 1 << 19  # of a recording, in which a burst is looked for
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("recording", nargs="?", help="SigMF, raw IQ, or - for standard input")
+    add("recording", nargs="?", help="SigMF, WAV, raw IQ, or - for standard input")
     add("-o", "--output", required=True, metavar="FILE", help="or - for standard output")
     link.add_format(parser)
     add("--duration", type=float, metavar="SECONDS", help="stop listening after this long")
@@ -39,29 +46,39 @@ def run(args: argparse.Namespace) -> int:
             raise InputError(f"--{name} must be above 0, not {seconds:g}")
     recording = None if args.recording is None else _open(args)
     plan = _choose_plan(args, recording)
+    flowgraph = gr.top_block()
     if recording:
-        source, progress = link.play(recording, plan)
+        tuning = _choose_tuning(args, recording, plan)
+        source, progress = link.play(recording, plan, tuning)
+        witness, chain = ExcerptSink(Excerpt(tuning)), [source, *from_radio(plan, tuning)]
+        flowgraph.connect(source, witness)
     else:
-        link.check_outputs(args, [args.output], [args.profile])
+        outputs = [args.output, *device.virtual_files(args, "trace")]
+        common.check_outputs(args, outputs, device.virtual_files(args, "file"))
         source = device.make_source(args, plan)
         progress = (lambda: listener.counts()["payload_ok"], None, " packets")
-
-    flowgraph = gr.top_block()
-    listener, sink = link.connect_receiver(flowgraph, source, plan, args.output)
+        tuning = tuning_of(source)
+        witness, chain = ExcerptSink(Excerpt(tuning)), [source]
+        tap(source, witness)
+    if len(chain) > 1:
+        flowgraph.connect(*chain)
+    listener, sink = link.connect_receiver(flowgraph, chain[-1], plan, args.output)
     out_of_time = _timer(args, listener)
+
     # What a radio or a pipe has delivered cannot be had again, so Ctrl-C keeps it.
     with link.interruption(gentle=not recording or recording.samples is None) as interrupted:
-        link.run_with_progress(
-            flowgraph,
-            progress,
-            lambda: interrupted.is_set() or out_of_time() or (not recording and sink.complete()),
-        )
+
+        def done() -> bool:
+            witness.needed = not listener.counts()["payload_ok"]
+            return interrupted() or out_of_time() or (not recording and sink.complete())
+
+        link.run_with_progress(flowgraph, progress, done)
 
     outcome = sink.outcome
     assert outcome is not None
     report = link.reception_report(listener, outcome)
     size, packets = counted(report["bytes"], "byte"), counted(report["packets_ok"], "packet")
-    stages = "{detected} detected, {header_ok} with a good header, {payload_ok} whole"
+    stages = "{detected} detected, {header_ok} with a good header, {payload_ok} passed CRC"
     summary = f"received {size} in {packets} (bursts: {stages.format(**report)})"
     if recording:
         for warning in recording.warnings:
@@ -69,18 +86,23 @@ def run(args: argparse.Namespace) -> int:
     else:
         report["radio"] = source.status()
         summary += link.radio_summary(report["radio"])
+    if not report["payload_ok"]:
+        rate_known = not recording or bool(recording.sample_rate_hz and not args.radio_rate)
+        found = diagnose(witness.excerpt.samples(), plan, tuning, rate_known)
+        tuned_hz = None if recording else report["radio"]["tuned_hz"]
+        report["likely_cause"] = causes.explain(found, plan, tuning, tuned_hz)
     link.finish(args, report, summary)
     if outcome.complete:
         return common.SUCCESS
-    doubt = not outcome.packets_ok and not (recording and recording.profile and not args.profile)
-    common.warn(outcome.faults() + ("; is --profile the transmitter's?" if doubt else ""))
+    common.warn(outcome.faults())
+    if "likely_cause" in report:
+        common.warn(report["likely_cause"])
     return common.FELL_SHORT
 
 
 def _open(args: argparse.Namespace) -> Recording:
     recording = open_recording(args.recording, args.format)
-    location = locate(args.recording, args.format)
-    link.check_outputs(args, [args.output], [location.data, location.meta, args.profile])
+    common.check_outputs(args, [args.output], files_of(recording))
     return recording
 
 
@@ -88,18 +110,32 @@ def _choose_plan(args: argparse.Namespace, recording: Recording | None) -> Plan:
     """The profile of the flag, or else the recording's, or else the default."""
     if recording and recording.profile and not args.profile:
         try:
-            plan = load_plan(recording.profile)
+            return load_plan(recording.profile)
         except InputError as error:
             raise InputError(f"{recording.name}: {error}") from None
-    else:
-        plan = load_plan(args.profile or "default")
-    rate_hz = recording.sample_rate_hz if recording else None
-    if rate_hz and not math.isclose(rate_hz, plan.sample_rate_hz, rel_tol=1e-4):
+    return load_plan(args.profile or "default")
+
+
+def _choose_tuning(args: argparse.Namespace, recording: Recording, plan: Plan) -> Tuning:
+    """The flags' tuning, at the rate that the recording states.
+
+    A recording at another rate than the profile's may hold the profile's signal, or one that was
+    sent at that rate with ``--rate``. Only decoding tells which.
+    """
+    tuning = device.tuning(args, plan, recording.sample_rate_hz)
+    unscaled = replace(tuning, signal_rate_hz=tuning.radio_rate_hz)
+    if tuning.ratio == 1 or args.rate:
+        return tuning.check(plan)
+    possible = [choice for choice in (tuning, unscaled) if not choice.fault(plan)]
+    chosen = possible[0] if possible else tuning.check(plan)
+    if len(possible) > 1 and recording.samples is not None:
+        chosen = choose_tuning(recording.chunks(_PIECE), plan, possible)
+    if chosen == unscaled:
         common.warn(
-            f"the recording's rate is {format_hz(rate_hz)} and the profile's "
+            f"the recording's rate is {format_hz(tuning.radio_rate_hz)} and the profile's "
             f"{format_hz(plan.sample_rate_hz)}; it is read as if it was sent at its own rate"
         )
-    return plan
+    return chosen
 
 
 def _timer(args: argparse.Namespace, listener: receiver) -> Callable[[], bool]:

@@ -5,7 +5,9 @@ from typing import Any
 
 from gnuradio import gr
 
+from ..blocks._conversion import to_radio
 from ..blocks.packet_file_source import packet_file_source
+from ..blocks.radio_sink import radio_sink
 from ..blocks.recording_sink import recording_sink
 from ..blocks.transmitter import transmitter
 from ..errors import InputError
@@ -19,7 +21,7 @@ from .shared.common import counted
 def configure(parser: argparse.ArgumentParser) -> None:
     link.add_transmitter_options(parser)
     parser.add_argument(
-        "-o", "--output", metavar="RECORDING", help="SigMF, raw IQ, or - for standard output"
+        "-o", "--output", metavar="RECORDING", help="SigMF, WAV, raw IQ, or - for standard output"
     )
     link.add_format(parser)
     parser.add_argument(
@@ -37,38 +39,59 @@ def run(args: argparse.Namespace) -> int:
     plan = load_plan(args.profile)
     source = packet_file_source(args.file, args.packet_size, args.repeat)
     sender = transmitter(plan, **link.transmitter_options(args))
-    on_air = args.device is not None
-    sink = device.make_sink(args, plan) if on_air else _recording_sink(args, plan)
-
     flowgraph = gr.top_block()
-    flowgraph.connect(source, sender, sink)
+    on_air = args.device is not None
+    if on_air:
+        common.check_outputs(args, device.virtual_files(args, "file", "trace"), [args.file])
+        sink = device.make_sink(args, plan)
+        flowgraph.connect(source, sender, sink)
+    else:
+        tuning = device.tuning(args, plan).check(plan, transmit=True)
+        sink = _recording_sink(args, plan, tuning.radio_rate_hz)
+        flowgraph.connect(source, sender, *to_radio(plan, tuning), sink)
+
     total = source.size * args.repeat if source.size else None
     with link.interruption(gentle=on_air) as interrupted:
         progress = (lambda: sender.counts()["bytes"], total or None, "B")
-        link.run_with_progress(flowgraph, progress, interrupted.is_set)
+        link.run_with_progress(flowgraph, progress, interrupted)
 
-    report: dict[str, Any] = sender.counts()
-    del report["refused"]
-    rate_hz = plan.sample_rate_hz
+    counts = sender.counts()
     if on_air:
-        report["radio"] = sink.status()
-        rate_hz = report["radio"].get("sample_rate_hz", rate_hz)
-    else:
-        report["clipped_samples"] = sink.samples_clipped
-    report["seconds"] = report["samples"] / rate_hz
-    size, packets = counted(report["bytes"], "byte"), counted(report["packets"], "packet")
-    summary = f"sent {size} in {packets}: {report['samples']} samples, {report['seconds']:.3g} s"
-    summary += link.radio_summary(report["radio"]) if on_air else ""
-    link.finish(args, report, summary)
-    if interrupted.is_set() and args.repeat:
+        return _finish_on_air(args, sink, counts["packets"], interrupted())
+    report = {
+        "packets": counts["packets"],
+        "bytes": counts["bytes"],
+        "samples": sink.samples_written,
+    }
+    report |= {
+        "clipped_samples": sink.samples_clipped,
+        "seconds": sink.samples_written / tuning.radio_rate_hz,
+    }
+    link.finish(args, report, f"sent {_amount(report)}")
+    return common.SUCCESS
+
+
+def _finish_on_air(args: argparse.Namespace, sink: radio_sink, made: int, interrupted: bool) -> int:
+    """Report what has left the device, which after an interruption is less than was `made`."""
+    status = sink.status()
+    sent, late = status["sent"], status["late_bursts"]
+    report = sent | {"seconds": sent["samples"] / status["sample_rate_hz"], "radio": status}
+    summary = f"{'the radio dropped late bursts out of' if late else 'sent'} {_amount(report)}"
+    if unsent := made - sent["packets"]:
+        summary += f"; {unsent} more may not have left"
+    link.finish(args, report, summary + link.radio_summary(status))
+    if interrupted and args.repeat:
         raise KeyboardInterrupt
-    return common.FELL_SHORT if on_air and report["radio"].get("late_bursts") else common.SUCCESS
+    return common.FELL_SHORT if late else common.SUCCESS
 
 
-def _recording_sink(args: argparse.Namespace, plan: Plan) -> recording_sink:
-    location = locate(args.output, args.format)
-    outputs: list[Any] = ["-"] if args.output == "-" else [location.data, location.meta]
-    link.check_outputs(args, outputs, [args.file, args.profile])
+def _amount(report: dict[str, Any]) -> str:
+    size, packets = counted(report["bytes"], "byte"), counted(report["packets"], "packet")
+    return f"{size} in {packets}: {report['samples']} samples, {report['seconds']:.3g} s"
+
+
+def _recording_sink(args: argparse.Namespace, plan: Plan, rate_hz: float) -> recording_sink:
+    common.check_outputs(args, locate(args.output, args.format).files, [args.file])
     if args.repeat == 0 and not is_stream(args.output):
         raise InputError("--repeat 0 would fill the disk: it is for a radio or a pipe")
-    return recording_sink(args.output, plan, args.format)
+    return recording_sink(args.output, plan, args.format, rate_hz)

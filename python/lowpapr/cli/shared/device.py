@@ -1,4 +1,4 @@
-"""The radio options of ``tx`` and ``rx``."""
+"""The radio and tuning options of ``tx`` and ``rx``."""
 
 import argparse
 from collections.abc import Callable
@@ -6,18 +6,26 @@ from typing import Any
 
 from gnuradio import gr
 
+from ...blocks._radio import make_tuning
 from ...blocks.radio_sink import radio_sink
 from ...blocks.radio_source import radio_source
 from ...errors import InputError
 from ...quantities import parse_db, parse_hz
-from ...radio.settings import guess_backend
+from ...radio.settings import VIRTUAL_DRIVER, guess_backend, parse_device
 from ...spectrum.plan import Plan
+from ...spectrum.tuning import Tuning
 from . import common
 
 # Each flag that gives a setting: the block's argument, and how to read it.
-_SETTINGS: dict[str, tuple[str, Callable[[Any], Any]]] = {
-    "freq": ("frequency_hz", parse_hz),
+_Flags = dict[str, tuple[str, Callable[[Any], Any]]]
+_TUNING: _Flags = {
     "rate": ("sample_rate_hz", parse_hz),
+    "radio_rate": ("radio_rate_hz", parse_hz),
+    "shift": ("shift_hz", parse_hz),
+    "swap_iq": ("swap_iq", bool),
+}
+_SETTINGS: _Flags = {
+    "freq": ("frequency_hz", parse_hz),
     "gain": ("gain_db", parse_db),
     "antenna": ("antenna", str),
     "bandwidth": ("bandwidth_hz", parse_hz),
@@ -25,10 +33,29 @@ _SETTINGS: dict[str, tuple[str, Callable[[Any], Any]]] = {
     "burst": ("bursts", bool),
     "period": ("period_s", float),
 }
-_POSITIVE = ("freq", "rate", "bandwidth", "period")
+_POSITIVE = ("freq", "rate", "radio_rate", "bandwidth", "period")
 
 
 def add_arguments(parser: argparse.ArgumentParser, transmit: bool) -> None:
+    add = parser.add_argument_group("rate and tuning, of a radio or a recording").add_argument
+    add(
+        "--rate",
+        metavar="HZ",
+        help="the signal's sample rate, which scales its width; "
+        "the same at both ends (default: the profile's)",
+    )
+    add(
+        "--radio-rate",
+        metavar="HZ",
+        help="the sample rate of the device or the recording; the signal is resampled "
+        "(default: the signal's, or the nearest above that the device has)",
+    )
+    add(
+        "--shift",
+        metavar="HZ",
+        help="where the signal's centre lies in the radio's band, such as 250k or --shift=-250k",
+    )
+    add("--swap-iq", action="store_const", const=True, help="exchange I and Q")
     add = parser.add_argument_group("radio").add_argument
     add(
         "--device",
@@ -37,8 +64,7 @@ def add_arguments(parser: argparse.ArgumentParser, transmit: bool) -> None:
         "driver=lowpapr,file=PATH is the virtual radio",
     )
     add("--backend", choices=("soapy", "usrp"), help="default: the one that ARGS are written for")
-    add("--freq", metavar="HZ", help="centre frequency, such as 433.92M; needed with --device")
-    add("--rate", metavar="HZ", help="sample rate (default: the profile's)")
+    add("--freq", metavar="HZ", help="the signal's centre, such as 433.92M; needed with --device")
     add("--gain", metavar="DB", help="overall gain (default: the device's lowest)")
     add("--antenna", metavar="NAME", help="antenna port (default: the driver's)")
     add("--bandwidth", metavar="HZ", help="analogue filter (default: the driver's)")
@@ -66,6 +92,17 @@ def check_unused(args: argparse.Namespace) -> None:
                 raise InputError(f"{_flag(name)} is for a radio: it needs --device")
 
 
+def tuning(args: argparse.Namespace, plan: Plan, stated_hz: float | None = None) -> Tuning:
+    """What the flags say of a recording, which may state its own rate."""
+    return make_tuning(plan, **{"radio_rate_hz": stated_hz or 0} | _read(args, _TUNING))
+
+
+def virtual_files(args: argparse.Namespace, *keys: str) -> list[str | None]:
+    """The files that the virtual radio has under these arguments, if it is the device."""
+    arguments = parse_device(args.device or "")
+    return [arguments.get(key) for key in keys if arguments.get("driver") == VIRTUAL_DRIVER]
+
+
 def make_sink(args: argparse.Namespace, plan: Plan) -> radio_sink:
     _silence_gnuradio()
     return radio_sink(profile=plan, **_block_arguments(args))
@@ -78,14 +115,20 @@ def make_source(args: argparse.Namespace, plan: Plan) -> radio_source:
 
 def _silence_gnuradio() -> None:
     """It would log a driver's exceptions, which the blocks report in their own words."""
-    gr.logging().set_default_level(gr.log_levels.off)
+    if hasattr(gr, "log_levels") and hasattr(gr.logging, "set_default_level"):  # from 3.10.5
+        gr.logging().set_default_level(gr.log_levels.off)
 
 
 def _block_arguments(args: argparse.Namespace) -> dict[str, Any]:
     if args.freq is None:
         raise InputError("--device needs --freq, the centre frequency")
-    arguments = {"backend": args.backend or guess_backend(args.device), "device": args.device}
-    for name, (argument, parse) in _SETTINGS.items():
+    backend = args.backend or guess_backend(args.device)
+    return {"backend": backend, "device": args.device} | _read(args, _TUNING | _SETTINGS)
+
+
+def _read(args: argparse.Namespace, flags: _Flags) -> dict[str, Any]:
+    arguments = {}
+    for name, (argument, parse) in flags.items():
         if (text := getattr(args, name, None)) is None:
             continue
         arguments[argument] = common.option(args, name, parse)

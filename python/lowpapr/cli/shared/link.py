@@ -2,20 +2,22 @@
 
 import argparse
 import contextlib
+import math
 import os
+import select
 import signal
+import stat
 import sys
-import threading
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from gnuradio import gr
 
+from ...blocks._conversion import held_back
 from ...blocks.packet_file_sink import packet_file_sink
 from ...blocks.packet_file_source import DEFAULT_PACKET_SIZE
 from ...blocks.receiver import receiver
 from ...blocks.recording_source import recording_source
-from ...errors import InputError
 from ...phy.frame.packet import MAX_PAYLOAD
 from ...phy.tx.modulator import DEFAULT_BACKOFF_DB
 from ...quantities import parse_db
@@ -23,6 +25,7 @@ from ...recording.formats import FORMATS
 from ...recording.reader import Recording
 from ...runtime.block import run
 from ...spectrum.plan import Plan
+from ...spectrum.tuning import Tuning
 from ...transfer.reassembly import Outcome
 from . import common
 from .common import counted
@@ -42,10 +45,17 @@ def add_transmitter_options(parser: argparse.ArgumentParser) -> None:
     )
     add("--gap", type=int, default=0, metavar="SAMPLES", help="zeros after each burst (default: 0)")
     add(
+        "--lead-in",
+        type=int,
+        default=0,
+        metavar="SAMPLES",
+        help="filler before each burst, while an amplifier or a switch comes up (default: 0)",
+    )
+    add(
         "--backoff",
         default=DEFAULT_BACKOFF_DB,
         metavar="DB",
-        help="from full scale down to the rebuilt peak (default: %(default)s)",
+        help="from full scale down to the reconstructed peak (default: %(default)s)",
     )
 
 
@@ -56,24 +66,21 @@ def add_format(parser: argparse.ArgumentParser) -> None:
 
 
 def transmitter_options(args: argparse.Namespace) -> dict[str, Any]:
-    return {"gap": args.gap, "backoff_db": common.option(args, "backoff", parse_db)}
+    return {
+        "gap": args.gap,
+        "lead_in": args.lead_in,
+        "backoff_db": common.option(args, "backoff", parse_db),
+    }
 
 
-def check_outputs(args: argparse.Namespace, outputs: list[Any], inputs: list[Any]) -> None:
-    """Refuse an output that would replace an input or another output, or mix with the JSON."""
-    if args.json and "-" in outputs:
-        raise InputError("--json and the output '-' would both use standard output")
-    files = [os.path.realpath(name) for name in inputs if name and name != "-"]
-    for name in outputs:
-        if name and name != "-" and (os.path.isfile(name) or not os.path.exists(name)):
-            if os.path.realpath(name) in files:
-                raise InputError(f"{name} is an input or another output: choose another name")
-            files.append(os.path.realpath(name))
-
-
-def play(recording: Recording, plan: Plan) -> tuple[recording_source, Progress]:
+def play(
+    recording: Recording, plan: Plan, tuning: Tuning | None = None
+) -> tuple[recording_source, Progress]:
     """A source with enough silence at its end to save a last burst that lacks a few samples."""
-    source = recording_source(recording, pad=4 * plan.symbol_len)
+    pad = 4 * plan.symbol_len
+    if tuning:
+        pad = math.ceil(pad * tuning.ratio) + held_back(plan, tuning)
+    source = recording_source(recording, pad=pad)
     return source, (lambda: source.samples_read, recording.samples, "S")
 
 
@@ -111,22 +118,41 @@ def run_with_progress(
 
 
 @contextlib.contextmanager
-def interruption(gentle: bool) -> Iterator[threading.Event]:
-    """If `gentle`, the first Ctrl-C or SIGTERM only sets the event; a second one interrupts."""
-    event = threading.Event()
+def interruption(gentle: bool) -> Iterator[Callable[[], bool]]:
+    """Gives a function that tells whether to stop, which it does only if `gentle`.
 
-    def note(_number: int, _frame: object) -> None:
-        if event.is_set():
+    Ctrl-C, SIGTERM, SIGHUP and a closed output then ask for a stop, and a second Ctrl-C or SIGTERM
+    interrupts. SIGHUP often comes twice, from the terminal and from the shell.
+    """
+    asked = False
+
+    def note(number: int, _frame: object) -> None:
+        nonlocal asked
+        if asked and number != signal.SIGHUP:
             raise KeyboardInterrupt
-        event.set()
+        asked = True
 
-    numbers = (signal.SIGINT, signal.SIGTERM) if gentle else ()
-    before = {number: signal.signal(number, note) for number in numbers}
+    def stop() -> bool:
+        nonlocal asked
+        asked = asked or (gentle and _output_closed())
+        return asked
+
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    numbers += [] if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN else [signal.SIGHUP]
+    before = {number: signal.signal(number, note) for number in numbers if gentle}
     try:
-        yield event
+        yield stop
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
+
+
+def _output_closed() -> bool:
+    """Whether standard output is a pipe whose reader has gone."""
+    watch = select.poll()
+    watch.register(1, 0)
+    gone = any(events & (select.POLLERR | select.POLLHUP) for _, events in watch.poll(0))
+    return gone and stat.S_ISFIFO(os.fstat(1).st_mode)
 
 
 def finish(args: argparse.Namespace, report: Mapping[str, Any], summary: str) -> None:
@@ -139,5 +165,8 @@ def finish(args: argparse.Namespace, report: Mapping[str, Any], summary: str) ->
 
 def radio_summary(status: Mapping[str, Any]) -> str:
     counts = ("underruns", "overruns", "late_bursts", "clipped_samples")
-    named = [counted(status[key], key[:-1].replace("_", " ")) for key in counts if key in status]
+    named = []
+    for key in filter(status.__contains__, counts):
+        noun = key[:-1].replace("_", " ")
+        named.append(f"{noun}s unknown" if status[key] is None else counted(status[key], noun))
     return f"\nradio: {', '.join(named)}"
