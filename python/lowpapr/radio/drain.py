@@ -44,11 +44,11 @@ class Drain:
 
     def close(self, all_left: bool) -> None:
         """Settle what is still on its way: as sent, or as packets that may have been lost."""
-        for entry in (*self._queued, *self._offered):
+        for amounts in [entry[1] for entry in self._queued] + [entry[2] for entry in self._offered]:
             if all_left:
-                self._radio.sent.update(entry[-1])
+                self._radio.sent.update(amounts)
             else:
-                self._radio.counts["unsent_packets"] += entry[-1]["packets"]
+                self._radio.counts["unsent_packets"] += amounts["packets"]
         self._queued.clear()
         self._offered.clear()
 
