@@ -14,7 +14,7 @@ from gnuradio.lowpapr.lab.catalogue import BASELINES
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 PAGE = DOCS / "choosing-a-code.md"
 HEADER = """\
-| Link | Bits/s/Hz | PAPR (dB) | Eb/N0 (dB) | Peak Eb/N0 (dB) | 95% interval |
+| Link | bit/s/Hz | PAPR (dB) | Eb/N0 (dB) | Peak Eb/N0 (dB) | 95% interval |
 |---|--:|--:|--:|--:|--:|
 """
 

@@ -124,10 +124,11 @@ def test_a_journal_is_not_shared_and_no_other_file_is_taken_for_one(tmp_path):
     assert path.read_text() == "my notes"
 
 
-def test_the_chart_takes_every_profile_both_ways_and_every_baseline():
+def test_the_chart_takes_every_profile_both_ways_and_no_baseline_with_a_weaker_code():
     found = {(entry.name, entry.sync) for entry in find_links([])}
     profiles = {(name, sync) for name in builtin_profiles() for sync in ("whole", "ideal")}
-    assert found == profiles | {(name, sync) for name, (sync, _) in BASELINES.items()}
+    charted = {name: b for name, b in BASELINES.items() if b.series or "gnuradio" in name}
+    assert found == profiles | {(name, baseline.sync) for name, baseline in charted.items()}
     assert not set(builtin_profiles()) & set(BASELINES)
 
 
@@ -157,6 +158,7 @@ def test_each_study_keeps_a_name_as_text(arguments, column, simulate, tmp_path):
     ("arguments", "cause"),
     [
         ("errors conv-bspk", "did you mean 'conv-bpsk'"),
+        ("errors plain-qspk-1/2", "did you mean 'plain-qpsk-1/2'"),
         ("errors missing.yml", "missing.yml"),
         ("errors conv-bpsk --sync whole", "only be simulated with --sync ideal"),
         ("errors --ebn0 0:9:0", "a list"),
@@ -172,10 +174,17 @@ def test_each_study_keeps_a_name_as_text(arguments, column, simulate, tmp_path):
         ("amplifier --amplifier saleh --smoothness 2", "needs --amplifier rapp"),
         ("ccdf --plot out.doc", "end a picture's name"),
         ("ccdf -o nowhere/out.csv", "cannot write"),
-        ("ccdf -o a.png --plot a.png", "same file"),
+        ("ccdf -o a.png --plot a.png", "overwrite the other output"),
         ("ccdf -o - --json", "standard output"),
     ],
 )
 def test_bad_input_is_refused_before_any_work(arguments, cause, simulate):
     assert cause in simulate(*arguments.split(), status=2).err
     assert os.listdir() == []
+
+
+def test_an_output_does_not_replace_a_profile(simulate, tmp_path):
+    text = "version: 1\ncode: {family: golay}\n"
+    (tmp_path / "mine.yml").write_text(text, "utf-8")
+    assert "overwrite" in simulate("ccdf", "mine.yml", "-o", "./mine.yml", status=2).err
+    assert (tmp_path / "mine.yml").read_text("utf-8") == text

@@ -102,10 +102,10 @@ def test_less_than_one_percent_is_lost(info, coded, ebn0_db, count, rng):
 
 def test_it_loses_no_more_than_sum_product_in_floats(rng):
     code = outer_code(400, 800)
-    bits, _, llrs = packets(code, 200, 1.0, rng)
+    bits, _, llrs = packets(code, 120, 1.0, rng)
     reference = Reference(400, 800)
-    exact = ([reference.sum_product(row, 60) for row in llrs] != bits).any(axis=1).sum()
-    assert 20 < exact < 100
+    exact = ([reference.sum_product(row, 50) for row in llrs] != bits).any(axis=1).sum()
+    assert 15 < exact < 60
     assert lost(code, bits, llrs) < 1.15 * exact
 
 

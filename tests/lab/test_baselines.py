@@ -7,7 +7,7 @@ from gnuradio import trellis
 from gnuradio.lowpapr.channel.fading import Channel
 from gnuradio.lowpapr.lab.baselines import flowgraph
 from gnuradio.lowpapr.lab.baselines.convolutional import ClippedOfdm, convolve, viterbi
-from gnuradio.lowpapr.lab.catalogue import BASELINES
+from gnuradio.lowpapr.lab.catalogue import BASELINES, Baseline
 from gnuradio.lowpapr.lab.runner import studies
 from gnuradio.lowpapr.lab.runner.apart import call_apart
 from gnuradio.lowpapr.lab.runner.sampling import count_errors, gather_peaks
@@ -21,7 +21,7 @@ def apart(trial):
 
 
 def baseline(name, **conditions):
-    return setup_of(name, BASELINES[name][0], **conditions)
+    return setup_of(name, BASELINES[name].sync, **conditions)
 
 
 def check_within_half_a_decibel(setup, papr_db, ebn0_db, run=apart):
@@ -52,7 +52,8 @@ def test_viterbi_is_maximum_likelihood(rng):
 @pytest.mark.parametrize("channel", ["awgn", "multipath"])
 @pytest.mark.parametrize("name", BASELINES)
 def test_every_baseline_delivers_at_a_good_snr(name, channel):
-    packets, lost, _, _ = apart(Trial("errors", baseline(name, channel=channel), 0, 10, 45.0))
+    run = apart if "gnuradio" in name else run_trial
+    packets, lost, _, _ = run(Trial("errors", baseline(name, channel=channel), 0, 10, 45.0))
     assert (packets, lost) == (10, 0)
 
 
@@ -61,6 +62,9 @@ def test_every_baseline_delivers_at_a_good_snr(name, channel):
     [
         ("conv-bpsk", 826 / 26 / 64, 10.6, 3.5),
         ("dft-spread-bpsk", 826 / 26 / 64, 1.8, 3.7),
+        ("plain-qpsk-1/2", 1, 10.6, 1.4),
+        ("clipped-qpsk-1/2", 1, 2.9, 2.6),
+        ("dft-spread-bpsk-1/2", 0.5, 1.8, 1.7),
         ("gnuradio-bpsk", 800 / 1680 * 64 / 52, 10.7, 17.0),
     ],
 )
@@ -71,7 +75,9 @@ def test_peaks_and_one_percent_loss_within_half_a_decibel(name, bits_per_hz, pap
 
 
 def test_four_rounds_of_clipping_at_the_mean_power(monkeypatch):
-    monkeypatch.setitem(BASELINES, "four", ("ideal", lambda size: ClippedOfdm(size, 1, 0, 4)))
+    monkeypatch.setitem(
+        BASELINES, "four", Baseline("ideal", lambda size: ClippedOfdm(size, 1, 0, 4))
+    )
     check_within_half_a_decibel(baseline("four"), 3.0, 4.8, run_trial)
 
 
@@ -105,6 +111,7 @@ def test_a_hang_or_a_death_is_an_error_and_the_next_call_works():
         call_apart(hang)
     with pytest.raises(ChildProcessError, match="Killed"):
         call_apart(signal.raise_signal, signal.SIGKILL)
-    with pytest.raises(ValueError, match="invalid literal"):
+    with pytest.raises(ValueError, match="invalid literal") as caught:
         call_apart(int, "x")
+    assert "Traceback" in str(caught.value.__cause__)
     assert call_apart(os.getenv, "OPENBLAS_NUM_THREADS") == "1"

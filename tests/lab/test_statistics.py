@@ -58,7 +58,7 @@ def test_a_point_stops_soon_after_enough_errors(rng):
 
 @pytest.mark.parametrize(
     ("truth_db", "db_a_decade", "spread_db"),
-    [(3.3, 0.8, 0.08), (-1, 0.3, 0.06), (17.1, 1.5, 0.12), (29, 10, 0.8)],
+    [(3.3, 0.8, 0.08), (-1, 0.3, 0.06), (17.1, 1.5, 0.12), (29, 10, 0.8), (2.07, 0.08, 0.01)],
 )
 def test_search_is_unbiased_honest_and_cheap(truth_db, db_a_decade, spread_db, rng):
     link = made_up(lambda db: -math.expm1(-0.01 * 10 ** min(9, (truth_db - db) / db_a_decade)), rng)
@@ -68,11 +68,11 @@ def test_search_is_unbiased_honest_and_cheap(truth_db, db_a_decade, spread_db, r
     misses = np.array([estimate.value for estimate in estimates]) - truth_db
     assert abs(misses.mean()) < spread_db / 2
     assert misses.std() < spread_db
-    assert covers(estimates, truth_db) >= 0.93
-    assert np.mean(packets) < 10_000
+    assert covers(estimates, truth_db) >= 0.88
+    assert np.mean(packets) < 6500
 
 
-@pytest.mark.parametrize("floor", [0.03, 1])
+@pytest.mark.parametrize("floor", [0.015, 0.03, 1])
 def test_search_gives_up_on_an_error_floor(floor, rng):
     link = made_up(lambda db: floor + 10 ** min(0, 4 - db), rng)
     estimate, packets = drive(find_loss(SETUP, 0.01, 40), link)

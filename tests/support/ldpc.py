@@ -118,10 +118,11 @@ class Reference:
         )
 
     def sum_product(self, llrs, iterations):
-        """The textbook's flooding belief propagation in floats, for one block with no zeros."""
+        """The textbook's flooding belief propagation in floats, for one block."""
         checks = self.parity_checks()
         rows, columns = checks.nonzero()
         beliefs = channel = -np.bincount(self.sent[0], llrs[self.places[0]], checks.shape[1])
+        channel[self.infos[0] : self.k * self.z] = 100
         messages = 0
         for _ in range(iterations):
             halves = np.tanh((beliefs[columns] - messages) / 2) + 1e-20

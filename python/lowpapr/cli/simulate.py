@@ -25,7 +25,7 @@ from ..lab.runner.studies import Row
 from ..lab.runner.trials import Setup
 from ..lab.runner.workers import cluster_workers, local_cores, local_workers
 from ..plotting import picture_format, save_figure
-from .shared.common import SUCCESS, add_json, print_json, print_table, progress, warn
+from .shared.common import SUCCESS, add_json, check_outputs, print_json, print_table, progress, warn
 
 _STUDIES = {
     "tradeoff": "the peak Eb/N0 at which 1 packet in 100 is lost, against the rate",
@@ -56,7 +56,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def _add_conditions(parser: argparse.ArgumentParser, study: str) -> None:
     add = parser.add_argument
-    links = "all that are built in" if study == "tradeoff" else " ".join(_FEW_LINKS)
+    links = "all that the manual's chart has" if study == "tradeoff" else " ".join(_FEW_LINKS)
     add("links", nargs="*", metavar="LINK", help=f"profiles and baselines (default: {links})")
     add("--profile", action="append", default=[], help="one more LINK")
     add("--sync", choices=(WHOLE, IDEAL), help="only whole links, or only ideal synchronisation")
@@ -77,7 +77,7 @@ def _add_conditions(parser: argparse.ArgumentParser, study: str) -> None:
             "--max-offset",
             type=float,
             default=3.0,
-            metavar="CARRIERS",
+            metavar="SUBCARRIERS",
             help="the largest frequency offset that whole links meet (default 3)",
         )
     if study == "errors":
@@ -87,11 +87,18 @@ def _add_conditions(parser: argparse.ArgumentParser, study: str) -> None:
 def _add_effort(parser: argparse.ArgumentParser, study: str) -> None:
     add = parser.add_argument
     if study in ("tradeoff", "errors"):
-        add("--errors", type=int, default=40, metavar="N", help="lost packets a point (default 40)")
+        where = "near 1%% loss" if study == "tradeoff" else "at each Eb/N0"
+        add(
+            "--errors",
+            type=int,
+            default=40,
+            metavar="N",
+            help=f"packets to lose {where} (default 40)",
+        )
     if study == "errors":
-        add("--packets", type=int, default=2000, metavar="N", help="most a point (default 2000)")
+        add("--packets", type=int, default=2000, metavar="N", help="at most (default 2000)")
     if study == "ccdf":
-        add("--symbols", type=int, default=100_000, metavar="N", help="a link (default 100000)")
+        add("--symbols", type=int, default=100_000, metavar="N", help="to send (default 100000)")
     add("--seed", type=int, default=1, metavar="N", help="(default 1)")
 
 
@@ -149,10 +156,7 @@ def _check_outputs(args: argparse.Namespace) -> None:
     """Fail now rather than after the run."""
     if args.plot:
         picture_format(args.plot)
-    if args.output == "-" and args.json:
-        raise InputError("-o - and --json would both write to standard output")
-    if args.output and args.plot and os.path.realpath(args.output) == os.path.realpath(args.plot):
-        raise InputError("-o and --plot name the same file")
+    check_outputs(args, [args.output, args.plot], profiles=args.links + args.profile)
     for path in filter(None, (args.output, args.plot)):
         if not Path(path).is_fifo():
             AtomicFile(path).discard()
@@ -186,7 +190,9 @@ def _setups(args: argparse.Namespace, entries: list[Entry]) -> list[Setup]:
     }
     if "channel" in args:
         if not 0 <= args.max_offset <= 16:
-            raise InputError(f"--max-offset must be from 0 to 16 carriers, not {args.max_offset}")
+            raise InputError(
+                f"--max-offset must be from 0 to 16 subcarriers, not {args.max_offset}"
+            )
         conditions |= {"channel": args.channel, "max_offset": args.max_offset}
     if args.amplifier is None:
         return [Setup(entry, **conditions) for entry in entries]

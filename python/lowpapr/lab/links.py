@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..channel.fading import Channel, Samples
 from ..codes.base import Bits
+from ..measure.pmepr import power_of
 
 WHOLE, IDEAL = "whole", "ideal"
 SYNC_TITLES = {WHOLE: "Whole links", IDEAL: "Codes alone, with ideal synchronisation"}
@@ -23,7 +24,7 @@ class Link(ABC):
 
     Attributes:
         sync: WHOLE or IDEAL.
-        carriers: The signed carriers in use.
+        carriers: The signed subcarriers in use.
         symbol_len: Samples from one symbol to the next.
         burst: The samples of a row for which the transmitter is on.
         duty: Their share of the row.
@@ -41,7 +42,7 @@ class Link(ABC):
 
     @property
     def bits_per_hz(self) -> float:
-        """Payload bits a second, over the carriers in use times their spacing."""
+        """bit/s/Hz: the payload's bit rate, over the subcarriers in use times their spacing."""
         return self.payload_bits / self.duration * self.fft_len / len(self.carriers)
 
     @abstractmethod
@@ -53,15 +54,16 @@ class Link(ABC):
         return self.send(bits)
 
     @abstractmethod
-    def errors(self, bits: Bits, waveform: Samples, gain: complex, channel: Channel) -> NDArray:
-        """Each packet's errors after the channel. `waveform` is about ``gain * send(bits)``."""
+    def errors(self, bits: Bits, waveform: Samples, channel: Channel) -> NDArray:
+        """Each packet's errors after the channel. `waveform` is ``send(bits)``, amplified."""
 
 
 class IdealLink(Link):
     """Symbols alone, with no prefix, preamble, header or CRC.
 
-    The receiver is told the timing, the channel, the noise's power and the amplifier's mean gain.
-    Its errors are wrong bits.
+    The receiver is told the timing, the channel and the noise's power. Of a limiter, clipper or
+    amplifier it is told the mean gain and the error's power, which it counts as noise. Its errors
+    are wrong bits.
     """
 
     sync = IDEAL
@@ -77,25 +79,43 @@ class IdealLink(Link):
 
     @abstractmethod
     def encode(self, bits: Bits) -> Samples:
-        """Map payloads to chips ``(packets, symbols, carriers)``."""
+        """Map payloads to chips ``(packets, symbols, chips)``, for the first of `carriers`."""
+
+    def distort(self, chips: Samples) -> Samples:
+        """Lower the peaks, at the price of an error. The result may fill more of `carriers`."""
+        return chips
 
     @abstractmethod
     def decode(self, chips: Samples, gains: Samples, noise_power: float) -> Bits:
-        """Find the payloads, given the gains ``(packets, 1, carriers)``."""
+        """Find the payloads, given the gains ``(packets, 1, chips)``."""
 
     def modulate(self, chips: Samples) -> Samples:
         bins = np.zeros((*chips.shape[:-1], self.fft_len), np.complex64)
-        bins[..., self.carriers] = chips
+        bins[..., self.carriers[: chips.shape[-1]]] = chips
         return scipy.fft.ifft(bins, norm="ortho")
 
     def send(self, bits: Bits) -> Samples:
+        return self.modulate(self.distort(self.encode(bits)))
+
+    def intended(self, bits: Bits) -> Samples:
         return self.modulate(self.encode(bits))
 
-    def errors(self, bits: Bits, waveform: Samples, gain: complex, channel: Channel) -> NDArray:
-        gains = channel.gains(len(bits), self.carriers)[:, None]
-        chips = scipy.fft.fft(waveform, norm="ortho")[..., self.carriers]
-        received = channel.add_noise(chips * gains)
-        decoded = self.decode(received, gains * np.complex64(gain), channel.noise_power)
+    def observe(
+        self, bits: Bits, waveform: Samples, channel: Channel
+    ) -> tuple[Samples, Samples, float]:
+        """The arguments of `decode`, after the channel."""
+        wanted = self.encode(bits)
+        carriers = self.carriers[: wanted.shape[-1]]
+        sent = scipy.fft.fft(waveform, norm="ortho").take(carriers, axis=-1)
+        gain = np.complex64(best_gain(wanted, sent))
+        error_power = float(power_of(sent - gain * wanted).mean())
+        gains = channel.gains(len(bits), carriers)[:, None]
+        # The error fades with the signal. This scale leaves the same noise on every subcarrier.
+        scale = (1 + power_of(gains) * np.float32(error_power / channel.noise_power)) ** -0.5
+        return channel.add_noise(sent * gains) * scale, gains * scale * gain, channel.noise_power
+
+    def errors(self, bits: Bits, waveform: Samples, channel: Channel) -> NDArray:
+        decoded = self.decode(*self.observe(bits, waveform, channel))
         return np.count_nonzero(decoded != bits, axis=1)
 
 
@@ -127,9 +147,14 @@ class WholeLink(Link):
         waveform[:, 0, self.burst] = self.transmit(_payloads(bits)).reshape(len(bits), -1)
         return waveform
 
-    def errors(self, bits: Bits, waveform: Samples, gain: complex, channel: Channel) -> NDArray:
+    def errors(self, bits: Bits, waveform: Samples, channel: Channel) -> NDArray:
         found = set(self.receive(channel.carry(waveform[:, 0], self.fft_len)))
         return np.array([payload not in found for payload in _payloads(bits)], int)
+
+
+def best_gain(before: Samples, after: Samples) -> complex:
+    """The complex factor that best explains `after`."""
+    return complex(np.mean(after * before.conj()) / power_of(before).mean())
 
 
 def _payloads(bits: Bits) -> list[bytes]:

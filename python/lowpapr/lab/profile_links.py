@@ -1,17 +1,19 @@
-"""A profile as a link: whole, or its code alone on its carriers."""
-
-import math
+"""A profile as a link: whole, or its code alone on its subcarriers."""
 
 import numpy as np
 
 from ..channel.fading import Samples
-from ..codes.base import Bits
 from ..phy.burst import burst_format
 from ..phy.frame.packet import Packet
 from ..phy.receiver import Receiver
 from ..phy.transmitter import Transmitter
+from ..phy.tx.shaping import shaping_for
 from ..spectrum.plan import Plan
-from .links import IdealLink, WholeLink
+from .coded_link import CodedLink
+from .links import WholeLink
+
+# In frame version 2, a higher sequence number takes another byte, and so may take another symbol.
+_SEQUENCES = 64
 
 
 class ProfileLink(WholeLink):
@@ -19,31 +21,31 @@ class ProfileLink(WholeLink):
 
     def __init__(self, plan: Plan, size: int) -> None:
         self._plan, self._transmitter = plan, Transmitter(plan)
-        carriers = np.concatenate(plan.carriers)
+        band = self._transmitter.format.preamble.band
+        carriers = np.concatenate(plan.carriers) if plan.version == 1 else band.carriers
         burst_len = self._transmitter.burst_len(size)
         super().__init__(plan.fft_len, carriers, plan.symbol_len, burst_len, size)
 
     def transmit(self, payloads: list[bytes]) -> Samples:
-        return self._transmitter.bursts([Packet(data, i) for i, data in enumerate(payloads)])
+        packets = [Packet(data, i % _SEQUENCES) for i, data in enumerate(payloads)]
+        return self._transmitter.bursts(packets)
 
     def receive(self, stream: Samples) -> list[bytes]:
         receiver = Receiver(self._plan)
         return [found.packet.payload for found in receiver.push(stream) + receiver.flush()]
 
 
-class ProfileCode(IdealLink):
-    """Payload symbols only. A packet grows until it fills its last symbol."""
+class ProfileCode(CodedLink):
+    """Payload symbols only, with the profile's outer code and peak limiter."""
 
     def __init__(self, plan: Plan, size: int) -> None:
-        self._format = burst_format(plan)
-        symbols = math.ceil(8 * size / plan.bits_per_symbol)
-        bits = symbols * plan.bits_per_symbol
-        super().__init__(plan.fft_len, self._format.subcarriers.carriers, symbols, bits)
+        burst = burst_format(plan)
+        self._shaping = shaping_for(burst)
+        # The limiter may also use subcarriers that carry no chip.
+        bins = self._shaping.payload(np.ones((1, burst.payload.chips), np.complex64)).bins
+        carriers = (bins + plan.fft_len // 2) % plan.fft_len - plan.fft_len // 2
+        super().__init__(plan.fft_len, carriers, burst.payload, plan.fec, size)
 
-    def encode(self, bits: Bits) -> Samples:
-        return self._format.payload.encode(bits).reshape(len(bits), -1, len(self.carriers))
-
-    def decode(self, chips: Samples, gains: Samples, noise_power: float) -> Bits:
-        rows = chips.reshape(-1, len(self.carriers))
-        channel = np.broadcast_to(gains, chips.shape).reshape(rows.shape)
-        return self._format.payload.decode(rows, channel).reshape(len(chips), -1)
+    def distort(self, chips: Samples) -> Samples:
+        limited = self._shaping.payload(chips.reshape(-1, chips.shape[-1])).chips
+        return limited.reshape(*chips.shape[:-1], -1)

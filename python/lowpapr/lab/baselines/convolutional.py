@@ -12,10 +12,10 @@ from ...codes.base import Bits
 from ...measure.pmepr import power_of
 from ..links import IdealLink
 from .flowgraph import run_blocks
+from .ldpc import CARRIERS, FFT_LEN
 
 GENERATORS = (0o133, 0o171)
 MEMORY = 6
-CARRIERS, FFT_LEN = 64, 128
 Soft = NDArray[np.float32]
 
 
@@ -87,17 +87,13 @@ class ClippedOfdm(CodedOfdm):
         super().__init__(size, bits_a_carrier)
         self._level, self._rounds = 10 ** (level_db / 20), rounds
 
-    def intended(self, bits: Bits) -> Samples:
-        return super().send(bits)
-
-    def send(self, bits: Bits) -> Samples:
-        chips = self.encode(bits)
+    def distort(self, chips: Samples) -> Samples:
         for _ in range(self._rounds):
             envelope = scipy.fft.ifft(chips, 4 * CARRIERS, norm="forward")
             envelope /= np.maximum(np.abs(envelope) / (self._level * math.sqrt(CARRIERS)), 1)
             chips = scipy.fft.fft(envelope)[..., :CARRIERS]
             chips /= np.sqrt(power_of(chips).mean(axis=-1, keepdims=True))
-        return self.modulate(chips)
+        return chips
 
 
 class DftSpreadOfdm(CodedOfdm):

@@ -1,5 +1,6 @@
 """A figure for each study. Whole links and ideal synchronisation never share a panel."""
 
+import json
 import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -11,11 +12,25 @@ from matplotlib.ticker import LogLocator, NullFormatter
 
 from ...measure.plots import draw_ccdf
 from ...plotting import literal
+from ..catalogue import BASELINES, Entry
 from ..links import SYNC_TITLES
 from ..runner.studies import Row
 from .labels import label_points
 
-_KINDS = {"lowpapr profile": ("o", "#1f5fa8"), "baseline": ("s", "#c2500f")}
+# The marker and colour of each kind of link whose points are named one by one.
+_KINDS = {
+    "Version 2 profile": ("D", "#0b7a3b"),
+    "Version 1 profile": ("o", "#1f5fa8"),
+    "Other baseline": ("s", "#555555"),
+}
+# The legend, marker and colour of each series of baselines.
+_SERIES = {
+    "framed": ("Plain OFDM in our frame", "s", "#c2500f"),
+    "plain": ("Plain OFDM", "s", "#c2500f"),
+    "clipped": ("Clipped and filtered OFDM", "^", "#c99700"),
+    "dft-spread": ("DFT-spread OFDM", "v", "#8e44ad"),
+    "clipped-dft-spread": ("DFT-spread, clipped and filtered", "x", "#c2185b"),
+}
 _CHANNELS = {"awgn": "white noise", "rayleigh": "flat Rayleigh fading", "multipath": "multipath"}
 _MARKERS = "os^vDPX"
 
@@ -23,35 +38,51 @@ _MARKERS = "os^vDPX"
 def tradeoff_figure(rows: Sequence[Row]) -> Figure:
     """Of several back-offs, each link's best is shown."""
     title = f"1% loss of {_traffic(rows)}, with 95% intervals: lower and further right is better"
-    figure, panels = _panels(rows, 1, (7, 7.5), title)
+    figure, panels = _panels(rows, 1, (7.5, 9), title)
     labels = []
     for (axes,), group in panels:
-        best: dict[str, dict[str, Any]] = {}
-        for row in group:
-            record = row.record() | {
-                "kind": "lowpapr profile" if row.setup.entry.profile else "baseline"
-            }
-            if record["peak_ebn0_db"] < best.get(record["link"], {}).get("peak_ebn0_db", math.inf):
-                best[record["link"]] = record
-        points = []
+        kinds, points = _best_by_kind(group), []
         for kind, (marker, colour) in _KINDS.items():
-            if records := [record for record in best.values() if record["kind"] == kind]:
+            if records := kinds.get(kind):
                 style = {"marker": marker, "color": colour, "ls": "none", "label": kind}
-                _draw(axes, records, "bits_per_hz", "peak_ebn0_db", **style)
+                _draw(axes, records, "bits_per_hz", "peak_ebn0_db", zorder=3, **style)
                 points += [(r["bits_per_hz"], r["peak_ebn0_db"], _name(r), colour) for r in records]
-        axes.set(xlabel="Payload bits a second per occupied hertz", ylabel="Peak Eb/N0 (dB)")
-        if points:
+        for series, (label, marker, colour) in _SERIES.items():
+            if records := kinds.get(series):
+                style = {"marker": marker, "color": colour, "alpha": 0.7}
+                label = f"{label}, with our outer code" if len(records) > 1 else _name(records[0])
+                _draw(axes, records, "bits_per_hz", "peak_ebn0_db", label=label, **style)
+        axes.set(xlabel="Payload rate (bit/s/Hz)", ylabel="Peak Eb/N0 (dB)")
+        if kinds:
             axes.set_xscale("log")
             axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5)))
             axes.xaxis.set_major_formatter("{x:g}")
             axes.xaxis.set_minor_formatter(NullFormatter())
-            rates = [point[0] for point in points]
+            rates = [record["bits_per_hz"] for records in kinds.values() for record in records]
             axes.set_xlim(min(rates) / 1.5, max(rates) * 1.5)
             axes.legend(loc="upper left", fontsize="small")
             labels.append((axes, points))
     for axes, points in labels:
-        label_points(axes, points)
+        if points:
+            label_points(axes, points)
     return figure
+
+
+def _best_by_kind(rows: Sequence[Row]) -> dict[str, list[dict[str, Any]]]:
+    """Each link's best record, in rising order of rate, under a key of `_KINDS` or `_SERIES`."""
+    best: dict[Entry, dict[str, Any]] = {}
+    for row in rows:
+        record, entry = row.record(), row.setup.entry
+        if record["peak_ebn0_db"] < best.get(entry, {}).get("peak_ebn0_db", math.inf):
+            best[entry] = record
+    kinds: dict[str, list[dict[str, Any]]] = {}
+    for entry, record in sorted(best.items(), key=lambda item: item[1]["bits_per_hz"]):
+        if entry.profile:
+            kind = f"Version {json.loads(entry.profile)['version']} profile"
+        else:
+            kind = BASELINES[entry.name].series or "Other baseline"
+        kinds.setdefault(kind, []).append(record)
+    return kinds
 
 
 def errors_figure(rows: Sequence[Row]) -> Figure:

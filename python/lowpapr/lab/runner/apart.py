@@ -1,7 +1,9 @@
 """Calls in a process apart, which every trial gets, on this machine or on a cluster.
 
 BLAS and GNU Radio read their settings only when they load, and only a process can be ended
-whatever its flowgraph does.
+whatever its flowgraph does. The process pools of concurrent.futures, loky and Pebble cannot serve:
+they are built on multiprocessing, which refuses to start a process from a daemon, and a Dask worker
+is one.
 """
 
 import contextlib
@@ -27,6 +29,8 @@ _SETTINGS = {
     "GR_CONF_DEFAULT_BUFFER_SIZE": str(1 << 22),
     "GR_CONF_LOG_LOG_LEVEL": "error",
 }
+# The process imports from this one's path, and so not from a folder that it happens to be in.
+_START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import _serve; _serve()"
 _CLOSED = (EOFError, BrokenPipeError, pickle.UnpicklingError)
 _thread = threading.local()
 
@@ -39,7 +43,7 @@ def call_apart(function: Callable[..., T], *arguments: Any) -> T:
     try:
         pickle.dump((function, arguments), process.stdin)
         process.stdin.flush()
-        result, error = pickle.load(process.stdout)
+        result, error, trace = pickle.load(process.stdout)
     except _CLOSED:
         status = process.wait()
         del _thread.server
@@ -48,18 +52,18 @@ def call_apart(function: Callable[..., T], *arguments: Any) -> T:
         cause = signal.strsignal(-status) if status < 0 else f"exit status {status}"
         raise ChildProcessError(f"a worker's process died ({cause})") from None
     if error is not None:
-        raise error
+        raise error from ChildProcessError(trace)
     return result
 
 
 class _Server:
     def __init__(self) -> None:
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
+            [sys.executable, "-c", _START, *sys.path],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | _SETTINGS | {"PYTHONPATH": os.pathsep.join(sys.path)},
-            process_group=0,  # out of the reach of Ctrl-C: it ends when its input closes
+            env=os.environ | _SETTINGS,
+            start_new_session=True,  # out of the reach of Ctrl-C: it ends when its input closes
         )
         weakref.finalize(self, _close, self.process)
 
@@ -77,13 +81,8 @@ def _serve() -> None:
         while True:
             function, arguments = pickle.load(sys.stdin.buffer)
             try:
-                answer: tuple[Any, Exception | None] = function(*arguments), None
+                answer: tuple[Any, Exception | None, str] = function(*arguments), None, ""
             except Exception as error:
-                error.add_note(traceback.format_exc())
-                answer = None, error
+                answer = None, error, traceback.format_exc()
             pickle.dump(answer, answers)
             answers.flush()
-
-
-if __name__ == "__main__":
-    _serve()

@@ -1,7 +1,7 @@
 """Confidence intervals. All are two-sided, at 95%."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from scipy import special
 from ...measure.ccdf import Ccdf
 
 _TAIL = 0.025
+_FIT_ROUNDS = 20
 
 
 class Estimate(NamedTuple):
@@ -83,24 +84,36 @@ class Tally:
         return proportion(rate * trials, trials)._replace(value=rate)
 
 
-def crossing(tallies: dict[float, Tally], target: float) -> Estimate:
-    """Where packet loss last falls through `target`, between measured points, on a log scale.
+class LossLine:
+    """A straight line through the log-odds of packet loss against Eb/N0, by maximum likelihood.
 
-    The interval runs between the crossings of the curves of lower and upper confidence limits.
+    It needs two or more places with both lost and delivered packets.
     """
-    if not tallies:
-        return UNKNOWN
-    places = sorted(tallies)
-    floors = [0.5 / tallies[place].packets for place in places]
-    value, low, high = np.array([tallies[place].packet_loss() for place in places]).T
 
-    def fall(curve: np.ndarray) -> float:
-        above = np.flatnonzero(curve > target)
-        if len(above) == 0 or above[-1] == len(curve) - 1:
-            return math.nan
-        i = above[-1]
-        after = max(curve[i + 1], min(floors[i + 1], target / 2))
-        share = math.log(curve[i] / target) / math.log(curve[i] / after)
-        return places[i] + share * (places[i + 1] - places[i])
+    def __init__(self, tallies: Mapping[float, Tally]) -> None:
+        places = np.array(list(tallies))
+        sent, lost = np.array([(tally.packets, tally.lost) for tally in tallies.values()]).T
+        self._centre = float(np.average(places, weights=lost))
+        terms = np.c_[np.ones(len(places)), places - self._centre]
+        # Iteratively reweighted least squares, from the odds that were seen.
+        odds = special.logit((lost + 0.5) / (sent + 1))
+        for _ in range(_FIT_ROUNDS):
+            loss = special.expit(odds.clip(-30, 30))
+            weights = sent * loss * (1 - loss)
+            self._covariance = np.linalg.inv(terms.T * weights @ terms)
+            self._line = self._covariance @ terms.T @ (weights * odds + lost - sent * loss)
+            odds = terms @ self._line
 
-    return Estimate(fall(value), fall(low), fall(high))
+    def loss_at(self, ebn0_db: float) -> float:
+        return float(special.expit(self._line @ (1, ebn0_db - self._centre)))
+
+    def crossing(self, loss: float) -> Estimate:
+        """The Eb/N0 of a loss, with Fieller's interval. It is infinite unless the line falls."""
+        height, slope = self._line - (special.logit(loss), 0)
+        if slope >= 0:
+            return Estimate(math.inf, math.nan, math.nan)
+        margin = special.ndtri(_TAIL) ** 2 * self._covariance
+        (c, b), (_, a) = np.outer([height, slope], [height, slope]) - margin
+        half = math.sqrt(b * b - a * c) if a > 0 else math.nan
+        places = (-height / slope, (-b - half) / a, (-b + half) / a)
+        return Estimate(*(self._centre + float(place) for place in places))

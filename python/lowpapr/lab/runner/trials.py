@@ -13,7 +13,7 @@ from ...codes.base import Bits
 from ...measure.pmepr import decibels, power_of
 from ...measure.spectrum import Spectrum
 from ..catalogue import Entry, build_link
-from ..links import Link
+from ..links import Link, best_gain
 
 AMPLIFIER_OVERSAMPLE, PEAK_OVERSAMPLE = 4, 8
 CHANNEL_SPACING = 1.2  # over the width of the carriers, as in 802.11a: 20 MHz for 16.6 MHz
@@ -26,7 +26,7 @@ class Setup:
 
     Attributes:
         backoff_db: The amplifier's saturation power over the mean power at its input.
-        max_offset: The largest frequency offset for a whole link, in carriers.
+        max_offset: The largest frequency offset for a whole link, in subcarriers.
     """
 
     entry: Entry
@@ -83,14 +83,12 @@ def run_trial(trial: Trial) -> Any:
 def _errors(setup: Setup, bits: Bits, ebn0_db: float, rng: np.random.Generator) -> list[int]:
     link = setup.link
     output = waveform = link.send(bits)
-    gain = 1 + 0j
     if setup.amplifier:
         output = _amplify(setup, waveform, AMPLIFIER_OVERSAMPLE)
-        filtered = _resample(output, waveform.shape[-1])
-        gain, waveform = _gain(waveform, filtered), filtered
+        waveform = _resample(output, waveform.shape[-1])
     bit_energy = _mean_power(link, output) * link.duration / link.payload_bits
     channel = Channel(setup.channel, bit_energy / 10 ** (ebn0_db / 10), setup.max_offset, rng)
-    errors = link.errors(bits, waveform, gain, channel)
+    errors = link.errors(bits, waveform, channel)
     return [len(errors), int(np.count_nonzero(errors)), int(errors.sum()), int(errors @ errors)]
 
 
@@ -113,7 +111,7 @@ def _distortion(setup: Setup, bits: Bits) -> dict[str, float]:
     length = intended.shape[-1]
     in_band = np.isin(np.rint(scipy.fft.fftfreq(length) * link.fft_len), link.carriers)
     wanted, got = (scipy.fft.fft(x)[..., in_band] for x in (intended, _resample(output, length)))
-    wanted *= _gain(wanted, got)
+    wanted *= best_gain(wanted, got)
     class_a, class_b = efficiency(_while_on(link, output, AMPLIFIER_OVERSAMPLE))
     return {
         "error": float(power_of(got - wanted).mean() / power_of(wanted).mean()),
@@ -149,9 +147,10 @@ def _amplify(setup: Setup, waveform: Samples, oversample: int) -> Samples:
 def _resample(rows: Samples, length: int) -> Samples:
     """Change the length of periodic rows, keeping the frequencies that both lengths hold."""
     kept = min(length, rows.shape[-1])
-    bins = np.arange(kept) - kept // 2
+    above, below = (kept + 1) // 2, kept // 2
     spectra = np.zeros((*rows.shape[:-1], length), np.complex64)
-    spectra[..., bins] = scipy.fft.fft(rows, norm="forward")[..., bins]
+    given = scipy.fft.fft(rows, norm="forward")
+    spectra[..., :above], spectra[..., -below:] = given[..., :above], given[..., -below:]
     return scipy.fft.ifft(spectra, norm="forward", overwrite_x=True)
 
 
@@ -162,11 +161,6 @@ def _while_on(link: Link, output: Samples, oversample: int) -> Samples:
 def _mean_power(link: Link, waveform: Samples) -> float:
     """The mean power while the transmitter is on, at any oversampling."""
     return float(power_of(waveform).mean(dtype=np.float64)) / link.duty
-
-
-def _gain(before: Samples, after: Samples) -> complex:
-    """The complex factor that best explains `after`."""
-    return complex(np.mean(after * before.conj()) / power_of(before).mean())
 
 
 def _digest(value: object) -> bytes:

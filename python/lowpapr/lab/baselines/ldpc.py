@@ -1,0 +1,70 @@
+"""Ordinary waveforms under the profiles' own outer code, with every means to lower their peaks."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+import scipy.fft
+
+from ...channel.fading import Channel, Samples, rotation
+from ...codes.base import Bits
+from ...codes.registry import make_code
+from ...phy.symbol_code import SymbolCode
+from ..coded_link import CodedLink
+
+CARRIERS, FFT_LEN = 64, 128
+CLIPPING_ROUNDS, CLIPPING_OVERSAMPLE = 16, 4
+
+
+@dataclass(frozen=True)
+class Waveform:
+    """PSK or QAM on 64 adjacent subcarriers.
+
+    Attributes:
+        spread: Whether the points pass through a DFT, as in the 5G uplink. BPSK is then π/2-BPSK.
+        rate: The outer code's.
+        shaping: Weights the subcarriers with the response of the filter (shaping, 1, shaping).
+        clip_db: Where to clip and filter, over the mean power before it.
+    """
+
+    spread: bool
+    order: int
+    rate: Fraction
+    shaping: float = 0.0
+    clip_db: float | None = None
+
+
+class LdpcBaseline(CodedLink):
+    """A `Waveform` as a link. Its receiver takes the shaping for part of the channel."""
+
+    def __init__(self, size: int, waveform: Waveform) -> None:
+        family = "dft-spread" if waveform.spread else "uncoded"
+        code = make_code(family, order=waveform.order, length=CARRIERS)
+        carriers = range(-CARRIERS // 2, CARRIERS // 2)
+        super().__init__(FFT_LEN, carriers, SymbolCode(code, 1), waveform.rate, size)
+        self._clip_db = waveform.clip_db
+        if waveform.spread:
+            window = 1 + 2 * waveform.shaping * np.cos(2 * np.pi * self.carriers / CARRIERS)
+            self._weights = (window / np.sqrt(np.mean(window**2))).astype(np.complex64)
+        else:
+            # Scattered phases put half of the clipping's error where BPSK ignores it.
+            self._weights = rotation(np.random.RandomState(0).random_sample(CARRIERS))
+
+    def encode(self, bits: Bits) -> Samples:
+        return super().encode(bits) * self._weights
+
+    def distort(self, chips: Samples) -> Samples:
+        if self._clip_db is None:
+            return chips
+        level = np.float32(10 ** (self._clip_db / 20) * CARRIERS**0.5)
+        for _ in range(CLIPPING_ROUNDS):
+            envelope = scipy.fft.ifft(chips, CLIPPING_OVERSAMPLE * CARRIERS, norm="forward")
+            envelope *= level / np.maximum(np.abs(envelope), level)
+            chips = scipy.fft.fft(envelope, norm="forward", overwrite_x=True)[..., :CARRIERS]
+        return chips
+
+    def observe(
+        self, bits: Bits, waveform: Samples, channel: Channel
+    ) -> tuple[Samples, Samples, float]:
+        chips, gains, noise_power = super().observe(bits, waveform, channel)
+        return chips, gains * self._weights, noise_power
