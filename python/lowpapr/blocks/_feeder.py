@@ -24,7 +24,7 @@ FULL_SCALE = np.float32(2047 / 2048)
 BURST_PADDING = 32  # a B200's filters stop at the end of a burst with about 18 samples in them
 QUEUE_S = 0.1  # of samples waiting for the sink
 POLL_S = 0.005
-GATHER_S = 0.01  # an idle device that got the first scrap of a burst would run dry within it
+GATHER_S = 0.05  # the longest wait for the rest of a burst, before an idle device gets its start
 FLUSH_MARGIN_S = 0.05
 _BYTES = pmt.intern("bytes")
 
@@ -69,7 +69,8 @@ class Feeder(Block):
         self._read = self._written = 0  # they run ahead of GNU Radio's counts within a call
         self._burst_end: int | None = None  # as an offset in the input
         self._burst_bytes = 0
-        self._flushed, self._gathered, self._padding = True, False, 0
+        self._flushed, self._padding = True, 0
+        self._gather_until: float | None = None
         self._sent_at: float | None = None
 
     def _on_restart(self) -> None:
@@ -94,16 +95,9 @@ class Feeder(Block):
         if self._joining and len(inputs[0]):
             return self._skip_to_burst(len(inputs[0]))
         samples, backlog, written = inputs[0], self._written - self._taken, 0
-        if backlog > self._queue_len * 3 // 4:
+        if backlog > self._queue_len * 3 // 4 or self._gathering(len(samples)):
             pass
-        elif 0 < len(samples) < self._queue_len // 4 and self._idle() and not self._gathered:
-            self._gathered = True
-            time.sleep(GATHER_S)
-            return 0
         elif len(samples) or self._padding:
-            dry = len(samples) and not backlog and self._timetable.ahead_s() < 0
-            if dry and not self._idle() and not self._radio.reports_underruns:
-                self._radio.counts["underruns"] += 1
             written = self._fill(samples, outputs[0][: self._queue_len - backlog])
         elif self._flush_due() or (self._ended() and not self._flushed):
             self._begin_tail()
@@ -114,6 +108,20 @@ class Feeder(Block):
         if not written:
             time.sleep(POLL_S)
         return written
+
+    def _gathering(self, count: int) -> bool:
+        """Whether to wait for more samples, as an idle device would run dry within these."""
+        if (
+            not 0 < count < self._queue_len // 2
+            or not self._idle()
+            or self._input_ends_after(count)
+        ):
+            return False
+        for tag in self.get_tags_in_window(0, 0, 1, pmt.intern(self._len_tag_key)):
+            if pmt.is_integer(tag.value) and pmt.to_long(tag.value) <= count:
+                return False
+        self._gather_until = self._gather_until or time.monotonic() + GATHER_S
+        return time.monotonic() < self._gather_until
 
     def _skip_to_burst(self, count: int) -> int:
         tags = self.get_tags_in_window(0, 0, count, pmt.intern(self._len_tag_key))
@@ -133,6 +141,9 @@ class Feeder(Block):
                 self._padding -= count
             elif len(waiting := samples[self._read - read :][: len(room)]):
                 count = self._pass(waiting, room, amounts)
+            elif self._flush_due():  # at once, or the end of a short burst would be left behind
+                self._begin_tail()
+                continue
             else:
                 break
             self._written += count
@@ -140,7 +151,8 @@ class Feeder(Block):
         if amounts:
             timed = self._timetable.timed
             due_at = time.monotonic() + self._timetable.ahead_s() if timed else 0
-            self._drain.offer(self._written + (0 if timed else self._radio.tail), due_at, amounts)
+            held = 0 if timed or self._flushed else self._radio.tail
+            self._drain.offer(self._written + self._padding + held, due_at, amounts)
         self.consume(0, self._read - read)
         return self._written - written
 
@@ -165,7 +177,7 @@ class Feeder(Block):
         self._radio.counts["samples"] += count
         amounts["samples"] += count
         self._read += count
-        self._flushed = self._gathered = False
+        self._flushed, self._gather_until = False, None
         if count == left:
             amounts.update(packets=1, bytes=self._burst_bytes)
             self._padding = BURST_PADDING if self._bursts else 0

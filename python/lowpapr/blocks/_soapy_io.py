@@ -4,6 +4,7 @@ gr-soapy's blocks cannot serve. They open the device a second time, never ask fo
 status, hang when a driver throws on activation, and drop samples in burst mode.
 """
 
+import time
 from collections import deque
 from typing import TYPE_CHECKING
 
@@ -57,6 +58,7 @@ class SoapySink(SoapyBlock):
         self._ends: deque[int] = deque()
         self._times: dict[int, int] = {}
         self._seen, self._late, self._idle = 0, False, True
+        self._empty_at = 0.0
         super()._on_start()
 
     def _process(self, inputs: Buffers, outputs: Buffers) -> int:
@@ -83,15 +85,21 @@ class SoapySink(SoapyBlock):
     def _write(self, samples: NDArray[np.complex64], offset: int) -> int:
         """Offer the first of these samples, and return how many are dealt with."""
         left = self._ends[0] - offset if self._ends else len(samples) + 1
-        samples = samples[: min(left, self._stream.mtu)]
+        # As many as there are: each call must win the GIL back, which can take 5 ms.
+        samples = samples[:left]
         if self._idle and not self._radio.settings.bursts:
             self._stream.poll(idle=True)
-        time_ns = self._times.get(offset)
+        time_ns, now = self._times.get(offset), time.monotonic()
         count = None if self._late else self._stream.write(samples, len(samples) == left, time_ns)
         if count is None:  # the rest of a late burst is dropped too
             self._late, count = True, len(samples)
         if count:
             self._times.pop(offset, None)
+            if not self._stream.has_status:  # so the clock must tell when the host was late
+                late = now > self._empty_at and not self._idle and bool(samples[0])
+                self._radio.counts["underruns"] += late
+                played_s = count / self._radio.actual["sample_rate_hz"]
+                self._empty_at = max(self._empty_at, now) + played_s
             self._idle = count == left
         if count == left:
             self._late = False

@@ -66,11 +66,6 @@ class Radio(ABC):
         if settings.transmit:
             signals.guard(self)
 
-    @property
-    def reports_underruns(self) -> bool:
-        """Whether the device's own reports reach `counts`."""
-        return True
-
     @contextmanager
     def failures(self) -> Iterator[None]:
         """Turn what a driver throws into a DeviceError."""

@@ -14,10 +14,6 @@ from .soapy_stream import SoapyStream
 class SoapyRadio(Radio):
     stream: SoapyStream
 
-    @property
-    def reports_underruns(self) -> bool:
-        return self.stream.has_status
-
     def acknowledged(self, idle: bool) -> bool:
         self.stream.poll(idle)
         return self.stream.acknowledged()
