@@ -94,9 +94,9 @@ def test_a_recording_of_tx_states_its_rate_and_ends_on_its_last_burst(flag, data
         ("default", {"up": 128, "down": 125}, None, "recorded at another rate, 2.048 MHz"),
         ("default", {"up": 6, "down": 5, "shift": -0.2, "swap": True}, None, "2.4 MHz"),
         ("default", {"up": 12, "down": 5}, 2.4e6, "sent at another rate, 1 MHz"),
-        ("golay-8psk", {}, None, "the profile golay-8psk"),
-        ("wifi", {}, 20e6, "the profile wifi"),
-        ("notched", {"up": 6, "down": 5, "shift": 0.1}, 2.4e6, "the profile notched"),
+        ("golay-8psk", {}, None, "--profile golay-8psk"),
+        ("wifi", {}, 20e6, "--profile wifi"),
+        ("notched", {"up": 6, "down": 5, "shift": 0.1}, 2.4e6, "--profile notched"),
     ],
 )
 def test_the_flags_that_rx_names_receive_the_file(profile, change, stated_hz, cause, data, rng):

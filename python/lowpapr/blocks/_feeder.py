@@ -24,8 +24,7 @@ FULL_SCALE = np.float32(2047 / 2048)
 BURST_PADDING = 32  # a B200's filters stop at the end of a burst with about 18 samples in them
 QUEUE_S = 0.1  # of samples waiting for the sink
 POLL_S = 0.005
-GATHER_S = 0.05  # the longest wait for the rest of a burst, before an idle device gets its start
-FLUSH_MARGIN_S = 0.05
+MARGIN_S = 0.2  # a device with less than this left to send may run dry before a busy host is back
 _BYTES = pmt.intern("bytes")
 
 
@@ -95,7 +94,7 @@ class Feeder(Block):
         if self._joining and len(inputs[0]):
             return self._skip_to_burst(len(inputs[0]))
         samples, backlog, written = inputs[0], self._written - self._taken, 0
-        if backlog > self._queue_len * 3 // 4 or self._gathering(len(samples)):
+        if backlog > self._queue_len * 3 // 4:
             pass
         elif len(samples) or self._padding:
             written = self._fill(samples, outputs[0][: self._queue_len - backlog])
@@ -110,17 +109,19 @@ class Feeder(Block):
         return written
 
     def _gathering(self, count: int) -> bool:
-        """Whether to wait for more samples, as an idle device would run dry within these."""
+        """Whether to wait for the rest of a burst, so that the device cannot run dry within it."""
         if (
-            not 0 < count < self._queue_len // 2
-            or not self._idle()
-            or self._input_ends_after(count)
+            not (self._flushed or self._between_bursts())
+            or count >= self._queue_len // 2
+            or self._timetable.ahead_s() > MARGIN_S
+            or self._upstream_done()
         ):
             return False
-        for tag in self.get_tags_in_window(0, 0, 1, pmt.intern(self._len_tag_key)):
+        key = pmt.intern(self._len_tag_key)
+        for tag in self.get_tags_in_range(0, self._read, self._read + 1, key):
             if pmt.is_integer(tag.value) and pmt.to_long(tag.value) <= count:
                 return False
-        self._gather_until = self._gather_until or time.monotonic() + GATHER_S
+        self._gather_until = self._gather_until or time.monotonic() + MARGIN_S
         return time.monotonic() < self._gather_until
 
     def _skip_to_burst(self, count: int) -> int:
@@ -139,8 +140,8 @@ class Feeder(Block):
                 count = min(self._padding, len(room))
                 room[:count] = 0
                 self._padding -= count
-            elif len(waiting := samples[self._read - read :][: len(room)]):
-                count = self._pass(waiting, room, amounts)
+            elif len(waiting := samples[self._read - read :]) and not self._gathering(len(waiting)):
+                count = self._pass(waiting[: len(room)], room, amounts)
             elif self._flush_due():  # at once, or the end of a short burst would be left behind
                 self._begin_tail()
                 continue
@@ -232,15 +233,11 @@ class Feeder(Block):
     def _between_bursts(self) -> bool:
         return self._burst_end == self._read
 
-    def _idle(self) -> bool:
-        """Whether the device has run out of samples where that does no harm."""
-        return (self._flushed or self._between_bursts()) and self._timetable.ahead_s() < 0
-
     def _flush_due(self) -> bool:
         """Whether the device is about to run dry with the end of a burst still in its buffer."""
         held_s = self._radio.tail / self._rate_hz
         waiting = not self._flushed and self._between_bursts()
-        return waiting and self._timetable.ahead_s() < held_s + FLUSH_MARGIN_S
+        return waiting and self._timetable.ahead_s() < held_s + MARGIN_S
 
     def _has_left(self) -> bool:
         """Whether the device has sent everything, by its driver's word or else by the clock."""

@@ -80,6 +80,8 @@ def _finish_on_air(args: argparse.Namespace, sink: radio_sink, made: int, interr
     if unsent := made - sent["packets"]:
         summary += f"; {unsent} more may not have left"
     link.finish(args, report, summary + link.radio_summary(status))
+    if status["underruns"]:
+        common.warn("an underrun within a burst destroys its packet: lower --rate, or use --repeat")
     if interrupted and args.repeat:
         raise KeyboardInterrupt
     return common.FELL_SHORT if late else common.SUCCESS

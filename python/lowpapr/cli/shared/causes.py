@@ -41,7 +41,7 @@ def _differences(
     """What is not as it was given, and the flags that say so."""
     tuning, causes, flags = found.tuning, [], []
     if found.profile:
-        causes.append(f"it was sent with the profile {found.profile}")
+        causes.append("it was sent with another profile")
         flags.append(f"--profile {found.profile}")
     if tuning.signal_rate_hz != (
         found.plan.sample_rate_hz if found.profile else given.signal_rate_hz
