@@ -15,8 +15,8 @@ DEFAULT_PACKET_BYTES = 1000
 
 # Both come from benchmarks/link_budget.py: what the receiver loses by estimating timing, frequency
 # and channel, and the SNR on the band below which it misses preambles and headers.
-_RECEIVER_LOSS_DB = 0.5
-_HEADER_SNR_DB = -4.5
+_RECEIVER_LOSS_DB = 0.3
+_HEADER_SNR_DB = -3.8
 
 
 @dataclass(frozen=True)

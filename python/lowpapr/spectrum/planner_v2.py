@@ -21,7 +21,7 @@ _EDGE_TAPERS = (8, 12, 16)
 _LONG_SEARCHES = 10
 _QUICK_STEPS = SEARCH_STEPS // 20
 # Enough to lay a sparse set's own zeros, which takes no search.
-_STEPS_A_WORD = 100
+_STEPS_A_WORD = 150
 # The band leaves uncorrelated subcarriers 3 dB of margin. A code may use up 2 dB of it.
 _PAYLOAD_MARGIN_DB = 1.0
 
