@@ -10,11 +10,17 @@ _DISTANCES = (6, 13, 22, 33, 46, 62)  # in points
 _ANGLES = np.radians([0, 180, 90, 270, 30, 330, 150, 210, 60, 300, 120, 240])
 _MARKER_RADIUS = 4.5
 _PASSES = 4
+_DOTS_A_SEGMENT = 25
 
 
-def label_points(axes: Axes, points: Sequence[tuple[float, float, str, str]]) -> None:
+def label_points(
+    axes: Axes,
+    points: Sequence[tuple[float, float, str, str]],
+    lines: Sequence[Sequence[tuple[float, float]]] = (),
+) -> None:
     """Write (x, y, text, colour) as near to its point as it can be without covering anything.
 
+    `lines` are the corners of curves to keep clear of.
     Call it last: it fixes the figure's layout. A label that had to move away gets a line.
     """
     figure: Any = axes.figure
@@ -33,6 +39,11 @@ def label_points(axes: Axes, points: Sequence[tuple[float, float, str, str]]) ->
     leaders = np.linspace(spots[:, None] + directions * _DISTANCES[0], ends, 16, axis=2)
     leaders = np.concatenate([leaders - 0.5, leaders + 0.5], axis=-1)
     markers = np.c_[spots - _MARKER_RADIUS, spots + _MARKER_RADIUS]
+    dots = np.zeros((0, 2))
+    for line in lines:
+        bends = axes.transData.transform(line) / scale
+        dots = np.r_[dots, np.linspace(bends[:-1], bends[1:], _DOTS_A_SEGMENT).reshape(-1, 2)]
+    on_lines = _overlap(boxes, np.c_[dots - 1.5, dots + 1.5])
 
     chosen: dict[int, int] = {}
     for i in list(range(len(points))) * _PASSES:
@@ -41,6 +52,7 @@ def label_points(axes: Axes, points: Sequence[tuple[float, float, str, str]]) ->
         taken = np.r_[np.delete(markers, i, axis=0), boxes[others]]
         cost = (
             distances
+            + on_lines[i]
             + 5 * _overlap(boxes[i], taken)
             + 5 * (sizes[i].prod() - _overlap(boxes[i], frame[None]))
             + 10 * _overlap(boxes[i], leaders[others].reshape(-1, 4))
@@ -55,8 +67,8 @@ def label_points(axes: Axes, points: Sequence[tuple[float, float, str, str]]) ->
         centre = to_data(boxes[i, choice].reshape(2, 2).mean(axis=0) * scale)
         texts[i].set(position=centre, ha="center", va="center")
         if distances[choice] > _DISTANCES[0]:
-            line = to_data(np.array([spots[i], ends[i, choice]]) * scale)
-            axes.plot(*line.T, color=points[i][3], lw=0.5, zorder=1, scalex=False, scaley=False)
+            leader = to_data(np.array([spots[i], ends[i, choice]]) * scale)
+            axes.plot(*leader.T, color=points[i][3], lw=0.5, zorder=1, scalex=False, scaley=False)
 
 
 def _overlap(boxes: np.ndarray, others: np.ndarray) -> np.ndarray:

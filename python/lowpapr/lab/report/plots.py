@@ -38,10 +38,10 @@ _MARKERS = "os^vDPX"
 def tradeoff_figure(rows: Sequence[Row]) -> Figure:
     """Of several back-offs, each link's best is shown."""
     title = f"1% loss of {_traffic(rows)}, with 95% intervals: lower and further right is better"
-    figure, panels = _panels(rows, 1, (7.5, 9), title)
+    figure, panels = _panels(rows, 1, (7.5, 9.5), title)
     labels = []
     for (axes,), group in panels:
-        kinds, points = _best_by_kind(group), []
+        kinds, points, lines = _best_by_kind(group), [], []
         for kind, (marker, colour) in _KINDS.items():
             if records := kinds.get(kind):
                 style = {"marker": marker, "color": colour, "ls": "none", "label": kind}
@@ -50,8 +50,9 @@ def tradeoff_figure(rows: Sequence[Row]) -> Figure:
         for series, (label, marker, colour) in _SERIES.items():
             if records := kinds.get(series):
                 style = {"marker": marker, "color": colour, "alpha": 0.7}
-                label = f"{label}, with our outer code" if len(records) > 1 else _name(records[0])
+                label = f"{label}, our outer code" if len(records) > 1 else _name(records[0])
                 _draw(axes, records, "bits_per_hz", "peak_ebn0_db", label=label, **style)
+                lines.append([(r["bits_per_hz"], r["peak_ebn0_db"]) for r in records])
         axes.set(xlabel="Payload rate (bit/s/Hz)", ylabel="Peak Eb/N0 (dB)")
         if kinds:
             axes.set_xscale("log")
@@ -60,11 +61,11 @@ def tradeoff_figure(rows: Sequence[Row]) -> Figure:
             axes.xaxis.set_minor_formatter(NullFormatter())
             rates = [record["bits_per_hz"] for records in kinds.values() for record in records]
             axes.set_xlim(min(rates) / 1.5, max(rates) * 1.5)
-            axes.legend(loc="upper left", fontsize="small")
-            labels.append((axes, points))
-    for axes, points in labels:
+            axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.07), ncol=2, fontsize="small")
+            labels.append((axes, points, lines))
+    for axes, points, lines in labels:
         if points:
-            label_points(axes, points)
+            label_points(axes, points, lines)
     return figure
 
 
