@@ -16,9 +16,9 @@ from gnuradio.lowpapr.lab.baselines.ldpc import CARRIERS, LdpcBaseline, Waveform
 from gnuradio.lowpapr.lab.runner.studies import PEAK_SHARE
 from gnuradio.lowpapr.measure.pmepr import decibels, power_of
 
-BITS_A_SUBCARRIER = [Fraction(1, 3), Fraction(1, 2), 1, Fraction(3, 2), 2, 3, 4]
+BITS_A_SUBCARRIER = [Fraction(bits) for bits in ("1/3", "1/2", "1", "3/2", "2", "3", "4")]
 # The outer code's rate, and its Eb/N0 in dB for 1% loss of 100 bytes: benchmarks/outer_code.py.
-THRESHOLDS = [(1 / 4, 0.36), (1 / 2, 1.36), (3 / 4, 2.72), (6 / 7, 3.8)]
+RATES, THRESHOLDS_DB = [1 / 4, 1 / 2, 3 / 4, 6 / 7], [0.36, 1.36, 2.72, 3.8]
 SYMBOLS, SYMBOLS_WITH_NOISE = 1500, 300
 
 
@@ -28,7 +28,7 @@ def information(llrs: np.ndarray) -> float:
 
 
 def needed_information(rate: float) -> float:
-    mean = 4 * rate * 10 ** (np.interp(rate, *zip(*THRESHOLDS, strict=True)) / 10)
+    mean = 4 * rate * 10 ** (np.interp(rate, RATES, THRESHOLDS_DB) / 10)
     return information(np.random.default_rng(1).normal(mean, (2 * mean) ** 0.5, 200_000))
 
 
@@ -56,7 +56,8 @@ def peak_ebn0_db(waveform: Waveform, needed: float) -> float:
 
 def tune(waveform: Waveform) -> tuple[float, Waveform]:
     """Walk downhill in each setting that the waveform has, until neither moves."""
-    needed, scores = needed_information(float(waveform.rate)), {}
+    needed = needed_information(float(waveform.rate))
+    scores: dict[Waveform, float] = {}
     steps = {"shaping": 0.04} if waveform.spread else {}
     steps |= {} if waveform.clip_db is None else {"clip_db": 1.0}
     while True:
@@ -82,7 +83,7 @@ def main() -> None:
                 1.5 * bits // 1 if clipped else None,
             )
             for width in (1, 2, 4, 6)
-            if 1 / 4 <= (rate := Fraction(bits) / width) <= 9 / 10
+            if 1 / 4 <= (rate := bits / width) <= 9 / 10
         ]
         score, best = min(map(tune, starts), key=lambda found: found[0])
         print(f"{score:5.2f} dB  {best}", flush=True)

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from support import ROOT
 
-with (ROOT / "docs/tradeoff.csv").open(newline="") as file:
+with (ROOT / "docs/tradeoff.csv").open(encoding="utf-8", newline="") as file:
     ROWS = list(csv.DictReader(file))
 
 
@@ -35,8 +35,9 @@ def test_the_winners_are_those_that_the_manual_names():
 
 
 def test_labels_cover_neither_each_other_nor_a_point():
-    places = [(float(r["bits_per_hz"]), float(r["peak_ebn0_db"]), r["link"], "k") for r in ROWS]
-    points = [place for place, row in zip(places, ROWS, strict=True) if row["sync"] == "ideal"]
+    in_series = {name for name, baseline in BASELINES.items() if baseline.series}
+    rows = [row for row in ROWS if row["sync"] == "ideal" and row["link"] not in in_series]
+    points = [(float(r["bits_per_hz"]), float(r["peak_ebn0_db"]), r["link"], "k") for r in rows]
     axes = Figure(figsize=(7, 7.5), layout="constrained").subplots()
     axes.semilogx([point[0] for point in points], [point[1] for point in points], "o")
     label_points(axes, points)

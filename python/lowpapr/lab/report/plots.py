@@ -49,9 +49,9 @@ def tradeoff_figure(rows: Sequence[Row]) -> Figure:
                 points += [(r["bits_per_hz"], r["peak_ebn0_db"], _name(r), colour) for r in records]
         for series, (label, marker, colour) in _SERIES.items():
             if records := kinds.get(series):
-                style = {"marker": marker, "color": colour, "alpha": 0.7}
+                style = {"marker": marker, "color": colour}
                 label = f"{label}, our outer code" if len(records) > 1 else _name(records[0])
-                _draw(axes, records, "bits_per_hz", "peak_ebn0_db", label=label, **style)
+                _draw(axes, records, "bits_per_hz", "peak_ebn0_db", label=label, alpha=0.7, **style)
                 lines.append([(r["bits_per_hz"], r["peak_ebn0_db"]) for r in records])
         axes.set(xlabel="Payload rate (bit/s/Hz)", ylabel="Peak Eb/N0 (dB)")
         if kinds:
