@@ -1,14 +1,34 @@
-"""The receiver's front end: it keeps the stream's recent samples and finds the bursts in them."""
+"""The receiver's front end: it keeps the stream's recent samples and finds the bursts in them.
 
-from typing import Protocol
+docs/synchronisation.md has the equations, and lib/rx/front_end the kernels.
+"""
 
+from typing import NamedTuple, Protocol
+
+from ...kernels import front_end as kernel
 from ..preamble import Preamble
 from ..tx.modulator import Samples
-from .acquisition import Acquisition, Sync
-from .detector import Candidate, Detector
 from .history import History
 
-__all__ = ["BurstSamples", "FrontEnd", "Sync"]
+# The detector's threshold for each frame version, in standard deviations of the coherence of noise.
+# Version 2 decodes deeper in the noise. A lower threshold costs only time.
+THRESHOLDS = {1: 3.1, 2: 2.5}
+
+
+class Sync(NamedTuple):
+    """Where a burst lies.
+
+    Attributes:
+        position: Its first sample, by the strongest path.
+        centre: Its first sample, by the middle of all paths.
+        offset: Its frequency offset, in subcarriers.
+        canceller: Follows the steady tones on its subcarriers, if there are any.
+    """
+
+    position: int
+    centre: int
+    offset: float
+    canceller: kernel.ToneCanceller | None = None
 
 
 class BurstSamples(Protocol):
@@ -26,13 +46,9 @@ class FrontEnd:
     """
 
     def __init__(self, preamble: Preamble) -> None:
-        self._period = preamble.plan.fft_len
-        self._detector = Detector(preamble)
-        self._acquisition = Acquisition(preamble)
-        self.margin = 2 * (self._acquisition.reach + 2 * preamble.plan.symbol_len)
-        self._history = History(2 * self.margin - self._detector.oldest)
-        self._candidates: list[Candidate] = []
-        self._latest: list[Sync] = []
+        self._finder = kernel.BurstFinder(kernel_preamble(preamble), THRESHOLDS[preamble.plan.version])
+        self.margin = 2 * (self._finder.reach() + 2 * preamble.plan.symbol_len)
+        self._history = History(self.margin - self._finder.oldest())
 
     @property
     def end(self) -> int:
@@ -41,28 +57,30 @@ class FrontEnd:
 
     def push(self, samples: Samples) -> list[Sync]:
         """Append up to 65,536 samples, and return the new bursts in order."""
-        history, acquisition = self._history, self._acquisition
-        history.append(samples)
-        waiting = self._candidates + self._detector.scan(history)
-        ready = [c for c in waiting if c.position + acquisition.lookahead <= history.end]
-        self._candidates = waiting[len(ready) :]
-        found = []
-        for sync in acquisition.refine(history, ready) if ready else ():
-            # Two candidates may lead to one burst.
-            if not any(
-                abs(sync.centre - other.centre) < self._period / 2
-                and abs(sync.offset - other.offset) < 0.25
-                for other in self._latest
-            ):
-                self._latest = [*self._latest[-3:], sync]
-                found.append(sync)
-        return found
+        self._history.append(samples)
+        found = self._finder.scan(self._history.held(), self._history.start)
+        return list(map(Sync._make, found))
 
     def forget(self, before: int) -> None:
         """Say that the readers need nothing before this position."""
-        own = min([self._detector.oldest, *(c.position for c in self._candidates)])
-        self._history.forget(min(before, own - self._acquisition.reach) - self.margin)
+        self._history.forget(min(before, self._finder.oldest()) - self.margin)
 
     def samples_of(self, sync: Sync) -> BurstSamples:
-        """Where the reader of a burst from the latest push gets its samples."""
-        return self._history
+        """Where the reader of a burst gets its samples."""
+        return _Cleaned(self._history, sync.canceller) if sync.canceller else self._history
+
+
+class _Cleaned(NamedTuple):
+    history: History
+    canceller: kernel.ToneCanceller
+
+    def span(self, first: int, count: int) -> Samples:
+        return self.canceller.clean(self.history.held(), self.history.start, first, count)
+
+
+def kernel_preamble(preamble: Preamble) -> kernel.Preamble:
+    """A preamble as the kernels take it."""
+    plan, subcarriers = preamble.plan, preamble.band.carriers
+    return kernel.Preamble(
+        plan.fft_len, preamble.length, plan.cp_len, plan.taper, subcarriers, preamble.chips
+    )
