@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from support.abuse import abuse, noise
 
@@ -45,5 +46,7 @@ def check(kernel):
     check_shape(kernel, 7, 70, 33, [-7, 2, 2, 6])
     stream, bursts = check_shape(kernel, 32, 200, 8, list(range(-12, 12)))
     canceller = next(canceller for *_, canceller in bursts if canceller)
+    with pytest.raises(TypeError):  # only a finder makes one
+        abuse(kernel.ToneCanceller)
     abuse(canceller.clean, stream, -20_000, 400, 700)
     abuse(kernel.copy_finite, noise(21), noise(21))
