@@ -72,8 +72,9 @@ class Acquisition:
     def fold(self, stream, position, fraction):
         size, periods = self.size, int(self.length / self.size + 0.5)
         blocks = cut(stream, position - size // 2, (periods + 1) * size).reshape(-1, size) + 0j
-        blocks -= blocks.mean(axis=1, keepdims=True)
-        blocks /= blocks.std(axis=1, keepdims=True) + 1e-15
+        weights = np.array([1 / power if power > 1e-30 else 0 for power in blocks.var(axis=1)])
+        blocks -= np.average(blocks.mean(axis=1), weights=weights)
+        blocks *= np.sqrt(weights)[:, None]
         blocks[[0, -1]] *= (np.array([np.arange(size), np.arange(size)[::-1]]) + 0.5) / size
         steps = (1 + periods // 8) * (periods >= 5)
         trials = fraction + np.arange(-steps, steps + 1) / (2 * periods)

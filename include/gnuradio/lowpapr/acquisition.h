@@ -52,7 +52,7 @@ private:
     float least_sum_, least_peak_, sure_coherence_;
     Fft forward_, inverse_;
     std::vector<Sample> matched_, blocks_, ramp_, spectrum_;
-    std::vector<float> taper_, powers_, ranked_, reachable_, used_;
+    std::vector<float> gains_, taper_, powers_, ranked_, reachable_, used_;
 };
 
 /// Where a burst lies.

@@ -33,12 +33,14 @@ public:
     std::vector<Candidate> scan(const Stream& stream);
 
 private:
-    /// The mean coherence of the subcarriers, at the shift that makes it largest.
+    /// The mean coherence of the subcarriers at each shift, and the largest squared magnitude.
     struct Score {
-        Sample coherence;
-        int shift;
+        std::array<float, 2 * max_offset + 1> re, im;
+        float peak;
+
+        Sample at(int shift) const { return {re[shift], im[shift]}; }
+        int best_shift() const;
     };
-    using Shifts = std::array<Sample, 2 * max_offset + 1>;
 
     Position start_of(Position hop) const;
     float* spectrum_at(Position hop);
@@ -46,8 +48,8 @@ private:
     void transform(const Sample* samples);
     float accumulate();
     float ceiling(float strongest) const;
-    Shifts coherences(float ceiling);
-    Score score(const Sample* samples);
+    void average(float ceiling, Score& score);
+    void measure(const Sample* samples);
     bool is_peak(Position hop);
     bool is_confirmed(Position hop);
 
@@ -67,7 +69,7 @@ private:
     std::vector<Score> scores_;
     int product_slot_ = 0;
     /// The products' sums: rows of real parts, imaginary parts and powers.
-    std::vector<float> sums_;
+    std::vector<float> sums_, lap_;
     Position hop_ = -1;
 };
 

@@ -58,7 +58,8 @@ Detector::Detector(const Preamble& preamble, float threshold)
     for (int n = 0; n < period_; ++n)
         window_.insert(window_.end(), 2, std::sin(two_pi / 2 * (n + 0.5) / period_));
     band_.resize(stride_);
-    products_.resize(std::size_t(pairs_) * 3 * stride_);
+    products_.resize(std::size_t(pairs_ + 1) * 3 * stride_);
+    lap_.resize(3 * stride_);
     sums_.resize(3 * stride_);
     std::size_t remembered = 1;
     while (remembered < std::size_t(pairs_ + 3 + neighbours))
@@ -105,31 +106,34 @@ void Detector::transform(const Sample* samples) {
     }
 }
 
-/// Sums the latest products anew, since a running sum would keep the rounding errors of a strong
-/// burst. Returns the largest power.
+/// Sums the latest products, and returns the largest power.
+///
+/// A running sum would keep the rounding errors of a strong burst, so nothing is subtracted. The
+/// sum is that of the ring's present lap, plus a tail of the lap before, added up when that ended.
 float Detector::accumulate() {
-    const int stride = stride_, pairs = pairs_;
+    const int stride = stride_, row = 3 * stride;
     const float *late = spectrum_at(hop_), *early = spectrum_at(hop_ - 2);
-    product_slot_ = product_slot_ + 1 < pairs ? product_slot_ + 1 : 0;
-    float *ring = products_.data(), *sums = sums_.data();
-    const int newest = product_slot_ * 3 * lanes;
+    float *newest = &products_[product_slot_ * row], *lap = lap_.data(), *sums = sums_.data();
+    const auto add = [&](int i, const Lanes& product) {
+        lanes_at(newest + i) = product;
+        lanes_at(sums + i) = (lanes_at(lap + i) += product) + lanes_at(newest + row + i);
+    };
     Lanes largest{};
     for (int i = 0; i < stride; i += lanes) {
         Lanes re{}, im{}, power{};
         add_product(early + i, late + i, stride, re, im, power);
-        lanes_at(ring + newest) = re;
-        lanes_at(ring + newest + lanes) = im;
-        lanes_at(ring + newest + 2 * lanes) = power;
-        re = im = power = Lanes{};
-        for (int pair = 0; pair < pairs; ++pair, ring += 3 * lanes) {
-            re += lanes_at(ring);
-            im += lanes_at(ring + lanes);
-            power += lanes_at(ring + 2 * lanes);
-        }
-        lanes_at(sums + i) = re;
-        lanes_at(sums + stride + i) = im;
-        lanes_at(sums + 2 * stride + i) = power;
+        add(i, re);
+        add(stride + i, im);
+        add(2 * stride + i, power);
+        power = lanes_at(sums + 2 * stride + i);
         largest = power > largest ? power : largest;
+    }
+    if (++product_slot_ == pairs_) {
+        product_slot_ = 0;
+        std::fill(lap_.begin(), lap_.end(), 0.0f);
+        float* ring = products_.data();
+        for (int i = (pairs_ - 1) * row - lanes; i >= row; i -= lanes)
+            lanes_at(ring + i) += lanes_at(ring + i + row);
     }
     return highest(largest);
 }
@@ -149,14 +153,15 @@ float Detector::ceiling(float strongest) const {
 }
 
 /// The mean coherence of the subcarriers, at each shift.
-Detector::Shifts Detector::coherences(float ceiling) {
+void Detector::average(float ceiling, Score& score) {
     const int stride = stride_;
     float *re = sums_.data(), *im = re + stride;
     const float *power = im + stride, *mask = mask_.data();
+    const float scale = 2.0f / subcarriers_;
     Lanes sum_re{}, sum_im{};
     for (int i = 0; i < stride; i += lanes) {
         const Lanes inverse = 1 / (lanes_at(power + i) + tiny), limit = ceiling * inverse;
-        const Lanes weight = inverse * (limit < 1 ? limit * limit : Lanes{} + 1);
+        const Lanes weight = scale * inverse * (limit < 1 ? limit * limit : Lanes{} + 1);
         sum_re += (lanes_at(re + i) *= weight) * lanes_at(mask + i);
         sum_im += (lanes_at(im + i) *= weight) * lanes_at(mask + i);
     }
@@ -171,31 +176,31 @@ Detector::Shifts Detector::coherences(float ceiling) {
         lanes_at(steps_re + i) = step_re;
         lanes_at(steps_im + i) = step_im;
     }
-    const float scale = 2.0f / subcarriers_;
-    Shifts result;
-    result[0] = Sample(total(sum_re), total(sum_im)) * scale;
-    for (int shift = 1; shift < shifts; ++shift)
-        result[shift] =
-            result[shift - 1] + Sample(steps_re[shift - 1], steps_im[shift - 1]) * scale;
-    return result;
+    float x = score.re[0] = total(sum_re), y = score.im[0] = total(sum_im);
+    float peak = x * x + y * y;
+    for (int shift = 1; shift < shifts; ++shift) {
+        score.re[shift] = x += steps_re[shift - 1];
+        score.im[shift] = y += steps_im[shift - 1];
+        peak = std::max(peak, x * x + y * y);
+    }
+    score.peak = peak;
 }
 
-LOWPAPR_DISPATCH Detector::Score Detector::score(const Sample* samples) {
-    transform(samples);
-    const Shifts all = coherences(ceiling(accumulate()));
-    float largest = 0;
+int Detector::Score::best_shift() const {
     int best = 0;
-    for (int shift = 0; shift < shifts; ++shift) {
-        const float size = std::norm(all[shift]);
-        best += (size > largest) * (shift - best); // a branch here would be unpredictable
-        largest = std::max(largest, size);
-    }
-    return {all[best], best};
+    for (int shift = 1; shift < shifts; ++shift)
+        best = std::norm(at(shift)) > std::norm(at(best)) ? shift : best;
+    return best;
+}
+
+LOWPAPR_DISPATCH void Detector::measure(const Sample* samples) {
+    transform(samples);
+    average(ceiling(accumulate()), score_at(hop_));
 }
 
 /// Coherence must also have risen within a preamble's length, which that of a tone never does.
 bool Detector::is_peak(Position hop) {
-    const auto size = [&](int step) { return std::norm(score_at(hop + step).coherence); };
+    const auto size = [&](int step) { return score_at(hop + step).peak; };
     const float peak = size(0), least = (threshold_ - peak_allowance) * deviation_;
     if (!(peak > least * least))
         return false;
@@ -223,8 +228,10 @@ LOWPAPR_DISPATCH bool Detector::is_confirmed(Position hop) {
         lanes_at(&sums_[2 * stride + i]) = power;
         largest = power > largest ? power : largest;
     }
-    const auto [first, shift] = score_at(hop);
-    const Sample second = coherences(ceiling(highest(largest)))[shift];
+    Score farther;
+    average(ceiling(highest(largest)), farther);
+    const int shift = score_at(hop).best_shift();
+    const Sample first = score_at(hop).at(shift), second = farther.at(shift);
     const float agreement = std::real(second * std::conj(first * first)) / std::norm(first);
     // Each counts by its number of independent products.
     const float weight = pairs_ > 2 ? pairs_ / (pairs_ + 2.0f) : 0;
@@ -235,9 +242,9 @@ std::vector<Candidate> Detector::scan(const Stream& stream) {
     stream.require(start_of(hop_), stream.end);
     std::vector<Candidate> found;
     for (; start_of(hop_) + period_ <= stream.end; ++hop_) {
-        score_at(hop_) = score(stream.at(start_of(hop_)));
+        measure(stream.at(start_of(hop_)));
         if (const Position hop = hop_ - neighbours; is_peak(hop) && is_confirmed(hop)) {
-            const Sample peak = score_at(hop).coherence;
+            const Sample peak = score_at(hop).at(score_at(hop).best_shift());
             found.push_back({oldest(), std::arg(peak) / two_pi, std::abs(peak)});
         }
     }

@@ -29,7 +29,7 @@ OffsetSearch::OffsetSearch(const Preamble& preamble)
     : period_(preamble.checked().fft_len), periods_((preamble.length + period_ / 2) / period_),
       subcarriers_(preamble.subcarriers.size()), window_(preamble), forward_(period_, Fft::forward),
       inverse_(period_, Fft::inverse), matched_(period_), blocks_((periods_ + 1) * period_),
-      ramp_(period_), spectrum_(2 * period_), taper_(blocks_.size(), 1), powers_(period_),
+      ramp_(period_), spectrum_(2 * period_), gains_(periods_ + 1), taper_(blocks_.size(), 1), powers_(period_),
       reachable_(period_), used_(period_) {
     for (int n = 0; n < period_; ++n)
         taper_[n] = taper_.rbegin()[n] = (n + 0.5f) / period_;
@@ -50,12 +50,21 @@ OffsetSearch::OffsetSearch(const Preamble& preamble)
 /// Copies the periods to `blocks_` with no DC and equal power, since one may hold the end of a far
 /// stronger burst. The first and the last are tapered, which keeps a tone from leaking far.
 void OffsetSearch::level(const Sample* samples) {
-    for (int first = 0; first <= periods_ * period_; first += period_) {
-        Sample* block = &blocks_[first];
-        subtract(samples + first, sum(samples + first, period_) / float(period_), period_, block);
-        const float gain = 1 / std::sqrt(energy(block, period_) / period_ + tiny);
-        weigh(&taper_[first], gain, period_, block);
+    // One DC for all, since steps between the periods' means would spread a tone near DC.
+    std::complex<double> dc = 0;
+    double weights = tiny;
+    for (int p = 0; p <= periods_; ++p) {
+        const Sample mean = sum(samples + p * period_, period_) / float(period_);
+        subtract(samples + p * period_, mean, period_, ramp_.data());
+        const float variance = energy(ramp_.data(), period_) / period_;
+        const double weight = variance > tiny ? 1 / variance : 0;
+        gains_[p] = std::sqrt(weight);
+        dc += weight * std::complex<double>(mean);
+        weights += weight;
     }
+    subtract(samples, Sample(dc / weights), blocks_.size(), blocks_.data());
+    for (int p = 0; p <= periods_; ++p)
+        weigh(&taper_[p * period_], gains_[p], period_, &blocks_[p * period_]);
 }
 
 /// The spectrum of the periods' sum. Its powers are left in `powers_`.

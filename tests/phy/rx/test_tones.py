@@ -7,7 +7,7 @@ from gnuradio.lowpapr.phy.burst import burst_format
 from gnuradio.lowpapr.phy.rx.front_end import FrontEnd
 
 from support import front_end_reference as reference
-from support.channel import mean_power
+from support.channel import add_noise, mean_power, noise_power, random_packets, receive, transmit
 from support.preambles import FOUR_PIECES, find, make_preamble, make_stream, missed, tone
 
 PREAMBLE = make_preamble()
@@ -64,7 +64,7 @@ def test_a_changing_tone_is_followed(change, rng):
     assert np.median(errors) < -21
 
 
-@pytest.mark.parametrize("name", ["on a subcarrier", "strong", "two"])
+@pytest.mark.parametrize("name", ["on a subcarrier", "strong", "near DC", "two"])
 def test_bursts_are_found_deep_in_the_noise_under_tones(name, rng):
     samples, *truth = make_stream(PREAMBLE, 300, -4, rng)
     assert missed(PREAMBLE, find(PREAMBLE, samples + tones(name, len(samples))), *truth) <= 4
@@ -86,6 +86,25 @@ def test_a_clean_burst_is_left_as_it_is(preamble, rng):
         syncs = find(preamble, make_stream(preamble, 100, snr_db, rng, paths)[0])
         assert len(syncs) > 50
         assert not any(sync.canceller for sync in syncs)
+
+
+@pytest.mark.parametrize("name", ["on a subcarrier", "between two", "near DC", "two"])
+@pytest.mark.parametrize(
+    "profile",
+    [
+        "default",
+        "qam-golay-64",
+        {"version": 2, "code": {"family": "golay", "m": 6}, "fec": "1/2"},
+        {"version": 2, "code": {"family": "dft-spread", "order": 16}, "fec": "1/2", "peak": 4},
+    ],
+    ids=["default", "64-QAM Golay", "version 2 Golay", "version 2 16-QAM"],
+)
+def test_tones_cost_no_packet(profile, name, rng):
+    plan, packets = lowpapr.load_plan(profile), random_packets(10, 100, rng)
+    samples = np.concatenate(transmit(plan, packets))
+    power = mean_power(samples)
+    samples = samples + tones(name, len(samples)) * np.sqrt(power / BURST_POWER)
+    assert receive(plan, add_noise(samples, noise_power(plan, power, 25), rng)) == packets
 
 
 def test_cleaned_samples_are_the_same_however_they_are_cut(rng):
