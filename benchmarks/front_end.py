@@ -8,6 +8,7 @@ import ctypes.util
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +27,9 @@ BANDS = {
     "64 around DC": preambles.make_preamble(),
     "64, 4 symbols": preambles.make_preamble(symbols=4),
     "64 in four pieces": preambles.make_preamble(preambles.FOUR_PIECES),
+    "32, 7 symbols": preambles.make_preamble(range(-16, 16), 7, 64),
     "32, 10 symbols": preambles.make_preamble(range(-16, 16), 10, 64),
+    "16, 10 symbols": preambles.make_preamble(range(-8, 8), 10, 32, 8),
     "16, 20 symbols": preambles.make_preamble(range(-8, 8), 20, 32, 8),
     "8, 40 symbols": preambles.make_preamble(range(-4, 4), 40, 32, 8),
     "1,000, 4 symbols": preambles.make_preamble(range(-500, 500), 4, 2048, 256),
@@ -39,7 +42,9 @@ TRIALS = [
     ("64 around DC", -4, 1, 15, 5),
     ("64, 4 symbols", -4, 1, None, 5),
     ("64 in four pieces", -4, 1, None, 10),
+    ("32, 7 symbols", -4, 1, None, 3),
     ("32, 10 symbols", -4, 1, None, 3),
+    ("16, 10 symbols", -4, 1, None, 1),
     ("16, 20 symbols", -4, 1, None, 3),
     ("8, 40 symbols", -4, 1, None, 2),
     ("1,000, 4 symbols", -4, 1, None, 1),
@@ -74,7 +79,7 @@ def stages(preamble: Any, samples: Any, tone: Any) -> list[tuple[str, float, flo
     stream, target = np.pad(samples, (lead, 0)), np.empty(1 << 16, np.complex64)
     pieces = samples[: len(samples) >> 16 << 16].reshape(-1, 1 << 16)
     storing = least_seconds(lambda: [kernel.copy_finite(piece, target) for piece in pieces])
-    copying = least_seconds(lambda: [np.copyto(target, piece) for piece in pieces])
+    copying = least_seconds(lambda: list(map(partial(np.copyto, target), pieces)))
     detection = least_seconds(lambda: kernel.Detector(*arguments).scan(stream, -lead))
     both = least_seconds(lambda: kernel.BurstFinder(*arguments).scan(stream, -lead))
     finder = kernel.BurstFinder(*arguments)

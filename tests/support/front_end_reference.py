@@ -177,7 +177,10 @@ def cancel_tone(preamble, stream, segment_first, segment_length, start):
     slope = rest / count * (2 * size / segment_length) ** 2
     covariance = np.tile(np.diag([rest / count + slope * (lag / size) ** 2, slope]), (3, 1, 1))
     noise = np.multiply.outer([1e-7, 1e-4, 1e-2], np.diag([1, 1e-3])) * abs(amplitude) ** 2
-    values, rates = np.full(3, amplitude * turn(cycles * lag)), np.full(3, 2 * np.pi * cycles * size)
+    values, rates = (
+        np.full(3, amplitude * turn(cycles * lag)),
+        np.full(3, 2 * np.pi * cycles * size),
+    )
     costs, cleaned, advance = np.zeros(3), stream.astype(complex), np.array([[1, 1], [0, 1]])
     for first in range(origin, len(stream) - size + 1, size):
         best, block = costs.argmin(), cleaned[first : first + size]

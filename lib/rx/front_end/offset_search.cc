@@ -29,8 +29,8 @@ OffsetSearch::OffsetSearch(const Preamble& preamble)
     : period_(preamble.checked().fft_len), periods_((preamble.length + period_ / 2) / period_),
       subcarriers_(preamble.subcarriers.size()), window_(preamble), forward_(period_, Fft::forward),
       inverse_(period_, Fft::inverse), matched_(period_), blocks_((periods_ + 1) * period_),
-      ramp_(period_), spectrum_(2 * period_), gains_(periods_ + 1), taper_(blocks_.size(), 1), powers_(period_),
-      reachable_(period_), used_(period_) {
+      ramp_(period_), spectrum_(2 * period_), gains_(periods_ + 1), taper_(blocks_.size(), 1),
+      powers_(period_), reachable_(period_), used_(period_) {
     for (int n = 0; n < period_; ++n)
         taper_[n] = taper_.rbegin()[n] = (n + 0.5f) / period_;
     for (int k = 0; k < subcarriers_; ++k) {

@@ -46,7 +46,9 @@ class FrontEnd:
     """
 
     def __init__(self, preamble: Preamble) -> None:
-        self._finder = kernel.BurstFinder(kernel_preamble(preamble), THRESHOLDS[preamble.plan.version])
+        self._finder = kernel.BurstFinder(
+            kernel_preamble(preamble), THRESHOLDS[preamble.plan.version]
+        )
         self.margin = 2 * (self._finder.reach() + 2 * preamble.plan.symbol_len)
         self._history = History(self.margin - self._finder.oldest())
 
