@@ -1,8 +1,9 @@
-"""Words a second of each family's encoder and decoder, on one core.
+"""Codewords per second of each family's encoder and decoder, on one core.
 
 ./dev run python benchmarks/codes.py
 """
 
+import functools
 import time
 from collections.abc import Callable
 
@@ -18,6 +19,7 @@ PARAMETERS: dict[str, dict[str, object]] = {
     "reed-muller": {"m": 6, "r": 3},
     "rudin-shapiro": {"radix": 4, "m": 3},
     "sparse": {"m": 7, "restricted": [4]},
+    "dft-spread": {"order": 16},
 }
 
 
@@ -40,13 +42,20 @@ def row(code: lowpapr.Code) -> list[str]:
         if (code.decode(limit) != bits).any(axis=1).mean() >= 0.01:
             break
     clean = words + noise * np.float32(10 ** (-15 / 20))
-    jobs = [(code.encode, bits), (code.decode, clean), (code.decode, limit)]
+    soft = functools.partial(code.decode_soft, noise_power=10 ** (-snr_db / 10))
+    jobs = [(code.encode, bits), (code.decode, clean), (code.decode, limit), (soft, limit)]
     return [repr(code), *(thousands_a_second(*job) for job in jobs)]
 
 
 def main() -> None:
     codes = [lowpapr.make_code(family, **PARAMETERS.get(family, {"m": 6})) for family in FAMILIES]
-    header = ["Thousands of words a second", "Encode", "Decode at 15 dB", "At 1% word errors"]
+    header = [
+        "Thousands of codewords per second",
+        "Encode",
+        "Decode at 15 dB",
+        "At 1% errors",
+        "Soft, there",
+    ]
     print_table(map(row, codes), header)
 
 

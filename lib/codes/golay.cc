@@ -30,6 +30,8 @@ GolayCodec::GolayCodec(int m, int order) : m_(m), order_(order) {
     }
     for (int rank = 0; rank < 1 << path_bits_ && 1 << path_bits_ <= max_listed_paths; ++rank)
         paths_.push_back(path_of_rank(rank, m));
+    for (int rank = 0; rank < 1 << path_bits_; rank += factorial(m - 2))
+        starts_ = std::max(starts_, path_of_rank(rank, m)[0] + 1);
     std::vector<std::uint8_t> table(8 * blocks());
     for (int k = 0; k < m; ++k) {
         for (std::size_t i = 0; i < table.size(); ++i)
@@ -38,10 +40,11 @@ GolayCodec::GolayCodec(int m, int order) : m_(m), order_(order) {
         std::memcpy(&variables_[k * blocks()], table.data(), table.size());
     }
     for (int depth = 0; depth + 1 < m; ++depth) {
-        // The Wilson-Hilferty quantile at 3.7 sigma. Fading leaves 0.6 of the degrees of freedom.
+        // The Wilson-Hilferty quantile at 2.7 sigma. Fading leaves 0.6 of the degrees of freedom.
+        // From 2 to 3.7 sigma, the same number of 450,000 QPSK words of 64 chips went wrong.
         const int chips = length() >> (depth + 1);
         const float spread = 1 / (9 * 0.6f * (chips - 1));
-        const float root = std::max(1 - spread - 3.7f * std::sqrt(spread), 0.0f);
+        const float root = std::max(1 - spread - 2.7f * std::sqrt(spread), 0.0f);
         noise_shares_[depth] = root * root * root * (chips - 1) / chips;
     }
 }
@@ -127,9 +130,12 @@ void GolayCodec::decode(const Chip* matched, std::size_t count, int width,
     const ListLimits limits{width, 1, 0};
     limits.check();
     FoldingSearch search(*this, limits);
-    for (std::size_t row = 0; row < count; ++row, matched += length()) {
-        std::uint64_t message;
-        if (!read_off(matched, message))
+    for (std::size_t row = 0, failures = 0; row < count; ++row, matched += length()) {
+        // In noise, reading off is wasted, so after two failures only every eighth row is tried.
+        std::uint64_t message = 0;
+        failures =
+            (failures < 2 || failures % 8 == 0) && read_off(matched, message) ? 0 : failures + 1;
+        if (failures)
             message = search.run(matched).best(0);
         for (int k = this->bits(); k--;)
             *bits++ = message >> k & 1;

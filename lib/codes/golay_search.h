@@ -101,7 +101,7 @@ private:
     /// Some slack in the number of guesses kept lets a threshold take the place of sorting.
     int widest() const { return limits_.width + limits_.width / 4; }
 
-    /// Scales the input into a safe range and starts a path at each variable.
+    /// Scales the input into a safe range and starts the paths.
     bool load(const Chip* matched) {
         const float* parts = reinterpret_cast<const float*>(matched);
         float* scaled = reinterpret_cast<float*>(b_.input.data());
@@ -123,14 +123,14 @@ private:
         }
         unit_ = 2.0 * total;
         Level& ends = b_.ends;
-        ends.count = m_;
-        for (int first = 0; first < m_; first += group) {
+        ends.count = codec_.starts_;
+        for (int first = 0; first < ends.count; first += group) {
             int bits[group];
             for (int lane = 0; lane < group; ++lane) {
-                const int end = std::min(first + lane, m_ - 1);
+                const int end = std::min(first + lane, ends.count - 1);
                 bits[lane] = 1 << end;
                 ends.states[first + lane] = {move_forward(0x9876543210, end, 0), 0,
-                                             first + lane < m_ ? energy : absent};
+                                             first + lane < ends.count ? energy : absent};
             }
             float* chips = &ends.chips[2 * first * length_];
             for (int i = 0, half = length_ / 2; i < half; ++i) {
@@ -220,8 +220,15 @@ private:
         int* kept = b_.kept.data();
         for (int i = 0, n = 0; n < count; i += lanes::width) {
             const lanes::Ints above = lanes::load(energies + i) > low;
-            for (unsigned left = lanes::bit_mask(above); left; left &= left - 1)
-                kept[n++] = i + __builtin_ctz(left);
+            // Most vectors keep two guesses at most, and those take no branch.
+            unsigned left = lanes::bit_mask(above);
+            do {
+                for (int twice = 0; twice < 2; ++twice) {
+                    kept[n] = i + __builtin_ctz(left | 1u << lanes::width);
+                    n += left != 0;
+                    left &= left - 1;
+                }
+            } while (left);
         }
         if (count > most)
             std::nth_element(kept, kept + most, kept + count,
@@ -248,7 +255,7 @@ private:
     /// The energy that a fold at `depth` needs to lead to a word above the list's floor.
     ///
     /// By Cauchy-Schwarz that word's own part takes metric^2 / chips. A right fold also keeps the
-    /// noise's energy, which is chi-squared, so all but once in 10^4 times it keeps a share of it.
+    /// noise's energy, which is chi-squared, so it nearly always keeps a certain share of it.
     float least_energy(int depth) const {
         if (b_.list.floor() <= 0)
             return no_floor;

@@ -18,7 +18,7 @@ namespace gr::lowpapr {
 ///
 /// Each part of each point is observed as a pair (z, w), which gives the value s the log-likelihood
 /// 2 Re(conj(s) z) - w |s|^2. For plain words the pair is the chip's own. For spread words it comes
-/// from the equaliser of Tuechler and Singer, "Turbo Equalization: An Overview".
+/// from an MMSE equaliser with soft interference cancellation.
 class QamModem {
 public:
     using Chip = QamCodec::Chip;

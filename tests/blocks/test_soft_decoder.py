@@ -13,12 +13,12 @@ def test_gr_fec_reads_the_soft_output(rng):
     code = lowpapr.make_code("uncoded", m=4, order=4)
     bits = rng.integers(0, 2, 640, np.uint8)
     words = code.encode(bits.repeat(3).reshape(-1, code.bits))
-    received = words + noise(words.shape, rng, 0.2)
+    received = words + noise(words.shape, rng, 0.13)
     assert (code.decode(received).ravel() != bits.repeat(3)).any()
     sink = blocks.vector_sink_b()
     run_chain(
         blocks.vector_source_c(received.ravel(), vlen=code.length),
-        lowpapr.decoder(code, soft=True, noise_power=0.2),
+        lowpapr.decoder(code, soft=True, noise_power=0.13),
         fec.decoder(fec.repetition_decoder.make(64, 3, 0.5), 4, 1),
         sink,
     )

@@ -43,6 +43,17 @@ def test_without_m_every_possible_m_is_listed(capsys):
     assert [code["bits"] for code in listed(capsys, "--profile", "default")] == [22]
 
 
+def test_a_version_2_profile_shows_its_outer_code_and_limiter(capsys):
+    assert main(["codes", "--profile", "fast"]) == 0
+    text = capsys.readouterr().out
+    assert "dft-spread" in text and "outer code of rate" in text and "holds the PAPR to" in text
+
+
+def test_a_size_too_long_to_print_is_null(capsys):
+    (code,) = listed(capsys, "dft-spread", "order=64", "length=8192")
+    assert (code["bits"], code["size"]) == (6 * 8192, None)
+
+
 def test_each_row_of_the_table_can_be_typed_back(capsys):
     assert main(["codes"]) == 0
     for line in capsys.readouterr().out.split("\n\n")[0].splitlines()[1:]:

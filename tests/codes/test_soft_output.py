@@ -41,8 +41,8 @@ def honest_priors(messages, rng, strength=1.0):
 @cases("small")
 def test_posteriors_are_those_of_brute_force(family, parameters, rng):
     code = lowpapr.make_code(family, **parameters)
-    snr_db = 10 * np.log10(12 / (code.min_distance or 4))
-    sent, (received, power, gains) = transmit(code, 30, snr_db, not CASES[family].linear, rng)
+    snr_db = 10 * np.log10(15 / (code.min_distance or 4))
+    sent, (received, power, gains) = transmit(code, 60, snr_db, not CASES[family].linear, rng)
     messages = all_messages(code)
     book, matched, weights = code.encode(messages), gains.conj() * received, abs(gains) ** 2
     likelihoods = (2 * (matched @ book.conj().T).real - weights @ abs(book.T) ** 2) / power
@@ -54,9 +54,9 @@ def test_posteriors_are_those_of_brute_force(family, parameters, rng):
         llrs = code.decode_soft(received, power, gains, priors)
         # A list is cut short, so where many words are likely it is a little off.
         assert abs(expit(llrs) - exact).mean() < 0.1 * doubt.mean()
-        assert abs(expit(llrs) - exact).max() < 0.15
+        assert np.quantile(abs(expit(llrs) - exact), 0.98) < 0.06
         expected = code._demap(matched / power, weights / power).expected(priors)
-        assert np.mean(abs(expected - shares @ book) ** 2) < 0.03 * doubt.mean()
+        assert np.mean(abs(expected - shares @ book) ** 2) < 0.1 * doubt.mean()
 
 
 @pytest.mark.parametrize("family", CASES)

@@ -48,6 +48,8 @@ private:
     bool read_off(const Chip* matched, std::uint64_t& message) const;
 
     int m_, order_, digit_bits_, path_bits_;
+    /// Every path in use has an end among this many of the first variables.
+    int starts_ = 1;
     std::array<Chip, 8> roots_{};
     std::array<float, 8> cosines_{}, sines_{};
     /// The paths by number, unless they are too many.

@@ -22,15 +22,22 @@ VARIANTS: dict[str, list[dict[str, Any]]] = {
     "dft-spread": [{"order": 2}, {}, {"order": 16}, {"order": 64}],
 }
 LEGEND = """\
-chips: non-zero chips, of all if some are zero.   rate: bits for each non-zero chip.
-bound: highest peak over mean power.   distance: least squared Euclidean distance, where known."""
+chips: complex values in a codeword, one for each subcarrier; "8 of 27" if the others are zero.
+bits: bits in a codeword.   rate: bits for each non-zero chip.
+bound: the highest ratio of peak to mean power (PMEPR) that any codeword can have.
+distance: the least squared Euclidean distance between two codewords, where it is known."""
+# Python refuses to print or read much longer integers.
+MAX_SIZE_BITS = 8192
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "Example: lowpapr codes sparse m=7 restricted=1,3 order=8"
     parser.add_argument("family", nargs="?", help=f"list one of {', '.join(FAMILIES)}")
     parser.add_argument(
-        "parameters", nargs="*", metavar="NAME=VALUE", help="without m, each m up to 10 is listed"
+        "parameters",
+        nargs="*",
+        metavar="NAME=VALUE",
+        help="without m or length, each m up to 10 is listed",
     )
     add_profile(parser, default=None)
     add_json(parser)
@@ -38,23 +45,30 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     profiles = {}
+    stages: dict[str, Any] = {}
     if args.profile is not None:
         if args.family is not None:
             raise InputError("give a family or --profile, not both")
-        codes = [load_plan(args.profile).code]
+        plan = load_plan(args.profile)
+        codes = [plan.code]
+        if plan.version > 1:
+            stages = {"fec": str(plan.fec) if plan.fec else None, "peak_db": plan.peak_db}
     elif args.family is not None:
         codes = _family(args.family, dict(map(_parameter, args.parameters)))
     else:
         codes = [make_code(name, **one) for name in FAMILIES for one in VARIANTS.get(name, [{}])]
         profiles = {name: describe_builtin(name) for name in builtin_profiles()}
     if args.json:
-        print_json(
-            {"codes": list(map(_facts, codes))} | ({"profiles": profiles} if profiles else {})
-        )
+        listed = {"profiles": profiles} if profiles else {}
+        print_json({"codes": list(map(_facts, codes)), **stages, **listed})
         return SUCCESS
     header = ("family", "parameters", "chips", "bits", "rate", "bound", "dB", "distance")
     print_table(map(_cells, codes), header)
     print(f"\n{LEGEND}")
+    if stages.get("fec"):
+        print(f"The profile adds an outer code of rate {stages['fec']}, which is not counted here.")
+    if stages.get("peak_db") is not None:
+        print(f"The profile's peak limiter holds the PAPR to {stages['peak_db']:.1f} dB.")
     if profiles:
         print()
         print_table(profiles.items(), ("built-in profile", ""))
@@ -87,7 +101,7 @@ def _facts(code: Code) -> dict[str, Any]:
         "parameters": code.parameters,
         "length": code.length,
         "non_zero_chips": len(code.support),
-        "size": code.size,
+        "size": code.size if code.bits <= MAX_SIZE_BITS else None,
         "bits": code.bits,
         "rate": code.bits / len(code.support),
         "pmepr_bound": code.pmepr_bound,

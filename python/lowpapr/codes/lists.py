@@ -16,6 +16,10 @@ Metrics = NDArray[np.float32]
 # Words that are e**DEPTH times less likely than the best are not listed. For QPSK Golay words
 # near their limit, depths of 10 and 14 lost as many packets.
 DEPTH = 12.0
+# The searches of codes of more than `SEARCHED_BITS` bits miss some words that belong in the list.
+# Those weigh about `MISSED` times the listed rivals of the best word: that share predicted best how
+# often the word sent was missing, for Golay, QAM-Golay and Paterson words of 64 chips.
+SEARCHED_BITS, MISSED = 16, 0.07
 # Words whose posterior probability is below this add nothing to the expected chips.
 LEAST_SHARE = 1e-3
 # Rows are taken in batches of about this many bits or chips, which bounds the memory in use.
@@ -104,7 +108,11 @@ def _rest(code: Code, matched: Words, metrics: Metrics) -> NDArray[np.float64]:
     edge = np.maximum(metrics.min(axis=1), -DEPTH)
     z = -ndtri(np.maximum(listed, 1) * 0.5 ** min(code.bits, 1000))
     with np.errstate(divide="ignore", over="ignore"):
-        return edge + np.minimum(np.log(erfcx((deviation - z) / 2**0.5) / 2) - z**2 / 2, 0)
+        below = edge + np.minimum(np.log(erfcx((deviation - z) / 2**0.5) / 2) - z**2 / 2, 0)
+        if code.bits <= SEARCHED_BITS:
+            return below
+        rivals = np.maximum(np.exp(metrics).sum(axis=1) - 1, 0)
+        return np.logaddexp(below, np.log(MISSED * rivals) - code.bits * np.log(2))
 
 
 class _SoftLists(SoftWords):
