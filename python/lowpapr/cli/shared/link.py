@@ -2,7 +2,6 @@
 
 import argparse
 import contextlib
-import math
 import os
 import select
 import signal
@@ -76,11 +75,8 @@ def transmitter_options(args: argparse.Namespace) -> dict[str, Any]:
 def play(
     recording: Recording, plan: Plan, tuning: Tuning | None = None
 ) -> tuple[recording_source, Progress]:
-    """A source with enough silence at its end to save a last burst that lacks a few samples."""
-    pad = 4 * plan.symbol_len
-    if tuning:
-        pad = math.ceil(pad * tuning.ratio) + held_back(plan, tuning)
-    source = recording_source(recording, pad=pad)
+    """A source with enough silence at its end to push the last samples through a resampler."""
+    source = recording_source(recording, pad=held_back(plan, tuning) if tuning else 0)
     return source, (lambda: source.samples_read, recording.samples, "S")
 
 
