@@ -51,11 +51,9 @@ AirTransmitter::~AirTransmitter() {
 
 int AirTransmitter::write(const Sample* samples, std::size_t count, int flags, long long time_ns,
                           long timeout_us) {
-    if (int result; unavailable(timeout_us, result))
-        return result;
     const bool timed = flags & SOAPY_SDR_HAS_TIME;
-    if (timed && !options_.timed)
-        return SOAPY_SDR_NOT_SUPPORTED;
+    if (const int error = refusal(timeout_us, timed))
+        return error;
     Ring& ring = *ring_;
     const double rate_hz = side_.rate_hz;
     if (ring->rate_hz != rate_hz) {
@@ -106,8 +104,8 @@ AirReceiver::AirReceiver(const RadioOptions& options, Side& side) : Stream(optio
 }
 
 int AirReceiver::read(Sample* samples, std::size_t count, long long& time_ns, long timeout_us) {
-    if (int result; unavailable(timeout_us, result))
-        return result;
+    if (const int error = refusal(timeout_us))
+        return error;
     const double rate_hz = side_.rate_hz;
     const auto arrived = [rate_hz]() -> std::int64_t {
         return timeNsToTicks(air_time_ns() - receive_delay_ns, rate_hz) - 2 * Path::reach;

@@ -69,11 +69,9 @@ FileTransmitter::~FileTransmitter() {
 
 int FileTransmitter::write(const Sample* samples, std::size_t count, int flags, long long time_ns,
                            long timeout_us) {
-    if (int result; unavailable(timeout_us, result))
-        return result;
     const bool timed = flags & SOAPY_SDR_HAS_TIME;
-    if (timed && !options_.timed)
-        return SOAPY_SDR_NOT_SUPPORTED;
+    if (const int error = refusal(timeout_us, timed))
+        return error;
     // The device's first write empties the file, so that merely opening a stream destroys nothing.
     if (!queued() && !side_.position) {
         std::error_code not_a_regular_file;
@@ -181,8 +179,8 @@ FileReceiver::FileReceiver(const RadioOptions& options, Side& side)
 }
 
 int FileReceiver::read(Sample* samples, std::size_t count, long long& time_ns, long timeout_us) {
-    if (int result; unavailable(timeout_us, result))
-        return result;
+    if (const int error = refusal(timeout_us))
+        return error;
     if (moved_ == next_overflow_) {
         next_overflow_ += options_.overflow;
         std::vector<Sample> lost(fault_len);

@@ -40,12 +40,12 @@ Stream::Stream(const RadioOptions& options, Side& side) : options_(options), sid
         throw std::runtime_error("the virtual radio is disconnected");
 }
 
-bool Stream::unavailable(long timeout_us, int& result) const {
+int Stream::refusal(long timeout_us, bool timed) const {
     if (active && !broken_ && moved_ < options_.disconnect)
-        return false;
-    result = active ? SOAPY_SDR_STREAM_ERROR : SOAPY_SDR_TIMEOUT;
+        return timed && !options_.timed ? SOAPY_SDR_NOT_SUPPORTED : 0;
+    const int error = active ? SOAPY_SDR_STREAM_ERROR : SOAPY_SDR_TIMEOUT;
     std::this_thread::sleep_for(microseconds(std::min(timeout_us, 100'000L)));
-    return true;
+    return error;
 }
 
 void Stream::report(int event, long long delay_ns) {

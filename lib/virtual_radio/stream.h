@@ -43,8 +43,8 @@ public:
 protected:
     static constexpr int burst_ended = 0; // the status that acknowledges a burst
 
-    // Whether the stream is inactive or unplugged; if so, waits and sets `result`.
-    bool unavailable(long timeout_us, int& result) const;
+    // 0, or the error of a stream that is inactive, unplugged or asked for a time with no clock.
+    int refusal(long timeout_us, bool timed = false) const;
     // Queues a status, which can be read after `delay_ns`.
     void report(int event, long long delay_ns = 0);
     // Reports an overflow as the options say, and returns whether the read must return it.
