@@ -21,6 +21,7 @@ COMMANDS = {
     "tx": "send a file to a recording or a radio",
     "rx": "receive a file from a recording or a radio",
     "loopback": "send a file through a simulated channel and compare what comes back",
+    "linktest": "find how hard each profile can drive an amplifier, with two radios or a recording",
     "measure": "report the peaks and the spectrum of a recording",
     "plan": "find the best waveform for a profile's mask",
     "codes": "list codes with their bits, rate, bound and distance",

@@ -1,0 +1,126 @@
+"""What ``lowpapr linktest rx`` prints and writes."""
+
+import argparse
+import contextlib
+import csv
+import io
+import math
+import sys
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ...files import AtomicFile
+from ...lab.linktest.results import Limits, Result, highest_steps, record
+from ...lab.report.results import _csv_cell
+from ..shared import common, link
+from ..shared.common import counted
+
+_COLUMNS = {
+    "received_dbfs": "received",
+    "snr_db": "SNR",
+    "evm_db": "EVM",
+    "added_evm_db": "added EVM",
+    "papr_db": "PAPR",
+    "aclr_db": "ACLR",
+}
+_NOT_HEARD = (
+    "no link test was heard: check that 'lowpapr linktest tx' sent it, and that --rate, "
+    "--radio-rate, --shift, --swap-iq and the frequency are right; "
+    "in a weak signal, raise its --announce-level"
+)
+
+
+def finish(
+    args: argparse.Namespace,
+    results: Sequence[Result],
+    limits: Limits,
+    radio: Mapping[str, Any] | None,
+) -> int:
+    """Give the results in every form that was asked for, and return the exit status."""
+    records = [record(result, limits) for result in results]
+    best = highest_steps(results, limits)
+    if args.json:
+        levels = {name: result and result.step.level_dbfs for name, result in best.items()}
+        report = {"steps": records, "limits": limits._asdict(), "highest_level_dbfs": levels}
+        common.print_json(report | ({"radio": radio} if radio else {}))
+    else:
+        with contextlib.redirect_stdout(sys.stderr if args.csv == "-" else sys.stdout):
+            if results:
+                _print_steps(results, limits)
+                _print_best(best, limits)
+            if radio:
+                print(link.radio_summary(radio))
+    if not results:
+        common.warn(_NOT_HEARD)
+        return common.FELL_SHORT
+    if args.csv:
+        _write_csv(records, args.csv)
+    if args.plot:
+        from ...lab.linktest.plot import draw  # Matplotlib is slow to import
+        from ...plotting import save_figure
+
+        save_figure(draw(results, limits), args.plot)
+    _warn(records, limits, radio or {})
+    asked = any((args.max_loss, args.max_evm, args.max_added_evm, args.min_aclr))
+    if all(row["missed"] for row in records) or (asked and not all(best.values())):
+        return common.FELL_SHORT
+    return common.SUCCESS
+
+
+def _write_csv(records: Sequence[Mapping[str, Any]], path: str) -> None:
+    text = io.StringIO()
+    csv.writer(text).writerows([records[0], *(map(_csv_cell, row.values()) for row in records)])
+    with AtomicFile(path) as file:
+        file.write(text.getvalue().encode())
+
+
+def _print_steps(results: Sequence[Result], limits: Limits) -> None:
+    rows = []
+    for result in results:
+        row = record(result, limits)
+        notes = [name for name in ("missed", "interrupted", "saturated") if row[name]]
+        if not row["missed"] and (broken := limits.broken_by(result)):
+            notes.append("fails on " + " and ".join(_COLUMNS.get(name, name) for name in broken))
+        counts = row["packets_sent"], "-" if row["missed"] else row["packets_ok"]
+        figures = ("-" if math.isnan(row[name]) else f"{row[name]:.1f}" for name in _COLUMNS)
+        rows.append([row["profile"], f"{row['level_dbfs']:g}", *counts, *figures, ", ".join(notes)])
+    units = ["", "dBFS", "packets", "packets", "dBFS", *["dB"] * (len(_COLUMNS) - 1), ""]
+    common.print_table([units, *rows], ["profile", "level", "sent", "ok", *_COLUMNS.values(), ""])
+
+
+def _print_best(best: Mapping[str, Result | None], limits: Limits) -> None:
+    forms = ("loss ≤ {:g}%", "EVM ≤ {:.4g} dB", "added EVM ≤ {:.4g} dB", "ACLR ≥ {:g} dB")
+    values = (100 * limits.max_loss, *limits[1:])
+    terms = [form.format(x) for form, x in zip(forms, values, strict=True) if x is not None]
+    print(f"\nThe highest level with {', '.join(terms)}:")
+    common.print_table([f"  {name}", _describe(result)] for name, result in best.items())
+
+
+def _describe(result: Result | None) -> str:
+    if not (result and result.figures):
+        return "none"
+    text = f"{result.step.level_dbfs:g} dBFS"
+    if not math.isnan(received_dbfs := result.figures.received_dbfs):
+        text += f", received at {received_dbfs:.1f} dBFS"
+    return text + (" (sent saturated)" if result.step.saturated else "")
+
+
+def _warn(records: Sequence[Mapping[str, Any]], limits: Limits, radio: Mapping[str, Any]) -> None:
+    def count(name: str) -> int:
+        return sum(row[name] for row in records)
+
+    if missed := count("missed"):
+        common.warn(f"{missed} of {counted(len(records), 'step')} missed: not heard announced")
+    if interrupted := count("interrupted"):
+        common.warn(
+            f"{counted(interrupted, 'step')} interrupted: the stream ended, or a radio lost or "
+            "added samples, so loss and EVM there may not be the amplifier's"
+        )
+    if radio.get("clipped_samples"):
+        common.warn("the receiver clipped, which reads as the amplifier's fault: lower --gain")
+    too_narrow = any(row["packets_measured"] and math.isnan(row["aclr_db"]) for row in records)
+    if too_narrow and limits.min_aclr_db is not None:
+        common.warn(
+            "--min-aclr cannot be met where the recording holds no whole adjacent channel: "
+            "record at a higher --radio-rate, such as twice the signal's rate"
+        )
