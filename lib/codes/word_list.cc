@@ -91,9 +91,9 @@ private:
             const Floats odds = lanes::load(&odds_[bit]);
             const Floats one = lanes::load(&ones_[bit]) * (1 + 1 / odds) + rest;
             const Floats zero = lanes::load(&zeros_[bit]) * (1 + odds) + rest;
-            lanes::store(&ones_[bit], lanes::log(one) - lanes::log(zero));
+            lanes::store(&odds_[bit], lanes::log(one) - lanes::log(zero));
         }
-        std::copy_n(ones_.begin(), bits_, llrs);
+        std::copy_n(odds_.begin(), bits_, llrs);
     }
 
     /// All ones for each of the messages from place k on that has `bit` set.
