@@ -105,31 +105,17 @@ private:
 
     void map(const std::uint8_t* bits, Chip* word) {
         Chip* points = codec_.spread_ ? buffers_.points.data() : word;
-        switch (codec_.point_bits_) {
-        case 1:
-            look_up<1>(bits, points);
-            break;
-        case 2:
-            look_up<2>(bits, points);
-            break;
-        case 3:
-            look_up<3>(bits, points);
-            break;
-        case 4:
-            look_up<4>(bits, points);
-            break;
-        case 6:
-            look_up<6>(bits, points);
-            break;
-        default:
-            look_up<8>(bits, points);
-        }
+        // The encoder is compiled for each size of label, so that its inner loop is unrolled.
+        look_up<1, 2, 3, 4, 6, 8>(bits, points);
         if (codec_.spread_)
             spread(points, word);
     }
 
-    template <int Bits>
+    template <int Bits, int... Others>
     void look_up(const std::uint8_t* bits, Chip* points) const {
+        if constexpr (sizeof...(Others) > 0)
+            if (codec_.point_bits_ != Bits)
+                return look_up<Others...>(bits, points);
         const Chip* table = codec_.points_.data();
         for (int n = 0; n < length_; ++n) {
             int label = 0;

@@ -63,10 +63,12 @@ class Golay(ListCode):
         one_step = self.length / 2 * round(4 * math.sin(math.pi / order) ** 2, 12)
         self.min_distance = one_step if m == 2 else min(one_step, float(self.length))
         # Longer words work at a lower SNR a chip, where the first folds are less certain.
-        self._width = min(128 << max(m - 6, 0), 1024)
-        # At m = 6 and -3.9 dB, twice the width lost a third fewer packets, and four times or a
-        # longer list gained nothing more.
-        self._list_width, self._places = 2 * self._width, 64 if order == 8 else 32
+        # The widths come from benchmarks/decoder_gap.py.
+        self._width = min(192 << max(m - 6, 0), 1024)
+        # At m = 6 and -3.9 dB, a list search of width 256 lost a third fewer packets than one of
+        # 128. A wider search or a longer list gained nothing more.
+        self._list_width = min(256 << max(m - 6, 0), 2048)
+        self._places = 64 if order == 8 else 32
         self._codec = GolayCodec(m, order)
 
     def _encode(self, bits: Bits) -> Words:
