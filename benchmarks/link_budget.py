@@ -20,6 +20,7 @@ MODES = [
     ("dft-spread", 64, "3/4"),
     ("golay", 4, "none"),
     ("golay", 8, "3/4"),
+    ("qam-golay", 16, "4/5"),
     ("golay", 4, "4/5"),
 ]
 PACKETS, STEP_DB = 100, 0.25

@@ -2,6 +2,7 @@ import contextlib
 import itertools
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -104,7 +105,9 @@ def test_on_random_masks_bursts_keep_to_carriers_and_bound(family, rng):
     for words, radix in ((1, 3), (2, 4), (3, 2)):
         code = {"family": family} | ({"radix": radix} if family == "rudin-shapiro" else {})
         allowed = [k for k in range(-28, 28) if rng.random() < 0.8]
-        plan = load_plan(profile(code, allowed, words_per_symbol=words))
+        version = 2 if family == "dft-spread" or words == 2 else 1
+        plan = load_plan(profile(code, allowed, words_per_symbol=words, version=version))
+        plan = replace(plan, peak_db=None)
         burst = Transmitter(plan).bursts([Packet(rng.bytes(400))])
         symbols = burst[: -plan.taper].reshape(-1, plan.symbol_len)[:, plan.cp_len :]
         spectra = np.fft.fftshift(np.fft.fft(symbols), axes=1)
