@@ -19,7 +19,7 @@ from .peak import with_peak
 _RATES = [*map(Fraction, ("1/4", "1/3", "2/5", "1/2", "3/5", "2/3", "3/4", "4/5", "5/6", "9/10"))]
 _SPREAD_ORDERS = (2, 4, 16, 64)
 # Of the papers' codes, these carry most bits for their SNR and their peak.
-_BOUNDED_CODES = (("golay", 4), ("golay", 8))
+_BOUNDED_CODES = (("golay", 4), ("qam-golay", 16))
 _BOUNDED_WORDS = (1, 2)
 # A code with a proven bound serves as well if it is this close in rate, or in peak power.
 _CLOSE_RATE, _CLOSE_DB = 0.9, 1.0
