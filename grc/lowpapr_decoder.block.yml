@@ -173,12 +173,14 @@ templates:
 documentation: |-
   Finds the bits of noisy codewords, or how likely each bit is.
 
+  Among the receive steps it follows the Mask Demapper. For the FEC Decoder, choose Channel Input, soft output and a Noise Power of 1.
+
   Input:
     One vector of received chips (complex values, one for each subcarrier) for each codeword, at the scale that the encoder gave them.
     gains (optional): The channel's complex gain on each chip, one vector for each codeword. Give the chips as received then, not equalised, so that faded ones count for less.
 
   Output:
-    Bits: Those of the likeliest codeword, one a byte.
+    Bits: Those of the likeliest codeword, one in each byte.
     Soft: One float for each bit, its log-likelihood ratio (LLR) log P(1)/P(0). Positive means 1, as in GNU Radio's FEC decoders.
 
   Parameters:

@@ -144,16 +144,16 @@ templates:
   make: lowpapr.encoder(${ family.code.format_map(context.kwargs) })
 
 documentation: |-
-  Maps bits to codewords whose peak power is bounded, once their chips (complex values) are on OFDM subcarriers.
+  Maps bits to codewords. A codeword is a vector of complex values, or chips, one for each subcarrier. As an OFDM symbol, its peak-to-average power ratio (PAPR) is bounded for any data.
 
   Input:
-    Bits, one a byte, as the Framer gives them. Each codeword takes the code's number of bits; `lowpapr codes` lists it.
+    Bits, one in each byte, as the Framer gives them. Each codeword takes the code's number of bits; `lowpapr codes` lists it.
 
   Output:
     One vector of chips for each codeword, of mean power 1. Tags follow their codeword, and a packet with the length tag packet_len is padded with zeros to whole codewords.
 
   Parameters:
-    Code: Take the code of a profile, so that all blocks of a link agree, or choose a family. The bound is the highest ratio of peak to mean power.
+    Code: Take the code of a profile, so that all blocks of a link agree, or choose a family. The bound is the highest PAPR, as a ratio: 2 is 3 dB, and 4 is 6 dB.
       Golay: PSK complementary sequences, bound 2.
       QAM-Golay, Near-Golay: QAM chips, for more bits at a slightly higher bound.
       Reed-Muller, Generalised B2, Spread Golay: Walsh-Hadamard spread codewords, for MC-CDMA.
@@ -162,7 +162,7 @@ documentation: |-
       Sparse: codewords with a pattern of zeros, bound 4.
       Uncoded: ordinary OFDM, to compare with.
       DFT-spread: the DFT of PSK or QAM symbols, one for each subcarrier. Its peak is held by the peak limiter of the OFDM Modulator.
-    Profile: Choose a built-in one, or type the path of a YAML file.
+    Profile: A built-in one, or the path of a YAML file.
     m: A codeword has 2^m chips; for Rudin-Shapiro radix^m, and for Sparse at most 2^m.
     Subcarriers: The length of a DFT-spread codeword.
     Radix: 2 to 16.
@@ -170,6 +170,6 @@ documentation: |-
     Constellation, PSK Points: The alphabet of a chip. The points must be even for Sparse, and a multiple of the radix for Rudin-Shapiro.
     Type: Which of the two 64-QAM constructions to use. Type 2 has the lower peaks.
     Degree r: 1 to m. The bound is at most 2^(r-1).
-    Users: Bits a codeword. Fewer users lower the bound.
+    Users: Bits per codeword. Fewer users lower the bound.
 
 file_format: 1

@@ -31,16 +31,17 @@ templates:
   make: lowpapr.fec_encoder(${profile})
 
 documentation: |-
-  Encodes each frame with the profile's outer code (forward error correction, FEC), so that it
-  fills whole symbols. With a profile that has none, frames pass unchanged.
+  Encodes each frame with the profile's outer code, an LDPC code for forward error correction (FEC), so that it fills whole symbols. With a profile that has none, frames pass unchanged.
 
-  Input: the Framer's bits, one in each byte, with the length tag 'packet_len'.
+  The transmit steps are Framer, FEC Encoder, Encoder, Mask Mapper and OFDM Modulator. With one profile, which cannot change while they run, they give the same samples as the Transmitter.
 
-  Output: the coded bits, with the same tags and the new length.
+  Input:
+    The Framer's bits, one in each byte, with the length tag "packet_len".
 
-  Profile: choose a built-in one, or type the path of a YAML file.
+  Output:
+    The coded bits, with the same tags and the new length.
 
-  Chain: Framer, FEC Encoder, Encoder, Mask Mapper, OFDM Modulator, all with one profile, which
-  cannot change while they run. It gives the same samples as the one-piece Transmitter.
+  Parameters:
+    Profile: A built-in one, or the path of a YAML file.
 
 file_format: 1

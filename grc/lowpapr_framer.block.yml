@@ -57,19 +57,18 @@ templates:
     lowpapr.framer(${profile}, len_tag_key=${ len_tag_key if input == 'stream' else "''" }, max_queue=${max_queue})
 
 documentation: |-
-  Numbers each packet, adds its CRC-32, and scrambles it. Without an outer code it also pads
-  it to whole symbols.
+  Numbers each packet, adds its CRC-32, and scrambles it. Without an outer code it also pads the packet to whole symbols.
 
-  Input: packets of 0 to 16,383 bytes, as a tagged byte stream or as PDUs. A PMT symbol is sent as
-  UTF-8 text. In a packet's tags or metadata, 'last' ends a transfer, 'transfer_id' names it, and
-  'tx_time' times the burst. A stream is held back when the output is busy. A PDU that is too long,
-  is not bytes, or is beyond Max Waiting PDUs is refused and counted.
+  The transmit steps are Framer, FEC Encoder, Encoder, Mask Mapper and OFDM Modulator. With one profile, which cannot change while they run, they give the same samples as the Transmitter.
 
-  Output: one bit in each byte. A frame's first bit has the tags 'packet_len' and 'header'.
+  Input:
+    Packets of 0 to 16,383 bytes, as a tagged byte stream or as PDUs. A PMT symbol is sent as UTF-8 text. In a packet's tags or metadata, "last" ends a transfer, "transfer_id" names it, and "tx_time" times the burst.
 
-  Profile: choose a built-in one, or type the path of a YAML file.
+  Output:
+    Bits, one in each byte. A frame's first bit has the tags "packet_len" and "header".
 
-  Chain: Framer, FEC Encoder, Encoder, Mask Mapper, OFDM Modulator, all with one profile, which
-  cannot change while they run. It gives the same samples as the one-piece Transmitter.
+  Parameters:
+    Profile: A built-in one, or the path of a YAML file.
+    Max Waiting PDUs: Further PDUs are refused and counted, as are those that are too long or hold no bytes. A stream is held back instead.
 
 file_format: 1

@@ -37,17 +37,17 @@ templates:
     lowpapr.mask_mapper(${profile})
 
 documentation: |-
-  Puts codewords on the subcarriers that the planner chose in the profile's mask, in the pattern
-  that keeps their peak bound.
+  Puts codewords on the subcarriers that the planner chose in the profile's mask, in the pattern that keeps their peak bound.
 
-  Input: codewords of the profile's code. An Encoder with another code is an error.
+  The transmit steps are Framer, FEC Encoder, Encoder, Mask Mapper and OFDM Modulator. With one profile, which cannot change while they run, they give the same samples as the Transmitter.
 
-  Output: one vector of FFT length for each symbol, with DC in the middle and zeros on unused
-  subcarriers.
+  Input:
+    Codewords of the profile's code. An Encoder with another code is an error.
 
-  Profile: choose a built-in one, or type the path of a YAML file.
+  Output:
+    One vector of the FFT's length for each symbol, with DC in the middle and zeros on unused subcarriers. For GNU Radio's own FFT, choose Reverse, Shift and a rectangular window.
 
-  Chain: Framer, FEC Encoder, Encoder, Mask Mapper, OFDM Modulator, all with one profile, which
-  cannot change while they run. It gives the same samples as the one-piece Transmitter.
+  Parameters:
+    Profile: A built-in one, or the path of a YAML file.
 
 file_format: 1

@@ -70,13 +70,13 @@ templates:
 documentation: |-
   Recovers every user's bits from the MC-CDMA Transmitter's samples. The coded system is decoded jointly from soft values; the uncoded ones are equalised and despread.
 
-  It does not synchronise, and it is told the channel.
+  It does not synchronise, and it does not estimate the channel, so it is for simulation.
 
   Input:
     Complex samples, starting with the first sample of a symbol.
 
   Output:
-    For each user, bits, one a byte.
+    For each user, bits, one in each byte.
 
   Parameters:
     System, Users, m, Degree r, Processes N, FFT Length, Prefix Length: The same as in the transmitter.

@@ -61,23 +61,23 @@ templates:
         system='${system}', fft_len=${fft_len}, cp_len=${cp_len})
 
 documentation: |-
-  Multicarrier CDMA for several users. In each of N processes it takes one bit from every user, encodes and spreads them to 2^m chips, and interleaves the chips onto N·2^m carriers around DC.
+  Multicarrier CDMA for several users. In each of N processes it takes one bit from every user, encodes and spreads them to 2^m chips, and interleaves the chips onto N·2^m subcarriers around DC.
 
   It sends no preamble, so it is for simulation. For a radio, use the Low-PAPR Transmitter with a Reed-Muller profile.
 
   Input:
-    For each user, bits, one a byte. A symbol takes N from every user, and the output ends with the shortest stream's last whole symbol.
+    For each user, bits, one in each byte. A symbol takes N from every user, and the output ends with the shortest stream's last whole symbol.
 
   Output:
     OFDM samples of mean power 1, without tags.
 
   Parameters:
-    System: The coded system's peak over mean power is at most N for up to m+1 users, 2N for up to 2m, 4N for up to 4m-4, and so on. The uncoded ones give each user one spreading sequence, and are there to compare with.
+    System: The coded system's peak-to-average power ratio (PAPR), as a ratio, is at most N for up to m+1 users, 2N for up to 2m, 4N for up to 4m-4, and so on. The uncoded ones give each user one spreading sequence, and are there to compare with.
     Users: The number of inputs; at most 2^(r-1)·(m-r+2) when coded, and 2^m when not.
     m: The spreading factor is 2^m; 2 to 10.
     Degree r: The code is B_r; 1 to m.
     Processes N: The bits of each user in a symbol.
-    FFT Length: At least the N·2^m carriers, and at most 8192.
+    FFT Length: At least the N·2^m subcarriers, and at most 8192.
     Prefix Length: Samples of cyclic prefix.
 
 file_format: 1

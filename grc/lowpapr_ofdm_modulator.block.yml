@@ -55,26 +55,20 @@ templates:
   - set_lead_in(${lead_in})
 
 documentation: |-
-  Makes a burst of each frame: preamble, header, pilots, peak limiter, inverse FFT, cyclic prefix
-  and tapered edges. A symbol that would pass the profile's peak bound is an error, and is not sent.
+  Makes a burst of each frame: preamble, header, pilots, peak limiter, inverse FFT, cyclic prefix and tapered edges. A symbol that would pass the profile's peak bound is an error, and is not sent.
 
-  Input: vectors of subcarriers from the Mask Mapper, with the Framer's tags.
+  The transmit steps are Framer, FEC Encoder, Encoder, Mask Mapper and OFDM Modulator. With one profile, which cannot change while they run, they give the same samples as the Transmitter.
 
-  Output: bursts. The first sample of each has the tags 'packet_len' (samples, with lead-in and
-  gap), 'burst' (sequence, last, bytes, samples, and the packet's other metadata) and, if the
-  packet had one, 'tx_time'.
+  Input:
+    Vectors of subcarriers from the Mask Mapper, with the Framer's tags.
 
-  Profile: choose a built-in one, or type the path of a YAML file.
+  Output:
+    Bursts. The first sample of each has the tags "packet_len" (samples, with lead-in and gap), "burst" (sequence, last, bytes, samples and the packet's other metadata) and, if the packet had one, "tx_time".
 
-  Gap: zeros after each burst.
-
-  Lead-in: samples of filler signal before each burst, which give an amplifier or a switch time to
-  come up.
-
-  Back-off: how far the reconstructed peak (the peak after the DAC) stays below full scale, 1.0.
-  The gain follows from the profile and never from the data.
-
-  Chain: Framer, FEC Encoder, Encoder, Mask Mapper, OFDM Modulator, all with one profile, which
-  cannot change while they run. It gives the same samples as the one-piece Transmitter.
+  Parameters:
+    Profile: A built-in one, or the path of a YAML file.
+    Gap: Zeros after each burst.
+    Back-off: How far the reconstructed peak (the peak after the DAC) stays below full scale, 1.0. The gain follows from the profile and never from the data.
+    Lead-in: Samples of filler signal before each burst, which give an amplifier or a switch time to come up.
 
 file_format: 1

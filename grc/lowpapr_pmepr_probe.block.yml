@@ -118,7 +118,7 @@ templates:
   - set_refresh(${refresh})
 
 documentation: |-
-  Measures the peak-to-mean envelope power ratio (PMEPR, PAPR) of any signal, between its samples too. Put it in a chain, or on a branch with the output left open.
+  Measures the peak-to-mean envelope power ratio (PMEPR), which is the PAPR of the complex baseband, of any signal. It finds the peaks between samples too. Put it in a chain, or on a branch with the output left open.
 
   Input: vectors of subcarriers, or samples in time.
 
@@ -126,7 +126,7 @@ documentation: |-
     The input, unchanged and with its tags.
     PMEPR: each reading in dB.
     Envelope power: Oversample points for each sample or subcarrier.
-    CCDF: vectors of 141, the log10 of the probability of exceeding 0, 0.1, ... 14 dB, each sent twice, as the QT GUI Vector Sink needs.
+    CCDF (complementary cumulative distribution function): vectors of 141 values, the log10 of the probability of exceeding 0, 0.1, ... 14 dB, each sent twice, as the QT GUI Vector Sink needs.
 
   Messages: "pmepr" gives PDUs of readings in dB; "alarm" gives the position and level of each reading above the bound.
 

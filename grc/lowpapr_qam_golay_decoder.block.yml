@@ -45,18 +45,18 @@ templates:
   make: lowpapr.decoder(lowpapr.make_code('qam-golay', m=${m}, order=${order}), channel_input=${channel_input})
 
 documentation: |-
-  Finds the bits of noisy QAM-Golay words, from soft values and the channel's gains.
+  Finds the bits of noisy QAM-Golay codewords, from soft values and the channel's gains.
 
   Input:
-    One vector of received chips for each word, at the scale that the encoder gave them.
-    gains (optional): The channel's complex gain on each chip, one vector for each word. Give the chips as received then, not equalised, so that faded ones count for less.
+    One vector of received chips (complex values, one for each subcarrier) for each codeword, at the scale that the encoder gave them.
+    gains (optional): The channel's complex gain on each chip, one vector for each codeword. Give the chips as received then, not equalised, so that faded ones count for less.
 
   Output:
-    The bits of the likeliest word, one a byte.
+    The bits of the likeliest codeword, one in each byte.
 
   Parameters:
-    m: A word has 2^m chips; 2 to 10.
-    Constellation: The alphabet of a chip. Peak over mean power stays below 3.6, 4.67 or 5.30.
+    m: A codeword has 2^m chips; 2 to 10.
+    Constellation: The alphabet of a chip. The PAPR stays below 5.6, 6.7 or 7.3 dB.
     Channel Input: Adds the input for gains.
 
 file_format: 1

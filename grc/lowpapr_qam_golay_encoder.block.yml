@@ -33,16 +33,16 @@ templates:
   make: lowpapr.encoder(lowpapr.make_code('qam-golay', m=${m}, order=${order}))
 
 documentation: |-
-  Maps bits to QAM-Golay words whose peak power is bounded, once their chips are on OFDM carriers.
+  Maps bits to QAM-Golay codewords, which are vectors of QAM values (chips), one for each subcarrier. As OFDM symbols, their peak-to-average power ratio (PAPR) is bounded for any data.
 
   Input:
-    Bits, one a byte, as the Framer gives them. Each word takes the code's number of bits; `lowpapr codes` lists it.
+    Bits, one in each byte, as the Framer gives them. Each codeword takes the code's number of bits; `lowpapr codes` lists it.
 
   Output:
-    One vector of chips for each word, of mean power 1. Tags follow their word.
+    One vector of chips for each codeword, of mean power 1. Tags follow their codeword.
 
   Parameters:
-    m: A word has 2^m chips; 2 to 10.
-    Constellation: The alphabet of a chip. Peak over mean power stays below 3.6, 4.67 or 5.30.
+    m: A codeword has 2^m chips; 2 to 10.
+    Constellation: The alphabet of a chip. The PAPR stays below 5.6, 6.7 or 7.3 dB.
 
 file_format: 1

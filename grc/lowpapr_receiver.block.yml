@@ -44,6 +44,15 @@ outputs:
 - domain: message
   id: pdus
   optional: true
+- domain: message
+  id: symbols
+  optional: true
+- domain: message
+  id: channel
+  optional: true
+- domain: message
+  id: status
+  optional: true
 
 asserts:
 - ${ output == 'pdu' or len(len_tag_key) > 0 }
@@ -56,19 +65,20 @@ templates:
   - set_profile(${profile})
 
 documentation: |-
-  Finds bursts, corrects up to 8 subcarriers of frequency offset, tracks the channel and soft-decodes
-  the packets.
+  Finds bursts, corrects a frequency offset of up to 8 subcarrier spacings, tracks the channel and decodes the packets.
 
-  Input: samples at the profile's rate, at any level.
+  Input:
+    Samples at the profile's rate, at any level.
+    mask: As for the Transmitter. The old mask is still heard until a packet arrives on the new one, so tell the Receiver first.
 
-  Input 'mask': as for the Transmitter. The old mask is still heard until a packet arrives on the
-  new one, so tell the Receiver first.
+  Output:
+    pdus: Each packet that passes its CRC, with sequence, last, bytes, snr_db, frequency_offset_hz and sample_position as metadata. The optional byte stream has them as tags.
+    symbols: Each payload's equalised constellation points, of unit power. Connect a QT GUI Constellation Sink of type Complex Message.
+    channel: Each burst's complex gain on every subcarrier, rising. Connect a QT GUI Time Sink of type Complex Message.
+    status: A dictionary for every detected burst, failed ones too: stage, mode, snr_db, evm_db, frequency_offset_hz and bits_corrected.
+    The last three cost nothing while they are unconnected.
 
-  Output: each packet that passes its CRC, with sequence, last, bytes, snr_db, frequency_offset_hz
-  and sample_position as metadata, or as tags on the stream. counts() gives the bursts detected,
-  with a good header and with a good payload.
-
-  Profile: choose a built-in one, or type the path of a YAML file. It can change while the
-  flowgraph runs, to one of the same sample rate.
+  Parameters:
+    Profile: A built-in one, or the path of a YAML file. It can change while the flowgraph runs, to one of the same sample rate. With a version 2 profile, every code and rate on its mask is received.
 
 file_format: 1

@@ -69,13 +69,13 @@ templates:
 documentation: |-
   Finds the bits of the codeword nearest to each soft vector, undoing the Reed-Muller Encoder.
 
-  It takes all chips to be equally reliable. On a fading channel use the Low-PAPR Decoder with its channel input, in place of this block and the WH Despreader.
+  It takes all subcarriers to be equally reliable. On a fading channel use the Low-PAPR Decoder with its channel input, in place of this block and the WH Despreader.
 
   Input:
     One vector of 2^m soft values for each codeword, as the WH Despreader gives them.
 
   Output:
-    Bits, one a byte. Tags follow their codeword.
+    Bits, one in each byte. Tags follow their codeword.
 
   Parameters:
     Code, Profile, m, Degree r, Users: The same as in the Reed-Muller Encoder.

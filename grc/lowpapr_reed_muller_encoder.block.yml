@@ -67,22 +67,22 @@ templates:
     % endif
 
 documentation: |-
-  Maps bits to the BPSK codewords of a Reed-Muller subcode. Put a WH Spreader after it: only the spread words have a bounded peak.
+  Maps bits to the BPSK codewords of a Reed-Muller subcode. Put a WH Spreader after it: only the spread codewords have a bounded peak.
 
   Input:
-    Bits, one a byte, as the Framer gives them. Each codeword takes the code's number of bits; `lowpapr codes` lists it.
+    Bits, one in each byte, as the Framer gives them. Each codeword takes the code's number of bits; `lowpapr codes` lists it.
 
   Output:
     One vector of 2^m values, each +1 or -1, for each codeword. Tags follow their codeword.
 
   Parameters:
-    Code: A family, or the code of a profile. The bound is the highest ratio of peak to mean power after spreading.
+    Code: A family, or the code of a profile. The bound is the highest peak-to-average power ratio (PAPR) after spreading, as a ratio: 2 is 3 dB.
       Reed-Muller B_r: 2^(r-1)·(m-r+2) bits, bound 2^(r-1).
       Generalised B2: 2m bits, bound 2.
       Binary Golay: bound 2 for m up to 4, 4 up to 7, and 8 up to 10.
-    Profile: Choose a built-in one, or type the path of a YAML file. Its code must be one of these three.
+    Profile: A built-in one, or the path of a YAML file. Its code must be one of these three.
     m: A codeword has 2^m values; 2 to 10.
     Degree r: 1 to m.
-    Users: Bits a codeword. With fewer, the bound is that of the smallest B_r that holds them.
+    Users: Bits per codeword. With fewer, the bound is that of the smallest B_r that holds them.
 
 file_format: 1

@@ -68,10 +68,10 @@ documentation: |-
 
   At every delay shorter than the zero-correlation zone, a filter matched to one member sees that member's echoes and nothing of the others. The zone is 1 + the sum of 2^(k-1) over the restricted variables k, so 49 samples by default. The four autocorrelations add up to zero at every delay.
 
-  To use the chips as OFDM carriers, whose zeros are spectral nulls, follow an output with Stream to Vector and an inverse FFT of one period.
+  To use the chips as OFDM subcarriers, whose zeros are spectral nulls, follow an output with Stream to Vector and an inverse FFT of one period.
 
   Output:
-    Four streams of chips. A period is 2^m chips and then the gap, and starts with a packet_len tag.
+    Four streams of chips, which are PSK values or zeros. A period is 2^m chips and then the gap, and starts with a packet_len tag.
 
   Parameters:
     m: 3 to 16.

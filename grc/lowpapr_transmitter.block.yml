@@ -81,30 +81,22 @@ templates:
   - set_lead_in(${lead_in})
 
 documentation: |-
-  Sends each packet as one OFDM burst whose peak power is bounded by the profile. Profile,
-  Gap, Lead-in and Back-off can change while it runs, and act from the next burst. After a profile
-  that cannot be met, or that has another sample rate, it is silent until it gets one that can.
+  Sends each packet as one OFDM burst, whose peak-to-average power ratio (PAPR) is bounded for any data.
 
-  Input: packets of 0 to 16,383 bytes, as a tagged byte stream or as PDUs. A PMT symbol is sent as
-  UTF-8 text. In a packet's tags or metadata, 'last' ends a transfer, 'transfer_id' names it, and
-  'tx_time' times the burst. A stream is held back when the output is busy. A PDU that is too long,
-  is not bytes, or is beyond Max Waiting PDUs is refused and counted.
+  Input:
+    Packets of 0 to 16,383 bytes, as a tagged byte stream or as PDUs. A PMT symbol is sent as UTF-8 text. In a packet's tags or metadata, "last" ends a transfer, "transfer_id" names it, and "tx_time" times the burst.
+    mask: A dictionary with the keys of a profile's mask, or another profile's name or path.
 
-  Input 'mask': a dictionary with the keys of a profile's mask, or another profile's name or path.
-  It applies from the next burst.
+  Output:
+    Bursts. The first sample of each has the tags "packet_len" (samples, with lead-in and gap), "burst" (sequence, last, bytes, samples and the packet's other metadata) and, if the packet had one, "tx_time".
 
-  Output: bursts. The first sample of each has the tags 'packet_len' (samples, with lead-in and
-  gap), 'burst' (sequence, last, bytes, samples, and the packet's other metadata) and, if the
-  packet had one, 'tx_time'.
+  Parameters:
+    Profile: A built-in one, or the path of a YAML file. It sets the code, the subcarriers and the numerology.
+    Max Waiting PDUs: Further PDUs are refused and counted, as are those that are too long or hold no bytes. A stream is held back instead.
+    Gap: Zeros after each burst.
+    Back-off: How far the reconstructed peak (the peak after the DAC) stays below full scale, 1.0. The gain follows from the profile and never from the data.
+    Lead-in: Samples of filler signal before each burst, which give an amplifier or a switch time to come up.
 
-  Profile: choose a built-in one, or type the path of a YAML file.
-
-  Gap: zeros after each burst.
-
-  Lead-in: samples of filler signal before each burst, which give an amplifier or a switch time to
-  come up.
-
-  Back-off: how far the reconstructed peak (the peak after the DAC) stays below full scale, 1.0.
-  The gain follows from the profile and never from the data.
+  Profile, Gap, Back-off and Lead-in can change while the flowgraph runs, and act from the next burst. After a profile that cannot be met, or that has another sample rate, the block is silent until it gets one that can.
 
 file_format: 1

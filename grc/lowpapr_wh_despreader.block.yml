@@ -31,7 +31,7 @@ documentation: |-
   Correlates each vector with every Walsh-Hadamard sequence, undoing the WH Spreader.
 
   Input:
-    Vectors of equalised chips.
+    Vectors of equalised chips, one for each subcarrier.
 
   Output:
     Vectors of soft values, one for each sequence, for the Reed-Muller Decoder. Tags follow their vector.

@@ -34,7 +34,7 @@ documentation: |-
     Vectors of values to spread, such as the Reed-Muller Encoder's. A zero leaves its sequence unused.
 
   Output:
-    Vectors of chips, for the Mask Mapper. Tags follow their vector.
+    Vectors of chips, one for each subcarrier, for the Mask Mapper. Tags follow their vector.
 
   Parameters:
     Spreading Factor: The length of the vectors, a power of two from 2 to 4096. It is 2^m for a Reed-Muller code.

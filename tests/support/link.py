@@ -31,6 +31,20 @@ def step_blocks(profile="default", **options):
     ]
 
 
+def connect_receive_steps(flowgraph, source, profile):
+    """The five steps with gains and soft values, after `source`. Returns them."""
+    steps = [
+        lowpapr.ofdm_demodulator(profile, channel_output=True),
+        lowpapr.mask_demapper(profile, channel_input=True),
+        lowpapr.decoder(lowpapr.load_plan(profile).code, channel_input=True, soft=True),
+        lowpapr.fec_decoder(profile),
+        lowpapr.deframer(profile),
+    ]
+    flowgraph.connect(source, *steps)
+    flowgraph.connect(*((step, 1) for step in steps[:3]))
+    return steps
+
+
 def samples_of(*chain):
     sink = blocks.vector_sink_c()
     run_chain(*chain, sink)
@@ -83,16 +97,17 @@ def wrapped(*chain):
     return outer
 
 
+def messages(flowgraph, block, port):
+    """Returns a function that gives the port's messages so far, as Python values."""
+    store = blocks.message_debug()
+    flowgraph.msg_connect(block, port, store, "store")
+    return lambda: [pmt.to_python(store.get_message(i)) for i in range(store.num_messages())]
+
+
 def listen(flowgraph, receiver):
     """Returns a function that gives the PDUs so far, as (metadata, payload)."""
-    store = blocks.message_debug()
-    flowgraph.msg_connect(receiver, "pdus", store, "store")
-
-    def heard():
-        pairs = (pmt.to_python(store.get_message(i)) for i in range(store.num_messages()))
-        return [(metadata, payload.tobytes()) for metadata, payload in pairs]
-
-    return heard
+    pdus = messages(flowgraph, receiver, "pdus")
+    return lambda: [(metadata, payload.tobytes()) for metadata, payload in pdus()]
 
 
 def pdus_of(samples, profile="default", most_items=None):

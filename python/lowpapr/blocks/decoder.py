@@ -40,6 +40,7 @@ class decoder(MappingBlock):
             np.float32 if soft else np.uint8,
             give=code.bits,
             inputs=2 if channel_input else 1,
+            code=code,
         )
         self._soft_decoder = soft_decoder
 

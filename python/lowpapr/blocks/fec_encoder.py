@@ -20,7 +20,7 @@ class fec_encoder(FrameBlock):
     """
 
     def __init__(self, profile: Any = "default") -> None:
-        super().__init__("fec_encoder", np.uint8, np.uint8)
+        super().__init__("fec_encoder", np.uint8, [np.uint8])
         self._format = burst_format(load_plan(profile))
 
     def _emit(self, frames: list[Frame]) -> None:

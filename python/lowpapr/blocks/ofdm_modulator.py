@@ -40,7 +40,7 @@ class ofdm_modulator(BurstOutput, FrameBlock):
         lead_in: int = 0,
     ) -> None:
         plan = load_plan(profile)
-        super().__init__("ofdm_modulator", vector(plan.fft_len), np.complex64)
+        super().__init__("ofdm_modulator", vector(plan.fft_len), [np.complex64])
         self._format = burst_format(plan)
         self._check_code = CodeCheck(plan.code)
         self.set_backoff_db(backoff_db)
@@ -50,7 +50,8 @@ class ofdm_modulator(BurstOutput, FrameBlock):
     def set_backoff_db(self, backoff_db: float) -> None:
         self._modulator = (Modulator(self._format, backoff_db), backoff_db)
 
-    def _check(self, length: int, tags: dict[str, Any]) -> None:
+    def _length(self, tags: dict[str, Any]) -> int:
+        length = super()._length(tags)
         if (header := tags.get(str(HEADER))) is None:
             raise InputError("a frame has no 'header' tag: the chain must begin with the Framer")
         self._check_code(header)
@@ -59,6 +60,7 @@ class ofdm_modulator(BurstOutput, FrameBlock):
             raise InputError(
                 f"a frame has {length} symbols where the profile needs {due}: {_ONE_PROFILE}{hint}"
             )
+        return length
 
     def _emit(self, frames: list[Frame]) -> None:
         symbols = np.concatenate([frame.items for frame in frames])

@@ -23,4 +23,5 @@ class reed_muller_decoder(MappingBlock):
             vector(checked_spread_code(code).length),
             np.uint8,
             give=code.bits,
+            code=code,
         )

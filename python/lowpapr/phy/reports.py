@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..codes.base import Words
+from ..spectrum.plan import Plan
 from .decoders.base import Announcement, SoftChips
+from .frame.modes import Mode
 from .frame.packet import Packet
 
 
@@ -57,6 +59,11 @@ class BurstReport:
         """The last of the fields of `Counts` that it reached."""
         return "payload_ok" if self.packet else "header_ok" if self.header else "detected"
 
+    @property
+    def mode(self) -> Mode | None:
+        """How the payload is coded, if the header is known."""
+        return mode_of(self.header.format.plan) if self.header else None
+
     def constellation(self) -> Words:
         """The payload's equalised points, whose wanted part has a mean power of 1."""
         if not (self.header and self.chips):
@@ -78,3 +85,7 @@ class BurstReport:
         error = np.mean(np.abs(self.constellation() - ideal) ** 2) / np.mean(np.abs(ideal) ** 2)
         corrected = np.count_nonzero(decided != sent) if self.header.format.plan.fec else 0
         return 10 * math.log10(max(error, 1e-14)), int(corrected)
+
+
+def mode_of(plan: Plan) -> Mode:
+    return Mode(plan.code, plan.words_per_symbol, plan.fec)

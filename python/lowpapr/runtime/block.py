@@ -125,8 +125,9 @@ class Block(Member, gr.basic_block):
         if self._input_items:
             self._enlarge_input(self._input_items)
         # GNU Radio keeps the size as a maximum, so the next start would skip the minimum.
-        if self.detail().noutputs() and 0 < self.min_output_buffer(0) <= self.max_output_buffer(0):
-            self.set_max_output_buffer(0, -1)
+        for port in range(self.detail().noutputs()):
+            if 0 < self.min_output_buffer(port) <= self.max_output_buffer(port):
+                self.set_max_output_buffer(port, -1)
         running.discard(self)
         return True
 

@@ -23,10 +23,10 @@ BUFFER_BYTES = 1 << 21
 class MappingBlock(Block):
     """Applies `function` to rows of `take` input items, giving rows of `give` output items.
 
-    `function` sees ``(rows, take * input vector length)`` of each input. The first input's tags
-    move to the first item of their row, and the length tag is converted to output items. A
-    tagged packet that does not fill its last row is padded with zeros. With `code`, a frame that
-    the framer made for another code is an error.
+    `function` sees ``(rows, take * input vector length)`` of each input, and returns its outputs
+    one after the other in one array. The first input's tags move to the first output, to the first
+    item of their row, and the length tag is converted to output items. A tagged packet that does
+    not fill its last row is padded with zeros. With `code`, a frame for another code is an error.
     """
 
     def __init__(
@@ -39,9 +39,10 @@ class MappingBlock(Block):
         give: int = 1,
         len_tag_key: str = "packet_len",
         inputs: int = 1,
+        outputs: int = 1,
         code: Code | None = None,
     ) -> None:
-        super().__init__(name, [in_type] * inputs, [out_type])
+        super().__init__(name, [in_type] * inputs, [out_type] * outputs)
         self._function, self._take, self._give = function, take, give
         self._len_tag_key = pmt.intern(len_tag_key)
         self._check = CodeCheck(code) if code else None
@@ -50,7 +51,8 @@ class MappingBlock(Block):
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self.set_output_multiple(give)
         self.set_relative_rate(give / take)
-        enlarge_output(self, out_type)
+        for port in range(outputs):
+            enlarge_output(self, out_type, port=port)
 
     def _on_restart(self) -> None:
         self._wanted, self._packet_end = 1, 0
@@ -85,9 +87,10 @@ class MappingBlock(Block):
             piece = bisect_right(starts, offset) - 1
             row = first_rows[piece] + (offset - starts[piece]) // take
             self.add_item_tag(0, first_out + row * give, key, value)
-        target = outputs[0][: rows * give]
         arguments = (self._padded(items, starts, first_rows).reshape(rows, -1) for items in inputs)
-        target[:] = self._function(*arguments).reshape(target.shape)
+        results = self._function(*arguments).reshape(len(outputs), -1, *outputs[0].shape[1:])
+        for output, result in zip(outputs, results, strict=True):
+            output[: rows * give] = result
         self.consume_each(taken)
         return rows * give
 
@@ -138,6 +141,8 @@ def optional_bytes(len_tag_key: str) -> Any:
     return gr.py_io_signature(0, 1, [np.uint8]) if len_tag_key else None
 
 
-def enlarge_output(block: Any, item_type: Any, size_bytes: int = BUFFER_BYTES) -> None:
-    """Ask for a large buffer on a block's first output."""
-    block.set_min_output_buffer(0, max(size_bytes // np.dtype(item_type).itemsize, 64))
+def enlarge_output(
+    block: Any, item_type: Any, size_bytes: int = BUFFER_BYTES, port: int = 0
+) -> None:
+    """Ask for a large buffer on one of a block's outputs."""
+    block.set_min_output_buffer(port, max(size_bytes // np.dtype(item_type).itemsize, 64))

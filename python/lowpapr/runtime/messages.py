@@ -10,7 +10,6 @@ import pmt
 
 from ..errors import InputError, check_integer
 from ..phy.frame.packet import TRANSFER_ID_BITS, Label, Packet
-from ..phy.reports import Reception
 from ..profile.loader import load_plan, with_mask
 from ..quantities import format_hz
 from ..spectrum.plan import Plan
@@ -23,6 +22,7 @@ BURST = pmt.intern("burst")
 LAST = pmt.intern("last")
 TRANSFER_ID = pmt.intern("transfer_id")
 CODE = pmt.intern("lowpapr_code")
+BODY_BITS = pmt.intern("body_bits")
 RESUME = pmt.intern("resume")
 _SEQUENCE = pmt.intern("sequence")
 _BYTES = pmt.intern("bytes")
@@ -65,12 +65,25 @@ def entries(fields: Any) -> Iterator[tuple[Any, Any]]:
         fields = pmt.cdr(fields)
 
 
-def reception_dict(reception: Reception, version: int) -> Any:
-    packet = reception.packet
-    fields = header_dict(packet.label)
-    fields = pmt.dict_add(fields, _SNR, pmt.from_double(reception.snr_db))
-    fields = pmt.dict_add(fields, _OFFSET, pmt.from_double(reception.frequency_offset_hz))
-    fields = pmt.dict_add(fields, _POSITION, pmt.from_long(reception.sample_position))
+def measurement_dict(snr_db: float, frequency_offset_hz: float, sample_position: int) -> Any:
+    fields = pmt.dict_add(NO_METADATA, _SNR, pmt.from_double(snr_db))
+    fields = pmt.dict_add(fields, _OFFSET, pmt.from_double(frequency_offset_hz))
+    return pmt.dict_add(fields, _POSITION, pmt.from_long(sample_position))
+
+
+def measurements_of(header: Any) -> Any:
+    """A ``header`` tag without the keys that only the step blocks need."""
+    return pmt.dict_delete(pmt.dict_delete(header, CODE), BODY_BITS)
+
+
+def announced_bits(header: Any) -> int | None:
+    """The body's size in the demodulator's ``header`` tag. The framer's has none."""
+    return _number(header, BODY_BITS) if pmt.dict_has_key(header, BODY_BITS) else None
+
+
+def packet_dict(packet: Packet, version: int, measurements: Any) -> Any:
+    """The metadata of a received packet."""
+    fields = header_dict(packet.label, measurements)
     if version > 1:
         fields = pmt.dict_add(fields, TRANSFER_ID, pmt.from_long(packet.transfer_id))
     if packet.last:
