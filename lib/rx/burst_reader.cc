@@ -17,6 +17,9 @@ constexpr double best_snr = 1e7;
 constexpr float channel_memory = 64;
 constexpr int channel_period = 8;
 constexpr int most_symbols = 1 << 24;
+// Soft decisions that tell less of the phase than this, in 1/rad^2 a symbol, cause more cycle slips
+// than they prevent. Then only the pilots are followed, and the smoother uses the decisions.
+constexpr double least_information = 12;
 constexpr int most_faint_pilots = 3;
 
 std::vector<int> all_places(std::size_t count) {
@@ -410,11 +413,15 @@ void BurstReader::follow(int row, const SymbolFit& fit, float variance) {
         measured =
             measure_drift(fit, symbol_, used.phase, used.delay, std::max(noise, noise_) * ratio,
                           variance > 0 ? now_.efficiency : 1);
-        drift_.measure(measured);
-        const Corrected better{drift_.phase(symbol_), drift_.delay(symbol_)};
-        part.layout.correct(chips, better.phase - used.phase, better.delay - used.delay);
-        used = better;
-        channel_.add(part.layout, chips, sent, variances_.data(), now_.gain, 1 / ratio);
+        if (variance > 0 && measured.phase_information < least_information) {
+            measured.phase_information = measured.delay_information = 1e-9;
+        } else {
+            drift_.measure(measured);
+            const Corrected better{drift_.phase(symbol_), drift_.delay(symbol_)};
+            part.layout.correct(chips, better.phase - used.phase, better.delay - used.delay);
+            used = better;
+            channel_.add(part.layout, chips, sent, variances_.data(), now_.gain, 1 / ratio);
+        }
         // A pulse may raise the estimate only so fast.
         const double squares = squared_error(chips, sent, gains_.data(), size) + unknown;
         note_noise(squares / std::max(ratio / 4.0, 1.0), size - 0.5);

@@ -163,7 +163,7 @@ struct BurstSmoother::Pass {
         return share_variance(symbol.variance, weights.data(), size, variances.data());
     }
 
-    /// Takes the outer decoder's posterior means, and measures the drift against them.
+    /// Takes the outer decoder's posterior means.
     void adopt(const Sample* means) {
         const std::size_t count = payload.size() * size;
         const float variance = std::max(1 - inner(means, means, count).real() / count, 0.0f);
@@ -172,14 +172,23 @@ struct BurstSmoother::Pass {
             std::copy_n(means, size, sent(i));
             means += size;
             symbol.variance = variance;
-            const double efficiency = std::max(weigh(symbol), 0.5f);
+        }
+    }
+
+    /// Measures the payload's drift again. The symbols' mean efficiency counts as at least `least`.
+    void measure_again(double least) {
+        double efficiency = 0;
+        for (std::size_t i : payload)
+            efficiency += weigh(burst.symbols_[i]) / payload.size();
+        for (std::size_t i : payload) {
+            Symbol& symbol = burst.symbols_[i];
             for (int k = 0; k < size; ++k)
                 scratch[k] = symbol.gain * gains[k];
             const SymbolFit fit = layout.fit(chips(i), sent(i), scratch.data());
             if (fit.usable)
                 symbol.measured =
                     measure_drift(fit, symbol.measured.time, symbol.phase, symbol.delay,
-                                  noise * symbol.noise_ratio, efficiency);
+                                  noise * symbol.noise_ratio, std::max(efficiency, least));
         }
     }
 
@@ -212,7 +221,9 @@ struct BurstSmoother::Pass {
     }
 
     /// Soft decisions that were made at the predicted phase would pull the estimates back to it.
-    void decide_again(const Decider& decider) {
+    /// Returns whether any were in doubt.
+    bool decide_again(const Decider& decider) {
+        bool any = false;
         for (std::size_t i : payload) {
             Symbol& symbol = burst.symbols_[i];
             if (weigh(symbol) > 0.9f)
@@ -222,7 +233,9 @@ struct BurstSmoother::Pass {
                 scratch[k] =
                     static_cast<float>(symbol.gain / noise) * std::conj(gains[k]) * received[k];
             symbol.variance = decider.decide(scratch.data(), weights.data(), 1, sent(i), nullptr);
+            any = true;
         }
+        return any;
     }
 
     /// The limiter, or a receiver's AGC, moves the level of a symbol or of many.
@@ -344,16 +357,24 @@ struct BurstSmoother::Pass {
 float BurstSmoother::refine(const ChipLayout& layout, const Decider& decider, const Sample* sent,
                             ChannelEstimator& channel, double& noise) {
     Pass pass(*this, layout, channel, noise);
-    if (sent)
+    // The outer decoder's means lean on the phase less than the decider's do.
+    const double efficiency = sent ? 0.5 : 0;
+    bool undecided = false;
+    if (sent) {
         pass.adopt(sent);
-    pass.smooth_drift();
-    if (!sent && decider.soft())
-        pass.decide_again(decider);
+    } else {
+        pass.smooth_drift();
+        undecided = decider.soft() && pass.decide_again(decider);
+    }
+    if (sent || undecided)
+        pass.measure_again(efficiency);
     pass.smooth_gain();
     pass.estimate_channel();
     // The variance that goes with the outer decoder's means is too rough to tell the noise.
     if (!sent || noises_.empty())
         pass.estimate_noise();
+    if (sent || undecided)
+        pass.smooth_drift();
     noise = pass.noise;
     double sum = 0;
     for (std::size_t i : pass.payload)

@@ -51,6 +51,7 @@ class Receiver:
         self._jobs: list[_Job] = []
         # The samples of the latest burst with a good header.
         self._claimed = range(0)
+        self._latest: _Job | None = None
 
     def push(self, samples: ArrayLike) -> list[Reception]:
         """Take the next samples, and return the packets that they complete."""
@@ -107,21 +108,36 @@ class Receiver:
                     job.finished = True
                     return
                 job.trained = True
-                # Payload that happens to resemble a preamble is no detection.
-                job.counted = burst.sync.centre + self.plan.symbol_len // 2 not in self._claimed
-                self.counts.detected += job.counted
+                # Payload that resembles a preamble is no detection, nor is one preamble two.
+                middle = burst.sync.centre + self.plan.symbol_len // 2
+                if middle not in self._claimed and not self._repeats_latest(job):
+                    self._count(job)
             try:
                 job.end = burst.end_of(next(job.steps))
             except StopIteration as stop:
                 self._accept(job, stop.value)
                 return
 
+    def _repeats_latest(self, job: "_Job") -> bool:
+        """Whether a burst is another guess at the timing of the latest one that was counted."""
+        length = self._decoder.model.preamble.length
+        latest = self._latest
+        return latest is not None and abs(job.burst.sync.centre - latest.burst.sync.centre) < length
+
+    def _count(self, job: "_Job") -> None:
+        if self._latest and self._repeats_latest(job) and not self._latest.header:
+            self._latest.counted = False
+        else:
+            self.counts.detected += 1
+        self._latest, job.counted = job, True
+
     def _accept(self, job: "_Job", header: Announcement | None) -> None:
         job.header, job.finished = header, header is None
         if header:
-            self.counts.detected += not job.counted
+            if not job.counted:
+                self._count(job)
             self.counts.header_ok += 1
-            job.counted, job.end = True, job.burst.end_of(header.symbols)
+            job.end = job.burst.end_of(header.symbols)
             start, preamble = job.burst.sync.centre, self._decoder.model.preamble
             length = preamble.length + header.symbols * self.plan.symbol_len + self.plan.taper
             self._claimed = range(start, start + length)

@@ -20,9 +20,9 @@ from ..subcarriers import SubcarrierMap
 from ..symbol_code import SymbolCode
 from .base import BurstFormat, Pilots
 
-# Preamble symbols for a band of up to so many subcarriers.
-_PREAMBLE_SYMBOLS = {7: 24, 15: 16, 23: 10, 47: 7, 191: 5, 383: 5, 767: 6}
-_WIDEST_BAND_PREAMBLE = 8
+# A preamble of 320 chips is missed about once in 1,000 times at -4 dB SNR. With at least 5 symbols,
+# wide bands are found at the lower SNR at which their long codewords work.
+_PREAMBLE_CHIPS, _LEAST_PREAMBLE_SYMBOLS, _MOST_PREAMBLE_SYMBOLS = 320, 5, 40
 # A header has 256 chips or more, so that it needs an SNR near -5 dB, and at least 4 symbols, which
 # have more energy than any one codeword needs. A description is half as long again.
 _HEADER_CHIPS, _HEADER_SYMBOLS = 256, 4
@@ -45,10 +45,8 @@ class BurstV2(BurstFormat):
         super().__init__(plan)
         carriers = SubcarrierMap(band(plan), plan.fft_len)
         size = len(carriers)
-        symbols = next(
-            (count for most, count in _PREAMBLE_SYMBOLS.items() if size <= most),
-            _WIDEST_BAND_PREAMBLE,
-        )
+        symbols = max(_LEAST_PREAMBLE_SYMBOLS, math.ceil(_PREAMBLE_CHIPS / size))
+        symbols = min(symbols, _MOST_PREAMBLE_SYMBOLS)
         self.preamble = Preamble(plan, carriers, _rudin_shapiro(size), symbols)
         self.header = SymbolCode(make_code("dft-spread", order=4, length=size), 1)
         self.name_symbols = max(_HEADER_SYMBOLS, math.ceil(_HEADER_CHIPS / size))
