@@ -58,7 +58,7 @@ BurstModel::BurstModel(int fft_len, int cp_len, const std::vector<int>& band,
       layout(fft_len, band, all_places(band.size())), preamble(std::move(known)),
       distortion(distortion), channel(std::move(prior)) {
     const auto outside = [&](int bin) { return bin < 0 || bin >= fft_len; };
-    if (cp_len < 0 || cp_len > fft_len || periods < 2 || periods > 100 ||
+    if (cp_len < 0 || cp_len > fft_len || periods < 2 || periods > 1000 ||
         preamble.size() != band.size() || channel.size != layout.size ||
         std::any_of(empty.begin(), empty.end(), outside))
         throw std::invalid_argument("the sizes of the burst model do not agree");

@@ -39,8 +39,8 @@ def impair(burst, kinds, snr_db, number, rng):
         samples = samples.real + 1j * 10 ** (1 / 20) * skewed
     if "dc" in kinds:
         samples = samples + np.sqrt(10 * power) * np.exp(0.7j)
-    if "levels" in kinds:
-        level_db = [0, -40, rng.uniform(-40, 0)][number % 3]
+    if "levels" in kinds or "8 bits" in kinds:
+        level_db = [0, -40, rng.uniform(-40, 0)][number % 3] if "levels" in kinds else -6
         # The signal's own peak has that level, unless all together would pass full scale.
         gain = min(10 ** (level_db / 20) / np.abs(burst).max(), 1 / np.abs(samples.real).max())
         parts = np.rint((samples * gain).astype(np.complex64).view(np.float32) * 128)
@@ -60,7 +60,60 @@ def test_at_most_1_percent_of_long_packets_are_lost(kinds, snr_db, rng):
     assert heard >= 99
 
 
-@pytest.mark.parametrize("name", ["default", "reed-muller", "qam-golay-64"])
+@pytest.mark.parametrize(("name", "snr_db"), [("golay-fec", 6), ("balanced", 12), ("fast", 20)])
+def test_version_2_loses_at_most_1_percent_with_all_impairments_together(name, snr_db, rng):
+    plan, kinds = lowpapr.load_plan(name), [*IMPAIRMENTS[:-1], "8 bits"]
+    receiver, packets = Receiver(plan), random_packets(100, 1500, rng)
+    heard = [
+        reception.packet
+        for number, burst in enumerate(transmit(plan, packets))
+        for reception in receiver.push(impair(burst, kinds, snr_db, number, rng))
+    ]
+    assert len(set(heard) & set(packets)) == len(heard) >= 99
+
+
+@pytest.mark.parametrize("step_db", [-6, 6])
+@pytest.mark.parametrize(
+    "name", ["qam-golay-16", "qam-golay-64", "near-golay-16", "default", "fast", "fastest"]
+)
+def test_a_gain_step_within_a_burst_is_followed(name, step_db, rng):
+    plan, packets = lowpapr.load_plan(name), random_packets(20, 500, rng)
+    bursts = transmit(plan, packets)
+    power = channel.noise_power(plan, mean_power(bursts[0]), 25)
+    bursts = [add_noise(burst, power, rng) for burst in bursts]
+    for burst in bursts:
+        burst[rng.integers(len(burst) // 2, 3 * len(burst) // 4) :] *= 10 ** (step_db / 20)
+    assert receive(plan, channel.join(bursts, rng)) == packets
+
+
+@pytest.mark.parametrize("name", ["default", "qam-golay-16", "uncoded", "golay-fec", "long-range"])
+def test_a_burst_that_fades_after_its_header_is_given_up_early(name, rng):
+    plan = lowpapr.load_plan(name)
+    [burst] = transmit(plan, random_packets(1, 16383, rng))
+    power, reports = mean_power(burst) / 10, []
+    burst[2000:] = 0
+    receiver = Receiver(plan)
+    receiver.watch = reports.append
+    receiver.push(add_noise(burst[:25_000], power, rng))
+    assert len(burst) > 100_000
+    assert [report.stage for report in reports] == ["header_ok"]
+
+
+@pytest.mark.parametrize("name", ["golay-fec", "balanced", "fast"])
+def test_the_outer_code_bridges_a_pulse(name, rng):
+    plan, packets = lowpapr.load_plan(name), random_packets(10, 1000, rng)
+    bursts = transmit(plan, packets)
+    power = mean_power(bursts[0])
+    for burst in bursts:
+        first = rng.integers(2000, len(burst) - 400)
+        burst[first : first + 300] += noise(300, rng, 30 * power)
+    samples = add_noise(channel.join(bursts, rng), channel.noise_power(plan, power, 15), rng)
+    assert receive(plan, samples) == packets
+
+
+@pytest.mark.parametrize(
+    "name", ["default", "reed-muller", "qam-golay-64", "golay-fec", "balanced"]
+)
 def test_a_clock_error_is_followed_past_the_prefix(name, rng):
     plan, packets = lowpapr.load_plan(name), random_packets(1, 16383, rng)
     samples = channel.resample(np.pad(transmit(plan, packets)[0], 20), ppm=-100)

@@ -1,42 +1,85 @@
+import contextlib
+
 import numpy as np
 
 from support.abuse import abuse, noise
 
+SIZE, CHIPS = 16, 8
+
 
 def check(kernel):
-    size, chips = 16, 11
-    carriers = np.arange(-5, 6, dtype=np.int32)
-    sent = np.ones((3, chips), np.complex64)
-    spectra = np.ones((4, size), np.complex64) + noise(4, size) / 20
-    basis = np.fft.fft(np.eye(chips), norm="ortho")[:3].astype(np.complex64)
+    band, places = np.arange(-4, 4, dtype=np.int32), np.arange(CHIPS, dtype=np.int32)
+    word = np.ones(CHIPS, np.complex64)
+    period = np.fft.ifft(np.isin(np.arange(SIZE), band % SIZE))
+    samples = (np.tile(period, 40) + noise(40 * SIZE) / 200).astype(np.complex64)
+    samples[25 * SIZE + 5 :] *= 3
+    basis = np.fft.fft(np.eye(CHIPS), norm="ortho")[:3].astype(np.complex64)
+    after, signs = np.array([5, 20], np.int32), np.ones(2, np.float32)
 
-    def follow(made):
-        made.derotate(spectra.ravel(), 5, 0j)
-        made.learn(made.equalise(spectra[:3], 0, 0), sent, 0, 1.0)
-        return made.channel(), made.snr(), made.delay(2.0), made.offset(2.0)
+    def decide(matched, weights):
+        return np.ones(matched.shape, np.complex64), np.ones((len(matched), 2), np.uint8)
 
-    def burst(made):
-        found = made.train(spectra, -64, 0.0)
-        follow(made)
+    def start(reader):
+        reader.feed(samples)
+        found = reader.train(2, 0.0)
+        reader.learn(word[None])
         return found
 
-    def use(model):
-        burst(kernel.Tracker(model, 0.0))
+    def finish(reader, part):
+        with contextlib.suppress(ValueError):
+            reader.begin(part, 20, after, signs)
+            reader.advance()
+            reader.refine(reader.refine(None)[0])
+        return reader.bits(), reader.channel(), reader.snr(), reader.offset()
 
-    shape = (size, 20, carriers, sent[0], basis, np.ones(3, np.float32), 1e-4)
-    abuse(kernel.moments, noise(37))
-    model = abuse(kernel.ChannelModel, *shape, then=use)
-    one = abuse(kernel.Tracker, model, 0.0, then=burst)
-    for method, *arguments in [
-        (one.derotate, spectra.ravel(), 5, 0j),
-        (one.train, spectra, -64, 0.0),
-        (one.equalise, spectra, 0, 0),
-        (one.learn, sent, sent, 0, 1.0),
-        (one.delay, 1.0),
-        (one.offset, 1.0),
-        (one.channel,),
-        (one.snr,),
+    def read(model, part):
+        reader = kernel.BurstReader(model, 0.0, True)
+        start(reader)
+        finish(reader, part)
+
+    def part_of(model, decider, steady=True):
+        return kernel.BurstPart(model, places, decider, 1.0, True, steady, 0.1, 16)
+
+    soft = kernel.qam_decider(16, CHIPS, True, 1)
+    shape = (SIZE, 0, band, word, 3, 0.01, np.array([7, 9], np.int32), basis, np.ones(3, "f"), 1e-4)
+    model = abuse(kernel.BurstModel, *shape, then=lambda made: read(made, part_of(made, soft)))
+    for make, *arguments in [
+        (kernel.qam_decider, 4, CHIPS, False, 1),
+        (kernel.golay_decider, 2, 2, 4, 2),
+        (kernel.Decider, decide, CHIPS, 2, 8, 0.3),
     ]:
-        # Each call meets a trained tracker, and what it leaves behind is used.
-        assert burst(one)
-        abuse(method, *arguments, then=lambda _: (follow(one), burst(one)))
+        abuse(make, *arguments, then=lambda made: read(model, part_of(model, made, False)))
+    fields = (model, places, soft, 1.0, True, True, 0.1, 16)
+    part = abuse(kernel.BurstPart, *fields, then=lambda made: read(model, made))
+    abuse(kernel.BurstReader, model, 0.0, True, then=lambda made: (start(made), finish(made, part)))
+
+    for name, finished, *arguments in [
+        ("feed", False, samples),
+        ("holds", False, 3),
+        ("train", False, 2, 1.0),
+        ("interfered", False),
+        ("preamble_samples", False),
+        ("cancel", False, np.array([7, 9], np.int32), noise(2, CHIPS) / 100),
+        ("peek", False, 2),
+        ("learn", False, noise(2, CHIPS)),
+        ("begin", False, part, 20, after, signs),
+        ("refine", True, noise(20, CHIPS)),
+        *((name, True) for name in ("advance", "bits", "channel", "snr", "offset")),
+    ]:
+
+        def call(*given, name=name, finished=finished):
+            """Each call meets a trained reader, and what it leaves behind is used."""
+            reader = kernel.BurstReader(model, 0.0, True)
+            assert start(reader)
+            if finished:
+                finish(reader, part)
+            getattr(reader, name)(*given)
+            with contextlib.suppress(ValueError):
+                reader.advance()
+            finish(reader, part)
+
+        call.__name__ = name
+        abuse(call, *arguments)
+
+    series = [np.arange(5.0), noise(5, dtype=np.float64), np.ones(5), np.array([0.1, 1.0])]
+    abuse(kernel.smooth, *series, 1.0)
