@@ -16,6 +16,7 @@ constexpr double best_snr = 1e7;
 // The channel estimate remembers about so many symbols, and is made again every so many.
 constexpr float channel_memory = 64;
 constexpr int channel_period = 8;
+constexpr int segment_symbols = 128;
 constexpr int most_symbols = 1 << 24;
 // Soft decisions that tell less of the phase than this, in 1/rad^2 a symbol, cause more cycle slips
 // than they prevent. Then only the pilots are followed, and the smoother uses the decisions.
@@ -164,7 +165,7 @@ bool BurstReader::train(int header, double deviations) {
         for (int k = 0; k < size; ++k)
             gains_[k] = fit->gains[k] * model.preamble[k];
         smoother_.add({&model.layout, 0, 0, measured, 1, 0, 1.0f / periods}, gains_.data(),
-                      model.preamble.data(), size);
+                      model.preamble.data(), size, channel_);
     }
     return trained_ = std::isfinite(snr());
 }
@@ -271,7 +272,7 @@ double BurstReader::learn_known(const Sample* sent) {
             note_noise(error / ratio, size - 1);
         if (keep_)
             smoother_.add({&layout, better.phase, better.delay, measured, gain, 0, ratio},
-                          chips_.data(), sent, size);
+                          chips_.data(), sent, size, channel_);
     }
     move_on();
     return fit.usable ? fit.correlation * fit.correlation / (fit.energy * fit.received) : 0;
@@ -428,7 +429,7 @@ void BurstReader::follow(int row, const SymbolFit& fit, float variance) {
     }
     if (keep_)
         smoother_.add({nullptr, used.phase, used.delay, measured, now_.gain, variance, ratio},
-                      chips, sent, size);
+                      chips, sent, size, channel_);
 
     const double in_phase = fit.correlation * std::cos(fit.phase);
     now_.explained = 0.875 * now_.explained + (fit.usable ? in_phase * in_phase / fit.energy : 0);
@@ -436,6 +437,11 @@ void BurstReader::follow(int row, const SymbolFit& fit, float variance) {
     const bool faint = !fit.usable || now_.explained < now_.least_explained * now_.received;
     now_.faint_symbols = faint ? now_.faint_symbols + 1 : 0;
     now_.lost = now_.faint_symbols >= part.patience;
+    // Segments have 128 to 255 symbols, so that the smoother too follows a channel that changes.
+    const long segments = std::max(now_.count / segment_symbols, 1);
+    if (keep_ && now_.done * segments / now_.count <
+                     std::min((now_.done + 1) * segments / now_.count, segments - 1))
+        smoother_.start_segment();
     ++now_.done;
     move_on();
 }
@@ -462,7 +468,7 @@ std::pair<int, int> BurstReader::kept_shape() const {
 void BurstReader::refine(const Sample* sent, Sample* matched, float* weights) {
     kept_shape();
     now_.gain = smoother_.refine(now_.part->layout, *now_.part->decider, sent, channel_, noise_);
-    smoother_.write_matched(now_.part->layout, channel_, matched, weights);
+    smoother_.write_matched(now_.part->layout, matched, weights);
 }
 
 double BurstReader::snr() const {

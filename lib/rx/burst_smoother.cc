@@ -114,12 +114,21 @@ void BurstSmoother::clear() {
     *this = BurstSmoother(symbol_len_);
 }
 
-void BurstSmoother::add(const Symbol& symbol, const Sample* chips, const Sample* sent, int size) {
+void BurstSmoother::add(Symbol symbol, const Sample* chips, const Sample* sent, int size,
+                        const ChannelEstimator& channel) {
+    symbol.segment = channels_.size() - 1;
+    channels_.back() = channel.gains();
     symbols_.push_back(symbol);
     starts_.push_back(chips_.size());
     chips_.insert(chips_.end(), chips, chips + size);
     sent_.insert(sent_.end(), sent, sent + size);
     payload_symbols_ += !symbol.known;
+}
+
+void BurstSmoother::distrust_latest(float noise_ratio) {
+    if (!symbols_.empty())
+        symbols_.back().noise_ratio = symbols_.back().least_noise_ratio =
+            std::max(noise_ratio, 1.0f);
 }
 
 void BurstSmoother::end_part(const ChipLayout& layout) {
@@ -144,19 +153,18 @@ struct BurstSmoother::Pass {
         for (std::size_t i = 0; i < burst.symbols_.size(); ++i)
             if (!burst.symbols_[i].known)
                 payload.push_back(i);
-        gather();
     }
 
     Sample* chips(std::size_t i) { return &burst.chips_[burst.starts_[i]]; }
     Sample* sent(std::size_t i) { return &burst.sent_[burst.starts_[i]]; }
 
-    void gather() {
-        for (int k = 0; k < size; ++k)
-            gains[k] = channel.gains()[layout.places[k]];
-    }
-
-    /// Sets `weights` and `variances` for a payload symbol, and returns its efficiency.
+    /// Sets `gains`, `weights` and `variances` for a payload symbol, and returns its efficiency.
     float weigh(const Symbol& symbol) {
+        if (symbol.segment != segment) {
+            segment = symbol.segment;
+            for (int k = 0; k < size; ++k)
+                gains[k] = burst.channels_[segment][layout.places[k]];
+        }
         const float scale = symbol.gain * symbol.gain / noise;
         for (int k = 0; k < size; ++k)
             weights[k] = scale * std::norm(gains[k]);
@@ -182,6 +190,7 @@ struct BurstSmoother::Pass {
             efficiency += weigh(burst.symbols_[i]) / payload.size();
         for (std::size_t i : payload) {
             Symbol& symbol = burst.symbols_[i];
+            weigh(symbol);
             for (int k = 0; k < size; ++k)
                 scratch[k] = symbol.gain * gains[k];
             const SymbolFit fit = layout.fit(chips(i), sent(i), scratch.data());
@@ -260,13 +269,23 @@ struct BurstSmoother::Pass {
     }
 
     void estimate_channel() {
-        channel.clear();
-        for (std::size_t i = 0; i < burst.symbols_.size(); ++i) {
+        for (std::size_t first = 0, end = 0; first < burst.symbols_.size(); first = end) {
+            const std::size_t number = burst.symbols_[first].segment;
+            while (end < burst.symbols_.size() && burst.symbols_[end].segment == number)
+                ++end;
+            estimate_channel(first, end, burst.channels_[number]);
+        }
+        segment = none;
+    }
+
+    void estimate_channel(std::size_t first, std::size_t end, std::vector<Sample>& estimate) {
+        channel.reset(estimate.data(), 1e-3f, channel.power());
+        for (std::size_t i = first; i < end; ++i) {
             const Symbol& symbol = burst.symbols_[i];
             float gain = symbol.gain, noise_ratio = symbol.noise_ratio;
             if (symbol.known) {
                 // Its level need not be the payload's, and the limiter may have distorted it more.
-                const SymbolFit fit = symbol.known->fit(chips(i), sent(i), channel.gains().data());
+                const SymbolFit fit = symbol.known->fit(chips(i), sent(i), estimate.data());
                 if (!fit.usable)
                     continue;
                 gain = fit.correlation / fit.energy;
@@ -281,7 +300,7 @@ struct BurstSmoother::Pass {
                         gain, 1 / noise_ratio);
         }
         channel.update(noise, INFINITY);
-        gather();
+        estimate = channel.gains();
     }
 
     /// A pulse raises the noise of some symbols, and an interferer that of some subcarriers.
@@ -309,8 +328,11 @@ struct BurstSmoother::Pass {
             if (level <= ceiling)
                 sum += level, ++ordinary;
         noise = std::max(sum / ordinary, 1e-7 * channel.power());
-        for (std::size_t n = 0; n < payload.size(); ++n)
-            burst.symbols_[payload[n]].noise_ratio = levels[n] > ceiling ? levels[n] / noise : 1;
+        for (std::size_t n = 0; n < payload.size(); ++n) {
+            Symbol& symbol = burst.symbols_[payload[n]];
+            symbol.noise_ratio = std::max<float>(levels[n] > ceiling ? levels[n] / noise : 1,
+                                                 symbol.least_noise_ratio);
+        }
         shape_noise(totals, count, chance(count));
     }
 
@@ -349,6 +371,9 @@ struct BurstSmoother::Pass {
     ChannelEstimator& channel;
     double noise;
     std::vector<std::size_t> payload;
+    /// The one whose channel `gains` holds.
+    static constexpr std::size_t none = -1;
+    std::size_t segment = none;
     std::vector<Sample> gains;
     std::vector<float> weights, variances;
     std::vector<Sample> scratch;
@@ -382,8 +407,7 @@ float BurstSmoother::refine(const ChipLayout& layout, const Decider& decider, co
     return sum / pass.payload.size();
 }
 
-LOWPAPR_DISPATCH void BurstSmoother::write_matched(const ChipLayout& layout,
-                                                   const ChannelEstimator& channel, Sample* matched,
+LOWPAPR_DISPATCH void BurstSmoother::write_matched(const ChipLayout& layout, Sample* matched,
                                                    float* weights) const {
     const int size = layout.size;
     for (std::size_t i = 0; i < symbols_.size(); ++i) {
@@ -392,7 +416,7 @@ LOWPAPR_DISPATCH void BurstSmoother::write_matched(const ChipLayout& layout,
             continue;
         const Sample* chips = &chips_[starts_[i]];
         for (int k = 0; k < size; ++k) {
-            const Sample gain = symbol.gain * channel.gains()[layout.places[k]];
+            const Sample gain = symbol.gain * channels_[symbol.segment][layout.places[k]];
             const float precision = 1 / (noises_[k] * symbol.noise_ratio);
             const Sample value = precision * std::conj(gain) * chips[k];
             const float weight = precision * std::norm(gain);

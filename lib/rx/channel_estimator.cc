@@ -51,10 +51,6 @@ void ChannelEstimator::reset(const Sample* gains, float weight, double power) {
     power_ = power;
 }
 
-void ChannelEstimator::clear() {
-    reset(gains_.data(), 1e-3f, power_);
-}
-
 LOWPAPR_DISPATCH void ChannelEstimator::add(const ChipLayout& layout, const Sample* chips,
                                             const Sample* sent, const float* variances, float gain,
                                             float weight) {

@@ -17,6 +17,8 @@ constexpr int first_guesses = 3, step_guesses = 8;
 constexpr double power_deviation = 0.5;
 // A step must pass so many standard deviations, and 0.5 dB.
 constexpr double significance = 4.5, least_step = 0.06;
+// One symbol whose energy is off by so many is worth a look at the next ones.
+constexpr double suspicion = 3;
 constexpr int step_positions = 32;
 
 } // namespace
@@ -101,7 +103,7 @@ bool BurstReader::gain_may_have_stepped(const SymbolFit& fit) const {
         return true;
     if (now_.part->steady_energy) {
         const auto [energy, deviation] = expected_energy();
-        return std::abs(std::log(fit.received / energy)) > significance * deviation;
+        return std::abs(std::log(fit.received / energy)) > suspicion * deviation;
     }
     const double deviation = std::sqrt(noise_ / (2 * fit.energy));
     return std::abs(fit.correlation / fit.energy - 1) >
@@ -146,10 +148,14 @@ bool BurstReader::follow_gain_step(float& variance) {
                 best = step;
             }
         }
+        // A step late in the symbol before goes unnoticed there, and distorts it by up to -10 dB.
+        if (best.position <= model_->fft_len / 8)
+            smoother_.distrust_latest(snr() / 10);
     }
-    // Searches are costly, so they grow rarer.
-    now_.next_search = symbol_ + now_.search_pause;
-    now_.search_pause = std::min(now_.search_pause * (stepped ? 3 : 4) / 2, 256);
+    if (stepped || !now_.part->steady_energy) { // these searches are costly, so they grow rarer
+        now_.next_search = symbol_ + now_.search_pause;
+        now_.search_pause = std::min(now_.search_pause * (stepped ? 3 : 4) / 2, 256);
+    }
     corrected_[0] = observe(symbol_, layout, chips_.data(), best);
     variance = decide(1, now_.gain);
     return true;

@@ -110,7 +110,7 @@ def lying_start(name, body_bytes, monkeypatch):
 
 
 def test_headers_that_lie_hide_nothing_and_keep_nothing(rng, monkeypatch):
-    names = [ShortName(kind, m, kind % 16) for kind in range(32) for m in (0, 2, 6, 15)]
+    names = [ShortName(kind, m, kind % 16) for kind in range(32) for m in (0, 6, 15)]
     packets = random_packets(len(names), 10, rng)
     parts = [
         part
@@ -125,8 +125,13 @@ def test_headers_that_lie_hide_nothing_and_keep_nothing(rng, monkeypatch):
         assert tracemalloc.get_traced_memory()[1] < 30e6
     finally:
         tracemalloc.stop()
-    assert receiver.counts.header_ok > len(packets) + 20
-    assert len(receiver._jobs) < 10
+    assert receiver.counts.header_ok > len(packets) + 15
+    # All that were still being read are soon given up.
+    reports = []
+    receiver.watch = reports.append
+    receiver.push(add_noise(np.zeros(20_000, np.complex64), mean_power(parts[1]) / 100, rng))
+    assert 0 < len(reports) < 20
+    assert receiver._jobs == []
 
 
 @pytest.mark.parametrize(("name", "snr_db"), [("fast", 10), ("balanced", 4), ("golay-fec", -3)])

@@ -38,12 +38,21 @@ public:
         DriftMeasurement measured;
         /// Its amplitude, its chips' posterior variance, and its noise over the usual noise.
         float gain, variance, noise_ratio;
+        /// The least noise ratio that it may be found to have.
+        float least_noise_ratio = 1;
+        /// Symbols of one segment share a channel estimate.
+        std::size_t segment = 0;
     };
 
     explicit BurstSmoother(int symbol_len) : symbol_len_(symbol_len) {}
 
     void clear();
-    void add(const Symbol& symbol, const Sample* chips, const Sample* sent, int size);
+    /// Adds a symbol to the latest segment. `channel` is the estimate after it.
+    void add(Symbol symbol, const Sample* chips, const Sample* sent, int size,
+             const ChannelEstimator& channel);
+    void start_segment() { channels_.emplace_back(); }
+    /// Says that the latest symbol has at least this much noise, over the usual noise.
+    void distrust_latest(float noise_ratio);
     /// From now on the symbols so far count as known, on the band's `layout`.
     void end_part(const ChipLayout& layout);
     int payload_symbols() const { return payload_symbols_; }
@@ -54,8 +63,7 @@ public:
                  ChannelEstimator& channel, double& noise);
 
     /// Writes conj(h) y / N0 and |h|^2 / N0 for every chip of the payload.
-    void write_matched(const ChipLayout& layout, const ChannelEstimator& channel, Sample* matched,
-                       float* weights) const;
+    void write_matched(const ChipLayout& layout, Sample* matched, float* weights) const;
 
 private:
     struct Pass;
@@ -64,6 +72,8 @@ private:
     std::vector<Symbol> symbols_;
     std::vector<std::size_t> starts_;
     std::vector<Sample> chips_, sent_;
+    /// Of each segment.
+    std::vector<std::vector<Sample>> channels_{1};
     /// Of each of the payload's subcarriers.
     std::vector<float> noises_;
 };

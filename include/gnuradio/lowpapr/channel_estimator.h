@@ -32,8 +32,6 @@ public:
 
     /// Starts again from raw gains that are worth `weight` symbols, of about this `power`.
     void reset(const Sample* gains, float weight, double power);
-    /// Forgets all symbols, but keeps the estimate.
-    void clear();
 
     /// Adds a symbol that was sent as `gain` times `sent`, whose chips have these `variances`.
     void add(const ChipLayout& layout, const Sample* chips, const Sample* sent,

@@ -122,6 +122,15 @@ def test_a_clock_error_is_followed_past_the_prefix(name, rng):
     assert receive(plan, add_noise(samples, power, rng)) == packets
 
 
+@pytest.mark.parametrize(("name", "snr_db"), [("golay-fec", 5), ("balanced", 10), ("fast", 20)])
+def test_an_echo_that_turns_during_a_long_burst_is_followed(name, snr_db, rng):
+    plan, packets = lowpapr.load_plan(name), random_packets(1, 16383, rng)
+    [burst] = transmit(plan, packets)
+    samples = burst + 0.6 * channel.shift(np.roll(burst, 5), 10 / RATE_HZ)
+    power = channel.noise_power(plan, mean_power(samples), snr_db)
+    assert receive(plan, add_noise(samples, power, rng)) == packets
+
+
 def test_a_faint_burst_right_after_a_strong_one(rng):
     packets = random_packets(40, 20, rng)
     bursts = [burst * (1, 0.01)[i % 2] for i, burst in enumerate(transmit(DEFAULT, packets))]
