@@ -14,9 +14,9 @@ namespace {
 
 constexpr double best_snr = 1e7;
 // The channel estimate remembers about so many symbols, and is made again every so many.
-constexpr float channel_memory = 64;
+constexpr float channel_memory = 32;
 constexpr int channel_period = 8;
-constexpr int segment_symbols = 128;
+constexpr int segment_symbols = 32;
 constexpr int most_symbols = 1 << 24;
 // Soft decisions that tell less of the phase than this, in 1/rad^2 a symbol, cause more cycle slips
 // than they prevent. Then only the pilots are followed, and the smoother uses the decisions.
@@ -263,7 +263,7 @@ double BurstReader::learn_known(const Sample* sent) {
         DriftMeasurement measured =
             measure_drift(fit, symbol_, used.phase, used.delay, noise_ * ratio, 1);
         measured.phase_information *= std::min(gain, 1.0f);
-        drift_.measure(measured);
+        drift_.measure(measured, false);
         const Corrected better{drift_.phase(symbol_), drift_.delay(symbol_)};
         layout.correct(chips_.data(), better.phase - used.phase, better.delay - used.delay);
         std::fill(variances_.begin(), variances_.end(), 0.0f);
@@ -417,7 +417,7 @@ void BurstReader::follow(int row, const SymbolFit& fit, float variance) {
         if (variance > 0 && measured.phase_information < least_information) {
             measured.phase_information = measured.delay_information = 1e-9;
         } else {
-            drift_.measure(measured);
+            drift_.measure(measured, !part.decider->soft());
             const Corrected better{drift_.phase(symbol_), drift_.delay(symbol_)};
             part.layout.correct(chips, better.phase - used.phase, better.delay - used.delay);
             used = better;
@@ -437,7 +437,7 @@ void BurstReader::follow(int row, const SymbolFit& fit, float variance) {
     const bool faint = !fit.usable || now_.explained < now_.least_explained * now_.received;
     now_.faint_symbols = faint ? now_.faint_symbols + 1 : 0;
     now_.lost = now_.faint_symbols >= part.patience;
-    // Segments have 128 to 255 symbols, so that the smoother too follows a channel that changes.
+    // Segments have 32 to 63 symbols, so that the smoother too follows a channel that changes.
     const long segments = std::max(now_.count / segment_symbols, 1);
     if (keep_ && now_.done * segments / now_.count <
                      std::min((now_.done + 1) * segments / now_.count, segments - 1))

@@ -125,12 +125,18 @@ bool BurstReader::follow_gain_step(float& variance) {
         const auto [energy, deviation] = expected_energy();
         factor = std::sqrt(received_energy(count) / energy);
         stepped = std::abs(2 * std::log(factor)) > significance * deviation / std::sqrt(count);
+        // If the step comes later, the next symbol does not have the new level yet.
+        const double next = inner(chips_.data(), chips_.data(), layout.size).real() / energy;
+        stepped = stepped && std::abs(std::log(next / (factor * factor))) < 2 * deviation;
     } else {
         factor = search_gain(count, step_guesses);
         const double before = unexplained(count, now_.gain, fitted);
         stepped = std::abs(fitted / now_.gain / factor - 1) < least_step ||
                   unexplained(count, now_.gain * factor, fitted) < before / 2;
     }
+    // The limiter lowers a strong codeword more than a weak one, which is no step.
+    if (now_.part->find_gain && !now_.part->steady_energy)
+        stepped = stepped && std::abs(std::log2(factor)) > 0.5;
     stepped = stepped && std::abs(factor - 1) > least_step && factor > 0.03 && factor < 30;
 
     chips_.resize(layout.size);

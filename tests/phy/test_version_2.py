@@ -129,7 +129,7 @@ def test_headers_that_lie_hide_nothing_and_keep_nothing(rng, monkeypatch):
     # All that were still being read are soon given up.
     reports = []
     receiver.watch = reports.append
-    receiver.push(add_noise(np.zeros(20_000, np.complex64), mean_power(parts[1]) / 100, rng))
+    receiver.push(add_noise(np.zeros(40_000, np.complex64), mean_power(parts[1]) / 100, rng))
     assert 0 < len(reports) < 20
     assert receiver._jobs == []
 

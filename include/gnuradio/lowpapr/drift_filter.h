@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cmath>
+#include <utility>
 
 namespace gr::lowpapr {
 
@@ -43,23 +44,33 @@ public:
             covariance_[i][i] += step * process_noise_[i];
     }
 
-    /// Takes a measurement of of_phase * phase + of_delay * delay, and returns how unlikely it was:
-    /// minus twice its log-likelihood.
-    double measure(double of_phase, double of_delay, double value, double variance) {
-        Vector cross;
-        for (int i = 0; i < 4; ++i)
-            cross[i] = of_phase * covariance_[i][phase] + of_delay * covariance_[i][delay];
-        const double weight = 1 / (of_phase * cross[phase] + of_delay * cross[delay] + variance);
-        const double innovation = value - of_phase * state_[phase] - of_delay * state_[delay];
+    /// The value of of_phase * phase + of_delay * delay that is expected, and its variance.
+    std::pair<double, double> expect(double of_phase, double of_delay) const {
+        const Vector cross = covariance_with(of_phase, of_delay);
+        return {of_phase * state_[phase] + of_delay * state_[delay],
+                of_phase * cross[phase] + of_delay * cross[delay]};
+    }
+
+    /// Takes a measurement of that sum.
+    void measure(double of_phase, double of_delay, double value, double variance) {
+        const Vector cross = covariance_with(of_phase, of_delay);
+        const auto [expected, uncertainty] = expect(of_phase, of_delay);
+        const double weight = 1 / (uncertainty + variance), innovation = value - expected;
         for (int i = 0; i < 4; ++i) {
             state_[i] += cross[i] * weight * innovation;
             for (int k = 0; k < 4; ++k)
                 covariance_[i][k] -= cross[i] * cross[k] * weight;
         }
-        return innovation * innovation * weight - std::log(static_cast<float>(weight));
     }
 
 private:
+    Vector covariance_with(double of_phase, double of_delay) const {
+        Vector cross;
+        for (int i = 0; i < 4; ++i)
+            cross[i] = of_phase * covariance_[i][phase] + of_delay * covariance_[i][delay];
+        return cross;
+    }
+
     double time_ = 0;
     Vector state_{}, process_noise_{};
     std::array<Vector, 4> covariance_{};

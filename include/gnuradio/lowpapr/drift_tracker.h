@@ -44,19 +44,34 @@ public:
         best_ = 0;
     }
 
-    void measure(const DriftMeasurement& symbol) {
+    /// A wrong codeword shows a wrong phase, so the innovations of a `decided` symbol are taken to
+    /// have Student's t distribution. Its information is lowered to what the best filter gave it.
+    void measure(DriftMeasurement& symbol, bool decided) {
         constexpr double memory = 64;
+        const double freedom = decided ? 3 : 1000;
+        std::array<double, linewidths.size()> shares;
         for (std::size_t i = 0; i < filters_.size(); ++i) {
             DriftFilter& filter = filters_[i];
             filter.advance(symbol.time);
-            misfits_[i] =
-                misfits_[i] * (1 - 1 / memory) +
-                filter.measure(1, -symbol.centre, symbol.phase, 1 / symbol.phase_information);
-            filter.measure(0, 1, symbol.delay, 1 / symbol.delay_information);
+            const auto [expected, uncertainty] = filter.expect(1, -symbol.centre);
+            const double variance = uncertainty + 1 / symbol.phase_information;
+            const double excess = 1 + std::pow(symbol.phase - expected, 2) / (variance * freedom);
+            misfits_[i] = misfits_[i] * (1 - 1 / memory) + std::log(static_cast<float>(variance)) +
+                          (freedom + 1) * std::log(static_cast<float>(excess));
+            shares[i] = std::min((1 + 1 / freedom) / excess, 1.0);
+            filter.measure(1, -symbol.centre, symbol.phase,
+                           1 / (shares[i] * symbol.phase_information));
+            filter.measure(0, 1, symbol.delay, 1 / (shares[i] * symbol.delay_information));
             double& rate = filter[DriftFilter::delay_rate];
             rate = std::clamp(rate, -most_delay_rate_, most_delay_rate_);
         }
-        best_ = std::min_element(misfits_.begin(), misfits_.end()) - misfits_.begin();
+        // A filter for more phase noise slips more easily, so it needs evidence: odds of e^2 a step.
+        best_ = 0;
+        for (std::size_t i = 1; i < filters_.size(); ++i)
+            if (misfits_[i] + 4 * i < misfits_[best_] + 4 * best_)
+                best_ = i;
+        symbol.phase_information *= shares[best_];
+        symbol.delay_information *= shares[best_];
     }
 
     /// The predictions of the filter whose innovations have been the likeliest.

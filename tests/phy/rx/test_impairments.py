@@ -112,7 +112,7 @@ def test_the_outer_code_bridges_a_pulse(name, rng):
 
 
 @pytest.mark.parametrize(
-    "name", ["default", "reed-muller", "qam-golay-64", "golay-fec", "balanced"]
+    "name", ["default", "reed-muller", "qam-golay-64", "golay-fec", "long-range"]
 )
 def test_a_clock_error_is_followed_past_the_prefix(name, rng):
     plan, packets = lowpapr.load_plan(name), random_packets(1, 16383, rng)

@@ -3,11 +3,15 @@
 import math
 from typing import NamedTuple
 
+from ...codes.offset_golay import OffsetGolay
 from ...spectrum.plan import Plan
 from .levels import levels_of
 
 # So far above the lowest peak, ordinary symbols no longer reach the ceiling.
 _USEFUL_RANGE_DB = 13
+# QAM-Golay codewords differ in power, and the limiter lowers the strong ones most. That is no noise,
+# but looks like another codeword: 256-QAM works 1.4 dB under its bound, and fails 2 dB under it.
+_MOST_COMPRESSION_DB = 1.3
 
 
 class Budget(NamedTuple):
@@ -48,6 +52,8 @@ def best_peak_db(plan: Plan, needed_snr_db: float) -> float:
     """
     levels = levels_of(plan)
     lowest = round(10 * levels.lowest_peak_db)
+    if isinstance(plan.code, OffsetGolay):
+        lowest = max(lowest, round(100 * math.log10(plan.code.pmepr_bound) - 10 * _MOST_COMPRESSION_DB))
     highest = min(math.ceil(10 * levels.bound_db), lowest + 10 * _USEFUL_RANGE_DB)
     return max(
         (tenths / 10 for tenths in range(lowest, highest + 1)),
