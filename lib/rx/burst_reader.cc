@@ -13,9 +13,9 @@ namespace gr::lowpapr {
 namespace {
 
 constexpr double best_snr = 1e7;
-// The channel estimate remembers about so many symbols, and is made again every so many.
-constexpr float channel_memory = 32;
-constexpr int channel_period = 8;
+// The channel estimate remembers about so many symbols, which costs 0.01 to 0.03 dB. Soft decisions
+// lean towards the old estimate, which lengthens the memory.
+constexpr float channel_memory = 32, soft_channel_memory = 8;
 constexpr int segment_symbols = 32;
 constexpr int most_symbols = 1 << 24;
 // Soft decisions that tell less of the phase than this, in 1/rad^2 a symbol, cause more cycle slips
@@ -409,11 +409,11 @@ void BurstReader::follow(int row, const SymbolFit& fit, float variance) {
                          : 0;
         // The first symbols may find the noise far from the preamble's, and must not count less.
         const double error = fit.residual() + unknown;
-        const double noise = (error_energy_ + std::max(error, 0.0)) / (error_chips_ + size);
-        ratio = noise_ratio(error, std::max(noise, noise_), size);
-        measured =
-            measure_drift(fit, symbol_, used.phase, used.delay, std::max(noise, noise_) * ratio,
-                          variance > 0 ? now_.efficiency : 1);
+        const double with_this = (error_energy_ + error) / (error_chips_ + size);
+        const double noise = now_.done < 2 ? std::max(with_this, noise_) : noise_;
+        ratio = noise_ratio(error, noise, size);
+        measured = measure_drift(fit, symbol_, used.phase, used.delay, noise * ratio,
+                                 variance > 0 ? now_.efficiency : 1);
         if (variance > 0 && measured.phase_information < least_information) {
             measured.phase_information = measured.delay_information = 1e-9;
         } else {
@@ -425,7 +425,7 @@ void BurstReader::follow(int row, const SymbolFit& fit, float variance) {
         }
         // A pulse may raise the estimate only so fast.
         const double squares = squared_error(chips, sent, gains_.data(), size) + unknown;
-        note_noise(squares / std::max(ratio / 4.0, 1.0), size - 0.5);
+        note_noise(squares / std::max(ratio / 1.5, 1.0), size - 0.5);
     }
     if (keep_)
         smoother_.add({nullptr, used.phase, used.delay, measured, now_.gain, variance, ratio},
@@ -448,8 +448,10 @@ void BurstReader::follow(int row, const SymbolFit& fit, float variance) {
 
 void BurstReader::move_on() {
     if (++symbol_ >= next_update_) {
-        channel_.update(noise_, channel_memory);
-        next_update_ = symbol_ + std::min(symbol_, channel_period);
+        const bool soft = now_.part && now_.part->decider->soft();
+        const float memory = soft ? soft_channel_memory : channel_memory;
+        channel_.update(noise_, memory);
+        next_update_ = symbol_ + std::min<int>(symbol_, memory / 4);
     }
 }
 

@@ -63,15 +63,18 @@ LOWPAPR_DISPATCH void ChannelEstimator::add(const ChipLayout& layout, const Samp
 }
 
 LOWPAPR_DISPATCH void ChannelEstimator::update(double noise, float memory) {
-    float uncertainty = 0;
+    // A payload may leave subcarriers of the band empty. Their old gains only fill the gaps.
+    const float least = 0.02f * *std::max_element(weights_.begin(), weights_.end());
+    float uncertainty = 0, measured = 0;
     for (int k = 0; k < model_.size; ++k) {
         const float inverse = 1 / weights_[k];
         raw_[k] = sums_[k] * inverse;
-        uncertainty += inverse;
+        uncertainty += weights_[k] >= least ? inverse : 0;
+        measured += weights_[k] >= least;
         weights_[k] = std::min(weights_[k], memory);
         sums_[k] = raw_[k] * weights_[k];
     }
-    power_ = model_.denoise(raw_.data(), uncertainty / model_.size * noise / power_, gains_.data());
+    power_ = model_.denoise(raw_.data(), uncertainty / measured * noise / power_, gains_.data());
 }
 
 } // namespace gr::lowpapr

@@ -125,9 +125,13 @@ bool BurstReader::follow_gain_step(float& variance) {
         const auto [energy, deviation] = expected_energy();
         factor = std::sqrt(received_energy(count) / energy);
         stepped = std::abs(2 * std::log(factor)) > significance * deviation / std::sqrt(count);
-        // If the step comes later, the next symbol does not have the new level yet.
-        const double next = inner(chips_.data(), chips_.data(), layout.size).real() / energy;
-        stepped = stepped && std::abs(std::log(next / (factor * factor))) < 2 * deviation;
+        // After a pulse, or before a step that comes later, the symbols differ in level.
+        for (int row = 0; row < count; ++row) {
+            const Sample* chips = &chips_[row * layout.size];
+            const double ratio =
+                inner(chips, chips, layout.size).real() / (energy * factor * factor);
+            stepped = stepped && std::abs(std::log(ratio)) < suspicion * deviation;
+        }
     } else {
         factor = search_gain(count, step_guesses);
         const double before = unexplained(count, now_.gain, fitted);

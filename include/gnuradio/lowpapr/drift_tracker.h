@@ -65,7 +65,8 @@ public:
             double& rate = filter[DriftFilter::delay_rate];
             rate = std::clamp(rate, -most_delay_rate_, most_delay_rate_);
         }
-        // A filter for more phase noise slips more easily, so it needs evidence: odds of e^2 a step.
+        // A filter for more phase noise slips more easily, so it needs evidence: odds of e^2 a
+        // step.
         best_ = 0;
         for (std::size_t i = 1; i < filters_.size(); ++i)
             if (misfits_[i] + 4 * i < misfits_[best_] + 4 * best_)

@@ -20,7 +20,9 @@ def through_the_header(mode, band_size):
     name, _ = frame.parse_header(frame.header_bits(name, 100))
     if description is None:
         return modes.named_mode(name, band_size)
-    return modes.described_mode(name.m, frame.parse_description(frame.description_bits(description)))
+    return modes.described_mode(
+        name.m, frame.parse_description(frame.description_bits(description))
+    )
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -32,9 +34,7 @@ def test_every_mode_of_a_family_has_a_name(family):
             assert through_the_header(mode, 64) == mode
 
 
-@given(
-    st.binary(max_size=40), st.integers(0, 2**30 - 1), st.booleans(), st.integers(0, 2**24 - 1)
-)
+@given(st.binary(max_size=40), st.integers(0, 2**30 - 1), st.booleans(), st.integers(0, 2**24 - 1))
 def test_a_body_gives_its_packet_back(payload, sequence, last, transfer_id):
     packet = Packet(payload, sequence, last, *((7, 9) if last else (0, 0)), transfer_id)
     bits = frame.body_bits(packet)

@@ -53,7 +53,9 @@ def best_peak_db(plan: Plan, needed_snr_db: float) -> float:
     levels = levels_of(plan)
     lowest = round(10 * levels.lowest_peak_db)
     if isinstance(plan.code, OffsetGolay):
-        lowest = max(lowest, round(100 * math.log10(plan.code.pmepr_bound) - 10 * _MOST_COMPRESSION_DB))
+        lowest = max(
+            lowest, round(100 * math.log10(plan.code.pmepr_bound) - 10 * _MOST_COMPRESSION_DB)
+        )
     highest = min(math.ceil(10 * levels.bound_db), lowest + 10 * _USEFUL_RANGE_DB)
     return max(
         (tenths / 10 for tenths in range(lowest, highest + 1)),
