@@ -1,12 +1,14 @@
-"""Our flowgraphs beside GNU Radio's ofdm_tx and ofdm_rx, in turn in one run.
+"""Our flowgraphs beside GNU Radio's ofdm_tx and ofdm_rx, and liquid-dsp, in turn in one run.
 
     ./dev run python benchmarks/link.py
 
-All send 100-byte packets back to back. GNU Radio's pair uses BPSK, an FFT of 64, a prefix of 16 and
-scrambling. Each figure is the median of the rounds, by the wall clock, so use an idle machine.
+Packets go back to back, and have 100 bytes unless a row says otherwise. GNU Radio's pair uses BPSK,
+an FFT of 64, a prefix of 16 and scrambling. liquid-dsp is left out if it is not installed. Each
+figure is the median of the rounds, by the wall clock, so use an idle machine.
 """
 
 import argparse
+import contextlib
 import statistics
 import time
 from collections.abc import Callable
@@ -16,58 +18,68 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, digital, gr, lowpapr
 from gnuradio.lowpapr.cli.shared.common import print_table
+from liquid import Liquid
 
-PACKET_BYTES = 100
-# Per carrier; a little under 1% of the packets are lost here.
-SENSITIVITY_DB = -1.0
+Chain = Callable[[], list[Any]]
+# Returns the seconds that it took, and the packets that it delivered.
+Run = Callable[[], tuple[float, int]]
+
+# The SNR a subcarrier at which about 1% of 100-byte packets are lost.
+LIMIT_DB = {"default": -1.0, "balanced": 1.9}
+RECORDED_SAMPLES = 1_500_000
 
 
 @dataclass
 class Path:
-    """Blocks to time. `packets` asks them how many arrived, if not all that were sent do."""
+    """Something to time, with a target for its ratio to each peer: in samples, or in `bits`."""
 
     name: str
-    make: Callable[[], list[Any]]
+    run: Run
     samples: int
-    packets: Callable[[list[Any]], int]
-    baseline: "Path | None" = None
-    target: float = 0
-    seconds: list[float] = field(default_factory=list)
-    delivered: int = 0
+    size: int = 100
+    targets: list[tuple["Path", float]] = field(default_factory=list)
+    bits: bool = False
+    results: list[tuple[float, int]] = field(default_factory=list)
 
-    def run(self) -> None:
-        chain, flowgraph = self.make(), gr.top_block()
+    def rate(self, bits: bool) -> float:
+        amount = 8 * self.size * self.results[-1][1] if bits else self.samples
+        return amount / statistics.median(seconds for seconds, _ in self.results)
+
+    def row(self) -> list[str]:
+        ratios = [
+            f"{self.rate(self.bits) / peer.rate(self.bits):.2f} x {peer.name}"
+            + " in bits" * self.bits
+            + f" (target {target:g})" * bool(target)
+            for peer, target in self.targets
+        ]
+        bits = f"{self.rate(True) / 1e6:.2f}" if self.rate(True) else "-"
+        return [self.name, f"{self.rate(False) / 1e6:.1f}", bits, ", ".join(ratios)]
+
+
+def timed(make: Chain, delivered: Callable[[Any], int]) -> Run:
+    """Runs a chain of blocks. `delivered` asks its last block for the packets."""
+
+    def run() -> tuple[float, int]:
+        chain, flowgraph = make(), gr.top_block()
         flowgraph.connect(*chain)
         start = time.perf_counter()
         flowgraph.run()
-        self.seconds.append(time.perf_counter() - start)
-        self.delivered = self.packets(chain)
+        return time.perf_counter() - start, delivered(chain[-1])
 
-    @property
-    def rate(self) -> float:
-        return self.samples / statistics.median(self.seconds)
-
-    def row(self) -> list[str]:
-        bits = 8 * PACKET_BYTES * self.delivered * self.rate / self.samples
-        ratio = (
-            f"{self.rate / self.baseline.rate:.2f} x {self.baseline.name}" if self.baseline else ""
-        )
-        figures = [f"{self.rate / 1e6:.1f}", f"{bits / 1e6:.2f}" if bits else "-"]
-        return [self.name, *figures, ratio, f"{self.target:g}" if self.target else ""]
+    return run
 
 
-def packets(count: int) -> list[Any]:
-    data = np.random.default_rng(1).integers(0, 256, count * PACKET_BYTES).tolist()
-    tagger = blocks.stream_to_tagged_stream(1, 1, PACKET_BYTES, "packet_len")
-    return [blocks.vector_source_b(data), tagger]
+def packets(count: int, size: int) -> list[Any]:
+    data = np.random.default_rng(1).integers(0, 256, count * size).tolist()
+    return [blocks.vector_source_b(data), blocks.stream_to_tagged_stream(1, 1, size, "packet_len")]
 
 
 def ofdm_tx() -> list[Any]:
     return [digital.ofdm_tx(packet_length_tag_key="packet_len", scramble_bits=True)]
 
 
-def one_piece() -> list[Any]:
-    return [lowpapr.transmitter()]
+def one_piece(profile: str) -> Chain:
+    return lambda: [lowpapr.transmitter(profile)]
 
 
 def steps() -> list[Any]:
@@ -75,52 +87,97 @@ def steps() -> list[Any]:
     return [lowpapr.framer(), encoder, lowpapr.mask_mapper(), lowpapr.ofdm_modulator()]
 
 
-def record(sender: Callable[[], list[Any]], count: int) -> np.ndarray:
+def record(sender: Chain, count: int, size: int) -> np.ndarray:
     flowgraph, sink = gr.top_block(), blocks.vector_sink_c()
-    flowgraph.connect(*packets(count), *sender(), sink)
+    flowgraph.connect(*packets(count, size), *sender(), sink)
     flowgraph.run()
     return np.array(sink.data(), np.complex64)
+
+
+def recording(sender: Chain, size: int = 100) -> np.ndarray:
+    return record(sender, RECORDED_SAMPLES // len(record(sender, 1, size)), size)
+
+
+def noisy(profile: str, snr_db: float, size: int = 100) -> np.ndarray:
+    plan, samples = lowpapr.load_plan(profile), recording(one_piece(profile), size)
+    power = np.mean(np.abs(samples) ** 2) * plan.fft_len / len(plan.used_carriers)
+    return samples + noise(len(samples)) * np.float32(np.sqrt(power) * 10 ** (-snr_db / 20))
+
+
+def noise(count: int) -> np.ndarray:
+    parts = np.random.default_rng(2).standard_normal(2 * count, np.float32)
+    return parts.view(np.complex64) * np.float32(0.5**0.5)
 
 
 def play(samples: np.ndarray, times: int) -> list[Any]:
     return [blocks.vector_source_c(samples, True), blocks.head(8, times * len(samples))]
 
 
-def paths(scale: int) -> list[Path]:
-    theirs, ours = record(ofdm_tx, 1000), record(one_piece, 250)
-    noise = np.random.default_rng(2).standard_normal(2 * len(ours), np.float32).view(np.complex64)
-    # Each part of `noise` has power 1, and half of it falls on the carriers.
-    level = np.sqrt(np.mean(np.abs(ours) ** 2))
+def sending(name: str, sender: Chain, scale: int, size: int = 100, **more: Any) -> Path:
+    each = len(record(sender, 1, size))
+    count = scale * 3 * RECORDED_SAMPLES // each
+    run = timed(lambda: [*packets(count, size), *sender(), blocks.null_sink(8)], lambda _: count)
+    return Path(name, run, count * each, size, **more)
 
-    def sending(name: str, sender: Callable[[], list[Any]], each: int, *against: Any) -> Path:
-        count = scale * 4_000_000 // each
-        chain = lambda: [*packets(count), *sender(), blocks.null_sink(8)]  # noqa: E731
-        return Path(name, chain, count * each, lambda _: count, *against)
 
-    def receiving(name: str, samples: np.ndarray, target: float) -> Path:
-        chain = lambda: [*play(samples, scale), lowpapr.receiver()]  # noqa: E731
-        heard = lambda chain: chain[-1].counts()["payload_ok"]  # noqa: E731
-        return Path(name, chain, scale * len(samples), heard, rx, target)
-
-    def ofdm_rx() -> list[Any]:
-        return [*play(theirs, scale), digital.ofdm_rx(scramble_bits=True), blocks.null_sink(1)]
-
-    def probe() -> list[Any]:
-        return [*play(ours, 3 * scale), lowpapr.pmepr_probe(oversample=4, window=144)]
-
-    tx = sending("ofdm_tx", ofdm_tx, len(theirs) // 1000)
-    rx = Path(
-        "ofdm_rx", ofdm_rx, scale * len(theirs), lambda c: c[-1].nitems_read(0) // PACKET_BYTES
+def receiving(name: str, profile: str, samples: np.ndarray, scale: int, **more: Any) -> Path:
+    run = timed(
+        lambda: [*play(samples, scale), lowpapr.receiver(profile)],
+        lambda receiver: receiver.counts()["payload_ok"],
     )
+    return Path(f"receiver, {profile}, {name}", run, scale * len(samples), **more)
+
+
+def liquid_path(scale: int) -> Path:
+    peer = Liquid()
+    samples = peer.frames(1000, 100)
+    samples += noise(len(samples)) * np.float32(10 ** (-30 / 20))
+
+    def run() -> tuple[float, int]:
+        start = time.perf_counter()
+        delivered = peer.receive(samples, scale)
+        return time.perf_counter() - start, delivered
+
+    return Path("liquid-dsp", run, scale * len(samples))
+
+
+def transmit_paths(scale: int) -> list[Path]:
+    tx, ours = sending("ofdm_tx", ofdm_tx, scale), recording(one_piece("default"))
+    probe = timed(
+        lambda: [*play(ours, 3 * scale), lowpapr.pmepr_probe(oversample=4, window=144)], lambda _: 0
+    )
+    fast = {"targets": [(tx, 1)], "bits": True}
     return [
         tx,
-        sending("transmitter", one_piece, len(ours) // 250, tx, 2),
-        sending("step blocks", steps, len(ours) // 250, tx, 0.5),
-        Path("probe at 4x", probe, 3 * scale * len(ours), lambda _: 0, tx, 1),
-        rx,
-        receiving("receiver, 15 dB", ours + noise * level * 10 ** (-15 / 20), 2),
-        receiving("receiver, at its limit", ours + noise * level * 10 ** (-SENSITIVITY_DB / 20), 1),
-        receiving("receiver, noise alone", noise, 1),
+        sending("transmitter, default", one_piece("default"), scale, targets=[(tx, 4)]),
+        sending("transmitter, balanced", one_piece("balanced"), scale, targets=[(tx, 0.7)]),
+        sending("transmitter, fast, 1,000 bytes", one_piece("fast"), scale, 1000, **fast),
+        sending("step blocks, default", steps, scale, targets=[(tx, 0.5)]),
+        Path("probe at 4x", probe, 3 * scale * len(ours), targets=[(tx, 1)]),
+    ]
+
+
+def receive_paths(scale: int) -> list[Path]:
+    theirs, half = recording(ofdm_tx), max(scale // 2, 1)
+    run = timed(
+        lambda: [*play(theirs, half), digital.ofdm_rx(scramble_bits=True), blocks.null_sink(1)],
+        lambda sink: sink.nitems_read(0) // 100,
+    )
+    rx = Path("ofdm_rx", run, half * len(theirs))
+    peers = [(rx, 6.0)]
+    with contextlib.suppress(OSError):
+        peers.append((liquid_path(scale), 1.3))
+    fast = {"size": 1000, "targets": [(rx, 6)], "bits": True}
+    return [
+        *(peer for peer, _ in peers),
+        receiving("15 dB", "default", noisy("default", 15), scale, targets=peers),
+        *(
+            receiving("at its limit", name, noisy(name, snr_db), scale, targets=[(rx, 3)])
+            for name, snr_db in LIMIT_DB.items()
+        ),
+        receiving("1,000 bytes, 20 dB", "fast", noisy("fast", 20, 1000), scale, **fast),
+        receiving("15 dB", "wifi", noisy("wifi", 15), scale, targets=[(rx, 0)]),
+        receiving("noise alone", "default", noise(RECORDED_SAMPLES), scale, targets=[(rx, 1)]),
     ]
 
 
@@ -128,12 +185,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--scale", type=int, default=8, help="the length of each run")
+    parser.add_argument("--only", choices=("transmit", "receive"))
     args = parser.parse_args()
-    timed = paths(args.scale)
+    paths = [] if args.only == "receive" else transmit_paths(args.scale)
+    paths += [] if args.only == "transmit" else receive_paths(args.scale)
     for _ in range(args.rounds):
-        for path in timed:
-            path.run()
-    print_table([path.row() for path in timed], ["Path", "MS/s", "Payload Mb/s", "Ratio", "Target"])
+        for path in paths:
+            path.results.append(path.run())
+    print_table([path.row() for path in paths], ["Path", "MS/s", "Payload Mb/s", "Ratio"])
 
 
 if __name__ == "__main__":

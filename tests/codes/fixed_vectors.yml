@@ -113,7 +113,7 @@ checksums:
 - {code: {family: uncoded, m: 6, order: 64}, bits: 384, sum: 20.077+51.209j}
 - {code: {family: uncoded, m: 8, order: 4}, bits: 512, sum: -505.685-161.015j}
 - {code: {family: uncoded, m: 8, order: 256}, bits: 2048, sum: -62.166+279.504j}
-- {code: {family: dft-spread, order: 2, length: 62}, bits: 62, sum: -109.021-42.690j}
+- {code: {family: dft-spread, order: 2, length: 62}, bits: 62, sum: -166.618-88.704j}
 - {code: {family: dft-spread, order: 2, length: 7}, bits: 7, sum: 3.523+6.467j}
 - {code: {family: dft-spread, order: 4, length: 64}, bits: 128, sum: 115.821+145.257j}
 - {code: {family: dft-spread, order: 16, length: 64}, bits: 256, sum: -16.834-147.566j}

@@ -8,9 +8,9 @@ from scipy.special import logsumexp, softmax
 from support.codes import noise, random_messages
 
 
-def spreading_matrix(order, length, shift=None):
+def spreading_matrix(order, length):
     n = np.arange(length)
-    shift = 3 * length // 16 if shift is None else shift
+    shift = length // 4
     turns = np.exp(2j * np.pi * shift * n / length) if order == 2 else 1
     return np.exp(-2j * np.pi * np.outer(n, n) / length) * turns / length**0.5
 
@@ -82,17 +82,11 @@ def test_hard_decisions_in_fading_are_nearly_those_of_mmse_with_known_noise(rng)
     assert np.mean(code.decode(received, gains) != bits) < 1.3 * mmse < zero_forcing / 2
 
 
-@pytest.mark.parametrize("gap", [0, 1], ids=["adjacent", "DC null"])
-def test_no_other_order_of_the_bins_gives_bpsk_a_much_lower_peak(gap, rng):
+def test_order_2_is_the_textbooks_pi_over_2_bpsk(rng):
     code = DftSpread(2, 64)
-    bits = random_messages(code, 400, rng)
-
-    def mean_peak_db(words):
-        placed = np.insert(words, [32] * gap, 0, axis=1) if gap else words
-        return np.mean(20 * np.log10(abs(np.fft.fft(placed, 512)).max(axis=1)))
-
-    others = [mean_peak_db((1.0 - 2 * bits) @ spreading_matrix(2, 64, k).T) for k in range(32)]
-    assert mean_peak_db(code.encode(bits)) < min(others) + 0.2 < others[0] - 1.5
+    bits = random_messages(code, 4, rng)
+    points = np.fft.ifft(code.encode(bits), norm="ortho")
+    assert np.allclose(points, (1.0 - 2 * bits) * 1j ** np.arange(64), atol=1e-5)
 
 
 @pytest.mark.parametrize("family", ["dft-spread", "uncoded"])

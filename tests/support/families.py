@@ -128,7 +128,7 @@ def uncoded(order, m=None, length=None):
 
 def dft_spread(order, length):
     n = np.arange(length)
-    turns = np.exp(2j * np.pi * n * (3 * length // 16) / length) if order == 2 else 1
+    turns = np.exp(2j * np.pi * n * (length // 4) / length) if order == 2 else 1
     return np.fft.fft(uncoded(order, length=length) * turns) / length**0.5
 
 

@@ -45,11 +45,8 @@ public:
 private:
     friend class QamModem;
 
-    /// Spread BPSK has its bins rotated by this many places. On adjacent subcarriers a quarter of
-    /// the length, which is pi/2-BPSK, would do. But it puts the two halves of the band in phase
-    /// once a DC null parts them, which costs 1.4 dB. In a sweep of the mean PAPR, 3/16 was within
-    /// 0.1 dB of the best both with and without the null.
-    int bin_shift() const { return 3 * length_ / 16; }
+    /// Spread BPSK has its bins rotated by this many places, which makes it pi/2-BPSK.
+    int bin_shift() const { return length_ / 4; }
 
     int length_, point_bits_;
     bool spread_;

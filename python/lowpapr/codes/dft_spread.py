@@ -36,6 +36,6 @@ class DftSpread(QamCode):
         """
         passed = 1 / (1 + weights)
         gain = np.maximum((passed * weights).mean(axis=1, keepdims=True), np.float32(1e-30))
-        shift = 3 * self.length // 16 if self.parameters["order"] == 2 else 0
+        shift = self.length // 4 if self.parameters["order"] == 2 else 0
         bins = np.roll(matched * (passed / gain), -shift, axis=1)
         return scipy.fft.ifft(bins, norm="ortho").astype(np.complex64, copy=False)
