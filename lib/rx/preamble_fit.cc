@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace gr::lowpapr {
 
@@ -24,8 +25,8 @@ std::vector<float> pick(const std::vector<float>& values, const std::vector<int>
     return picked;
 }
 
-float quantile(std::vector<float> values, int one_in) {
-    const auto place = values.begin() + values.size() / one_in;
+float quantile(std::vector<float> values, double share) {
+    const auto place = values.begin() + static_cast<long>(values.size() * share);
     std::nth_element(values.begin(), place, values.end());
     return *place;
 }
@@ -78,9 +79,16 @@ bool shows_interference(const std::vector<float>& powers, const std::vector<int>
         return false;
     const std::vector<float> outside = pick(powers, empty);
     const float loudest = *std::max_element(outside.begin(), outside.end());
-    const float signal = quantile(pick(powers, band), 2);
-    return loudest > 8 * signal ||
-           (faint && loudest > signal / 4 && loudest > 12 * quantile(outside, 4));
+    const float signal = quantile(pick(powers, band), 0.5);
+    if (faint)
+        return loudest > 8 * signal ||
+               (loudest > signal / 4 && loudest > 12 * quantile(outside, 0.25));
+    // After a false lock the empty bins hold the signal itself, which fills as many as the band
+    // has.
+    std::vector<int> all(powers.size());
+    std::iota(all.begin(), all.end(), 0);
+    const double weaker = 1 - 0.75 * band.size() / powers.size();
+    return loudest > 8 * std::max(signal, quantile(pick(powers, all), weaker));
 }
 
 } // namespace gr::lowpapr

@@ -9,8 +9,8 @@ from .levels import levels_of
 
 # So far above the lowest peak, ordinary symbols no longer reach the ceiling.
 _USEFUL_RANGE_DB = 13
-# QAM-Golay codewords differ in power, and the limiter lowers the strong ones most. That is no noise,
-# but looks like another codeword: 256-QAM works 1.4 dB under its bound, and fails 2 dB under it.
+# QAM-Golay codewords differ in power, and the limiter lowers the strong ones most. That looks like
+# another codeword, not like noise: 256-QAM works 1.4 dB under its bound, and fails 2 dB under it.
 _MOST_COMPRESSION_DB = 1.3
 
 
