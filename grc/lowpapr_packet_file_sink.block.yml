@@ -11,6 +11,10 @@ parameters:
   label: Fail on Loss
   dtype: bool
   default: 'True'
+- id: stream
+  label: Live Stream
+  dtype: bool
+  default: 'False'
 
 inputs:
 - domain: message
@@ -22,17 +26,21 @@ asserts:
 templates:
   imports: from gnuradio import lowpapr
   make: |-
-    lowpapr.packet_file_sink(${path}, strict=${strict})
+    lowpapr.packet_file_sink(${path}, strict=${strict}, stream=${stream})
 
 documentation: |-
   Writes one transfer to a file, each packet at its offset, with zeros in place of lost ones. A
-  repeat of the transfer fills the gaps.
+  repeat of the transfer fills the gaps. If several files are heard, it keeps the first whole one,
+  or else the largest, and names the others.
 
   Input: the Receiver's PDUs.
 
   File: appears when the flowgraph ends, unless a block failed or no packet came; - is standard
   output.
 
-  Fail on Loss: name the missing ranges and exit with status 1.
+  Fail on Loss: exit with status 1 if packets or the end mark are missing, and say which. Packet
+  File Source sends an end mark; Stream to Tagged Stream does not.
+
+  Live Stream: write each packet as it arrives, go on after a loss, and report the gaps.
 
 file_format: 1

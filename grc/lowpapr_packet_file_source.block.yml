@@ -15,6 +15,10 @@ parameters:
   label: Repeat
   dtype: int
   default: '1'
+- id: stream
+  label: Live Stream
+  dtype: bool
+  default: 'False'
 
 outputs:
 - domain: stream
@@ -24,22 +28,26 @@ asserts:
 - ${ len(path) > 0 }
 - ${ 1 <= packet_size <= 16383 }
 - ${ repeat >= 0 }
+- ${ repeat == 1 or not stream }
 
 templates:
   imports: from gnuradio import lowpapr
   make: |-
-    lowpapr.packet_file_source(${path}, packet_size=${packet_size}, repeat=${repeat})
+    lowpapr.packet_file_source(${path}, packet_size=${packet_size}, repeat=${repeat}, stream=${stream})
 
 documentation: |-
   Reads a file of any size as one transfer. Unlike File Source with Stream to Tagged Stream, it
   also sends the short final packet.
 
-  Output: bytes with the length tag 'packet_len', and the tag 'last' on the final packet.
+  Output: bytes with the length tag 'packet_len'. The first packet has the tag 'transfer_id', and
+  the final one the tag 'last', which is the end mark.
 
   File: a file or a pipe; - is standard input.
 
   Packet Size: 1 to 16,383 bytes.
 
   Repeat: how often to send the file; 0 is for ever.
+
+  Live Stream: send what has come on a pipe after 50 ms, without filling a packet.
 
 file_format: 1

@@ -86,7 +86,7 @@ def test_pipes_at_both_ends(data):
     [
         ([3, 4, 7], "300-499, 700-799", 950),
         ([0], "0-99", 950),
-        ([9], "900 to the end", 900),
+        ([2, 9], "200-299, 900 to the end", 900),
         (range(9), "0-899", 950),
     ],
 )
@@ -99,7 +99,8 @@ def test_loss_is_named_and_the_rest_keeps_its_offsets(lost, named, size, data, t
     samples.tofile("air.cf32")
     done = cli("rx", "air.cf32", "-o", "out", "--json", status=1)
     report = json.loads(done.stdout)
-    assert (report["packets_ok"], report["packets_lost"]) == (10 - len(lost), len(lost))
+    assert (report["packets_ok"], report["end_mark"]) == (10 - len(lost), 9 not in lost)
+    assert report["packets_lost"] == len(set(lost) - {9})
     assert done.stderr.rstrip().endswith(f"missing bytes: {named}")
     assert (tmp_path / "out").read_bytes() == expected[:size]
 

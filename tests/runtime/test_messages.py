@@ -6,7 +6,7 @@ import pmt
 import pytest
 from gnuradio import blocks, lowpapr
 from gnuradio.lowpapr.runtime.messages import make_pdu, read_packet, split_pdu
-from gnuradio.lowpapr.transfer.reassembly import Numbering
+from gnuradio.lowpapr.transfer.numbering import Numbering
 
 from support.link import end, payloads_of, pdu, pdus_of, post, samples_of, step_blocks, tag
 

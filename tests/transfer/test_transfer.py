@@ -1,30 +1,48 @@
 import io
+import random
+from dataclasses import replace
 
-from gnuradio.lowpapr.transfer.reassembly import Numbering, Reassembler
+import pytest
+from gnuradio.lowpapr.transfer.numbering import Numbering
+from gnuradio.lowpapr.transfer.reassembly import Reassembler
+from gnuradio.lowpapr.transfer.relay import Relay
 from hypothesis import given
 from hypothesis import strategies as st
 
+A, B = bytes(range(1, 51)), bytes(range(101, 151))
+ALIKE = A[:30] + B[30:]
+OUTPUTS = pytest.mark.parametrize("pipe", [False, True], ids=["file", "pipe"])
 
-def cut(data, size):
+
+def number(parts, transfer_id=0):
+    """Packets as they arrive. Those of frame version 1 have the id 0."""
     numbering = Numbering()
-    firsts = range(0, max(len(data), 1), size)
-    return [numbering.packet(data[i : i + size], i == firsts[-1]) for i in firsts]
+    packets = [numbering.packet(part, i == len(parts) - 1) for i, part in enumerate(parts)]
+    return [replace(packet, transfer_id=transfer_id) for packet in packets]
 
 
-def assemble(packets):
+def cut(data, size=10, transfer_id=0):
+    return number([data[i : i + size] for i in range(0, max(len(data), 1), size)], transfer_id)
+
+
+def pick(packets, *numbers):
+    return [packets[number] for number in numbers]
+
+
+def assemble(packets, pipe=False):
     output = io.BytesIO()
-    reassembler = Reassembler(output)
+    reassembler = Reassembler(output if pipe else None)
     for packet in packets:
         reassembler.add(packet)
-    return reassembler.finish(), output.getvalue()
+    return reassembler.finish(output), output.getvalue()
 
 
-@given(st.integers(0, 60), st.integers(1, 9), st.data())
-def test_any_packets_in_any_order_land_at_their_offsets(length, size, draw):
+@given(st.integers(0, 60), st.integers(1, 9), st.booleans(), st.data())
+def test_any_packets_in_any_order_land_at_their_offsets(length, size, pipe, draw):
     data = bytes(range(1, length + 1))
-    packets = cut(data, size)
+    packets = cut(data, size, transfer_id=7)
     heard = draw.draw(st.lists(st.sampled_from(packets), min_size=1, max_size=40))
-    outcome, written = assemble(heard)
+    outcome, written = assemble(heard, pipe)
 
     numbers = {packet.sequence for packet in heard}
     ended = packets[-1].sequence in numbers
@@ -32,9 +50,95 @@ def test_any_packets_in_any_order_land_at_their_offsets(length, size, draw):
     assert written == bytes(data[i] if i // size in numbers else 0 for i in range(end))
     named = [i for first, last in outcome.missing for i in range(first, last or length)]
     assert named == [i for i in range(length) if i // size not in numbers]
-    assert outcome.packets_ok == len(numbers)
-    assert outcome.packets_lost == max(numbers) + 1 - len(numbers) + (not ended)
+    assert (outcome.packets_ok, outcome.end_mark) == (len(numbers), ended)
+    assert outcome.packets_lost == max(numbers) + 1 - len(numbers)
     assert outcome.complete == (len(numbers) == len(packets))
+    assert not outcome.choice()
+
+
+@OUTPUTS
+@given(st.permutations(cut(A) * 2))
+def test_with_no_id_the_checksum_joins_packets_in_any_order(pipe, packets):
+    outcome, written = assemble(packets, pipe)
+    assert (outcome.complete, written, outcome.choice()) == (True, A, "")
+
+
+@OUTPUTS
+@pytest.mark.parametrize("with_ids", [False, True])
+def test_lossy_passes_of_several_files_are_never_mixed(pipe, with_ids):
+    """With no id, a restart shows only if the numbers go back, so each pass is made to show it."""
+    files, chance = [A, B, B[::-1] + B[:5], A[::-1]], random.Random(1)
+    for _ in range(500):
+        heard = []
+        for index in chance.choices(range(4), k=chance.randint(2, 5)):
+            packets = cut(files[index], 7 if index == 3 else 10, with_ids * (index + 1))
+            run = [packet for packet in packets if chance.random() < 0.7]
+            shows = not (heard and run) or heard[-1].last or run[0].sequence <= heard[-1].sequence
+            heard += run if with_ids or shows else []
+        outcome, written = assemble(heard, pipe)
+        assert any(all(x in (0, y) for x, y in zip(written, each, strict=False)) for each in files)
+        assert outcome.complete == (written in files)
+        assert sum(each.kept for each in outcome.heard) == bool(heard)
+
+
+@pytest.mark.parametrize(
+    ("heard", "kept"),
+    [
+        (cut(A)[:2] + cut(B), B),
+        (cut(A)[:4] + cut(ALIKE), ALIKE),
+        (cut(A)[3:] + cut(B), B),
+        (cut(A)[:2] + cut(B)[2:] + cut(B), B),
+        (cut(A) + cut(B), A),
+        (cut(A) + cut(ALIKE), A),
+        (pick(cut(A), 0, 2, 3, 4) + cut(ALIKE), A),
+        (cut(A)[:3] + cut(B)[:2] + cut(A)[1:], A),
+        (cut(A)[:1] + cut(B, 5)[3:] + cut(B, 5)[:3], B),
+        (pick(cut(A), 0, 1, 3, 4) + cut(B)[2:4], A[:20] + bytes(10) + A[30:]),
+        (cut(A)[2:] + cut(B)[:1], bytes(20) + A[20:]),
+        (cut(A)[:4] + cut(B, 11)[4:], A[:40]),
+        (cut(A, 10, 1)[:2] + cut(B, 10, 2)[2:], bytes(20) + B[20:]),
+    ],
+)
+def test_the_first_whole_file_or_the_largest_is_kept_and_the_other_named(heard, kept):
+    outcome, written = assemble(heard)
+    assert (written, outcome.complete) == (kept, kept in (A, B, ALIKE))
+    assert outcome.choice().startswith("heard 2 transfers")
+    assert outcome.choice().count("(kept)") == outcome.choice().count("(not kept)") == 1
+
+
+def test_lossy_passes_with_a_common_packet_join():
+    outcome, written = assemble(pick(cut(A), 0, 3, 1, 3))
+    assert (written, outcome.choice()) == (A[:20] + bytes(10) + A[30:40], "")
+
+
+def test_a_mixture_that_only_the_checksum_shows_is_not_written():
+    outcome, written = assemble(cut(A)[:2] + cut(B)[2:])
+    assert (written, outcome.complete) == (b"", False)
+    assert outcome.faults().endswith("different transfers; nothing was written")
+    outcome, _ = assemble(cut(A)[:2] + cut(B)[2:], pipe=True)
+    assert not outcome.complete
+    assert outcome.faults().endswith("the output is a mixture")
+
+
+def test_a_pipe_goes_on_only_with_a_file_that_starts_as_it_did():
+    outcome, written = assemble(cut(A)[:2] + cut(B), pipe=True)
+    assert (written, outcome.complete) == (A[:20], False)
+    assert "a whole file of 50 bytes (not kept)" in outcome.choice()
+    outcome, written = assemble(cut(A, 10, 1)[:2] + cut(ALIKE, 10, 2), pipe=True)
+    assert (written, outcome.complete) == (ALIKE, True)
+
+
+def test_many_files_are_all_counted_and_the_first_is_kept():
+    outcome, written = assemble([p for i in range(100) for p in cut(bytes([i]) * 20)])
+    assert written == bytes(20)
+    assert outcome.choice().startswith("heard 100 transfers")
+
+
+def test_a_missing_end_mark_is_not_called_a_loss():
+    outcome, written = assemble(cut(A)[:-1])
+    assert (written, outcome.packets_lost, outcome.complete) == (A[:40], 0, False)
+    assert "no end mark" in outcome.faults()
+    assert "lost" not in outcome.faults()
 
 
 def test_gaps_far_apart_are_all_found():
@@ -45,20 +149,32 @@ def test_gaps_far_apart_are_all_found():
     assert outcome.faults().endswith("missing bytes: 0-0, 1024-2999, 4998-4998")
 
 
-def test_packets_of_any_sizes_join_while_none_is_lost():
-    numbering = Numbering()
-    parts = [b"a", b"", b"bcd", b"ef"]
-    outcome, written = assemble([numbering.packet(part, part == b"ef") for part in parts])
-    assert outcome.complete
-    assert written == b"abcdef"
-
-
-def test_two_transfers_do_not_pass_for_one():
-    outcome, _ = assemble(cut(b"a" * 30, 10)[1:] + cut(b"b" * 30, 10))
-    assert not outcome.complete
-    assert "different transfers" in outcome.faults()
+def test_packets_of_any_sizes_are_written_only_where_their_offsets_are_known():
+    packets = number([b"a", b"", b"bcd", b"ef", b"g", b"hi", b"j"])
+    outcome, written = assemble(packets)
+    assert (outcome.complete, written) == (True, b"abcdefghij")
+    outcome, written = assemble(pick(packets, 0, 1, 3, 5, 6))
+    assert (outcome.missing, written) == ([(1, 7)], b"a\0\0\0\0\0\0hij")
 
 
 def test_a_long_list_of_ranges_is_shortened():
     outcome, _ = assemble(cut(bytes(201), 1)[::2])
     assert outcome.faults().endswith("37-37, 80 more ranges, 199-199")
+
+
+@pytest.mark.parametrize(
+    ("heard", "gaps", "said"),
+    [
+        (cut(A), [], []),
+        (pick(cut(A), 2, 4), [(0, 2), (10, 1)], ["joined late", "lost 1 packet at byte 10"]),
+        (cut(A)[:2] + cut(B), [(20, None)], ["a new transfer begins at byte 20"]),
+        (cut(A)[:2], [(20, None)], []),
+    ],
+)
+def test_a_stream_reports_its_gaps_as_they_happen(heard, gaps, said):
+    lines = []
+    relay = Relay(lines.append)
+    for packet in heard:
+        relay.add(packet)
+    assert (relay.outcome().gaps, relay.outcome().complete) == (gaps, not gaps)
+    assert all(line.startswith(start) for line, start in zip(lines, said, strict=True))

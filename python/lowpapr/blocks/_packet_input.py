@@ -21,7 +21,7 @@ from ..runtime.messages import (
     with_uhd_time,
 )
 from ..runtime.outbox import Outbox
-from ..transfer.reassembly import Numbering
+from ..transfer.numbering import Numbering
 
 DEFAULT_MAX_QUEUE = 10_000
 

@@ -1,71 +1,112 @@
 """A transfer of packets as a file."""
 
 import os
-import shutil
+import sys
 from typing import Any
 
 from ..files import AtomicFile
 from ..runtime.block import Block
 from ..runtime.messages import read_packet
-from ..transfer.reassembly import Outcome, Reassembler
+from ..transfer.outcome import Outcome
+from ..transfer.reassembly import Reassembler
+from ..transfer.relay import Relay
 
 
 class packet_file_sink(Block):
     """Writes the receiver's PDUs to a file, each at its offset, with zeros for lost ones.
 
-    The file takes its name when the flowgraph ends, unless a block failed or no packet came. A
-    flowgraph that is started again goes on with the same transfer.
+    Of several files it keeps the first whole one, or else the largest, and names the others in a
+    warning. The file takes its name when the flowgraph ends, unless a block failed or no packet
+    came. A flowgraph that is started again goes on with the same transfer.
 
     Args:
         path: A file or a pipe; ``-`` is standard output.
         strict: Whether an incomplete transfer ends the run with an error. The file is kept.
+        stream: Write each packet as it arrives, with nothing for lost ones, and warn of each gap.
 
     Attributes:
         outcome: Once the flowgraph has ended: ``packets_ok``, ``packets_lost``, ``missing`` (byte
-            ranges) and ``complete``.
+            ranges), ``end_mark`` and ``complete``.
     """
 
-    def __init__(self, path: str | os.PathLike[str], strict: bool = True) -> None:
+    def __init__(
+        self, path: str | os.PathLike[str], strict: bool = True, stream: bool = False
+    ) -> None:
         super().__init__("packet_file_sink", None, None)
         self._path, self._strict = os.fspath(path), strict
+        self._is_pipe = self._path == "-" or (os.path.exists(path) and not os.path.isfile(path))
         self._output = AtomicFile(path)
-        self._reassembler = Reassembler(self._output.file)
+        self._relay = Relay(_say) if stream else None
+        self._reassembler = Reassembler(self._output.file if self._is_pipe else None)
         self.outcome: Outcome | None = None
-        self._ended = self._committed = False
+        self._ended = self._failed_before = self._in_place = self._said_waiting = False
         self._subscribe("pdus", self._take)
 
     def complete(self) -> bool:
-        """Whether every packet of the transfer has come."""
-        return self._reassembler.complete
+        """Whether every packet of a transfer has come."""
+        return self._relay.outcome().complete if self._relay else self._reassembler.complete
 
     def _on_restart(self) -> None:
         if not self._ended:
             return
         self._output, self._ended = AtomicFile(self._path), False
-        if not self._committed:
-            self._reassembler = Reassembler(self._output.file)
-            return
-        is_file = self._path != "-" and os.path.isfile(self._path)
-        if is_file:
-            with open(self._path, "rb") as committed:
-                shutil.copyfileobj(committed, self._output.file)
-        self._reassembler.resume(self._output.file, rewind=is_file)
+        if self._failed_before:
+            self._reassembler = Reassembler(self._output.file if self._is_pipe else None)
+        elif self._is_pipe:
+            self._reassembler.reopen(self._output.file)
 
     def _on_end(self) -> None:
-        self._ended, self._committed = True, False
+        self._ended = self._failed_before = True
         try:
             if self._any_failed():
                 return
-            self.outcome = self._reassembler.finish()
-            if self.outcome.packets_ok:
+            outcome = self.outcome = (
+                self._relay.outcome()
+                if self._relay
+                else self._reassembler.finish(self._output.file)
+            )
+            if outcome.packets_ok and not self._relay:
                 self._output.commit()
-                self._committed = True
+            self._failed_before = False
         finally:
             self._output.discard()
-        if self._strict and not self.outcome.complete:
-            error = OSError(f"{self._path}: {self.outcome.faults()}")
-            self._supervisor.fall_short(self.name(), error)
+        if choice := outcome.choice():
+            _say(choice)
+        if self._strict and not outcome.complete:
+            self._supervisor.fall_short(self.name(), OSError(f"{self._path}: {outcome.faults()}"))
 
     def _take(self, message: Any) -> None:
-        self._reassembler.add(read_packet(message))
-        self._output.file.flush()
+        packet = read_packet(message)
+        if not self._relay:
+            self._reassembler.add(packet)
+            if self._reassembler.pipe_waits and not self._said_waiting:
+                self._said_waiting = True
+                _say("the output waits for a missing packet; to go on without, use --stream")
+            return
+        self._relay.add(packet)
+        if self._is_pipe:
+            self._output.file.write(packet.payload)
+            self._output.file.flush()
+        else:
+            self._append(packet.payload)
+
+    def _append(self, payload: bytes) -> None:
+        """Write under the file's own name, so that another program can follow it as it grows."""
+        if not self._in_place:
+            self._output.commit()
+            self._in_place = True
+        try:
+            with open(self._path, "ab") as file:
+                file.write(payload)
+        except OSError as error:
+            error.filename = self._path
+            raise
+
+
+def has_ended(sink: packet_file_sink) -> bool:
+    """Whether there is no more to wait for: a file is whole, or a stream's end mark has come."""
+    return sink._relay.ended if sink._relay else sink.complete()
+
+
+def _say(message: str) -> None:
+    print(f"lowpapr: warning: {message}", file=sys.stderr)

@@ -5,28 +5,33 @@ import os
 import select
 import stat
 import tempfile
+import time
 import weakref
 from collections import deque
 
 import numpy as np
 import pmt
 
-from ..errors import check_integer
+from ..errors import InputError, check_integer
 from ..files import open_input
 from ..phy.frame.packet import MAX_PAYLOAD
 from ..runtime.block import WORK_DONE, Block, Buffers
-from ..runtime.messages import LAST, PACKET_LEN, RESUME
+from ..runtime.messages import LAST, PACKET_LEN, RESUME, TRANSFER_ID
 from ..runtime.outbox import Outbox
-from ..transfer.reassembly import Numbering
+from ..transfer.numbering import Numbering, content_id, fresh_id
 
 DEFAULT_PACKET_SIZE = 1000
 
 _READ_BYTES = 1 << 16
 _WAIT_S = 0.2
+_HOLD_S = 0.05  # the longest that a pipe's bytes wait for more; too short for a typist to notice
 
 
 class packet_file_source(Block):
     """Cuts a file into a tagged byte stream whose final packet, however short, is tagged ``last``.
+
+    The first packet has the tag ``transfer_id``. It is made from all of a file's content, so a
+    receiver joins two passes of one file and keeps other files apart. A pipe gets a random one.
 
     A stop or a lock loses the packets in GNU Radio's buffers. The next packet then has the tag
     ``resume``, from which the transmitter learns its place in the file and counts the loss.
@@ -35,29 +40,46 @@ class packet_file_source(Block):
         path: A file or a pipe; ``-`` is standard input.
         packet_size: Bytes in each packet.
         repeat: Times to send the file; 0 is for ever.
+        stream: Send what has come after a short wait, without filling a packet.
 
     Attributes:
         size: The bytes of one pass, or None for a pipe.
     """
 
     def __init__(
-        self, path: str | os.PathLike[str], packet_size: int = DEFAULT_PACKET_SIZE, repeat: int = 1
+        self,
+        path: str | os.PathLike[str],
+        packet_size: int = DEFAULT_PACKET_SIZE,
+        repeat: int = 1,
+        stream: bool = False,
     ) -> None:
         super().__init__("packet_file_source", None, [np.uint8])
         self._packet_size = check_integer("the packet size", packet_size, 1, MAX_PAYLOAD)
         self._passes_left = check_integer("repeat", repeat, 0) or float("inf")
+        if stream and repeat != 1:
+            raise InputError("a stream is sent once, so it cannot repeat")
+        self._stream = stream
         self._file = open_input(path)
         status = os.fstat(self._file.fileno())
         self.size = status.st_size if stat.S_ISREG(status.st_mode) else None
+        self._start = 0 if self.size is None else self._file.tell()
+        self._id = fresh_id()
+        if self.size is not None:
+            self.size = max(self.size - self._start, 0)
+            if not stream:
+                self._id = content_id(self._file.fileno(), self._start, self._packet_size)
         # A pipe cannot be read twice.
         needs_copy = self.size is None and repeat != 1
         self._copy = tempfile.TemporaryFile(buffering=0) if needs_copy else None  # noqa: SIM115
         for file in filter(None, (self._file, self._copy)):
             weakref.finalize(self, file.close)
-        self._held = b""
+        self._held, self._held_until = b"", 0.0
+        # Whether the end mark has a packet of its own. Every pass must be cut as the first was.
+        self._empty_end = False
         self._cut: deque[tuple[bytes, bool]] = deque()
         self._numbering, self._packets, self._resuming = Numbering(), 0, False
         self._outbox = Outbox(self)
+        self.set_blkd_input_timer_value(1)  # in ms: the pause after a wait that gave nothing
 
     def _on_restart(self) -> None:
         self._outbox, self._resuming = Outbox(self), True
@@ -67,9 +89,15 @@ class packet_file_source(Block):
             if not self._passes_left:
                 self._file.close()
                 return WORK_DONE
-            if not select.select([self._file], [], [], _WAIT_S)[0]:
+            may_leave = len(self._held) >= (1 if self._stream else self._packet_size)
+            wait_s = max(self._held_until - time.monotonic(), 0) if may_leave else _WAIT_S
+            if select.select([self._file], [], [], wait_s)[0]:
+                self._read()
+            elif may_leave:
+                self._cut.append((self._held, False))
+                self._held = b""
+            else:
                 return 0
-            self._read()
         while self._cut and len(self._outbox) < len(outputs[0]):
             self._put(*self._cut.popleft())
         return self._outbox.drain(outputs[0])
@@ -78,11 +106,13 @@ class packet_file_source(Block):
         tags = [(PACKET_LEN, pmt.from_long(len(payload)))]
         if last:
             tags.append((LAST, pmt.PMT_T))
+        if self._numbering.transfer_id is None:
+            tags.append((TRANSFER_ID, pmt.from_long(self._id)))
         if self._resuming:
             place = (self._packets, *dataclasses.astuple(self._numbering))
             tags.append((RESUME, pmt.to_pmt(place)))
             self._resuming = False
-        self._numbering.packet(payload, last)
+        self._numbering.packet(payload, last, self._id)
         self._packets += 1
         self._outbox.put(np.frombuffer(payload or b"\0", np.uint8), tags)
 
@@ -90,15 +120,21 @@ class packet_file_source(Block):
         data = self._file.read(min(_READ_BYTES, 1024 * self._packet_size))
         if self._copy:
             self._copy.write(data)
-        # A packet is held back until it is known whether another follows.
+        # A packet is held back for a moment, since it carries the end mark if no other follows.
         held, size = self._held + data, self._packet_size
         whole = max(len(held) - 1, 0) // size * size
         self._cut += ((held[first : first + size], False) for first in range(0, whole, size))
+        if whole or not self._held:
+            self._held_until = time.monotonic() + _HOLD_S
         self._held = held[whole:]
         if not data:
             self._end_pass()
 
     def _end_pass(self) -> None:
+        if self._empty_end and self._held:
+            self._cut.append((self._held, False))
+            self._held = b""
+        self._empty_end = self.size is None and not self._held
         self._cut.append((self._held, True))
         self._held = b""
         self._passes_left -= 1
@@ -106,4 +142,4 @@ class packet_file_source(Block):
             if self._copy:
                 self._file.close()
                 self._file, self._copy = self._copy, None
-            self._file.seek(0)
+            self._file.seek(self._start)

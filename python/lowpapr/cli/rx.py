@@ -10,6 +10,7 @@ from gnuradio import gr
 
 from ..blocks._conversion import from_radio
 from ..blocks._excerpt_sink import ExcerptSink
+from ..blocks.packet_file_sink import has_ended
 from ..blocks.radio_source import tap, tuning_of
 from ..blocks.receiver import receiver
 from ..errors import InputError
@@ -32,6 +33,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     link.add_format(parser)
     add("--duration", type=float, metavar="SECONDS", help="stop listening after this long")
     add("--timeout", type=float, metavar="SECONDS", help="stop after this long with no packet")
+    add(
+        "--stream",
+        action="store_true",
+        help="write each packet as it arrives, go on after a loss, and report the gaps",
+    )
     common.add_profile(parser, default=None)
     common.add_json(parser)
     device.add_arguments(parser, transmit=False)
@@ -62,7 +68,7 @@ def run(args: argparse.Namespace) -> int:
         tap(source, witness)
     if len(chain) > 1:
         flowgraph.connect(*chain)
-    listener, sink = link.connect_receiver(flowgraph, chain[-1], plan, args.output)
+    listener, sink = link.connect_receiver(flowgraph, chain[-1], plan, args.output, args.stream)
     out_of_time = _timer(args, listener)
 
     # What a radio or a pipe has delivered cannot be had again, so Ctrl-C keeps it.
@@ -70,7 +76,7 @@ def run(args: argparse.Namespace) -> int:
 
         def done() -> bool:
             witness.needed = not listener.counts()["payload_ok"]
-            return interrupted() or out_of_time() or (not recording and sink.complete())
+            return interrupted() or out_of_time() or (not recording and has_ended(sink))
 
         link.run_with_progress(flowgraph, progress, done)
 

@@ -27,6 +27,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--repeat", type=int, default=1, metavar="N", help="times to send; 0 is until Ctrl-C"
     )
+    parser.add_argument(
+        "--stream",
+        action="store_true",
+        help="send what has come on the input after a short wait, without filling a packet",
+    )
     common.add_profile(parser)
     common.add_json(parser)
     device.add_arguments(parser, transmit=True)
@@ -37,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("give either -o RECORDING or --device ARGS")
     device.check_unused(args)
     plan = load_plan(args.profile)
-    source = packet_file_source(args.file, args.packet_size, args.repeat)
+    source = packet_file_source(args.file, args.packet_size, args.repeat, args.stream)
     sender = transmitter(plan, **link.transmitter_options(args))
     flowgraph = gr.top_block()
     on_air = args.device is not None

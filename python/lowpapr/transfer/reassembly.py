@@ -1,184 +1,147 @@
-"""A transfer: a run of bytes sent as numbered packets, and put together again."""
+"""Received packets sorted into files, of which one is written."""
 
-import os
-import tempfile
+import itertools
+import sqlite3
 import weakref
-import zlib
-from dataclasses import dataclass
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO
 
-from ..phy.frame.packet import SEQUENCE_PERIOD, TRANSFER_ID_BITS, Packet
+from ..phy.frame.packet import Packet
+from .numbering import continues
+from .outcome import Outcome
+from .store import Part, Transfer
+from .writer import Writer
 
-_BLOCK = 1 << 20
-
-
-@dataclass
-class Numbering:
-    """Numbers payloads from 0, and starts again after the last of a transfer.
-
-    Attributes:
-        sequence: Of the next packet.
-        size, crc: Of the transfer so far.
-        transfer_id: None between transfers.
-    """
-
-    sequence: int = 0
-    size: int = 0
-    crc: int = 0
-    transfer_id: int | None = None
-
-    def packet(self, payload: bytes, last: bool = False, transfer_id: int | None = None) -> Packet:
-        """The next packet. A payload that is too long takes its number before it is refused.
-
-        A `transfer_id` other than the present one begins a new transfer. With none, a transfer is
-        named by the CRC of its first payload, so that runs are repeatable.
-        """
-        if self.transfer_id is None or transfer_id not in (None, self.transfer_id):
-            if transfer_id is None:
-                transfer_id = zlib.crc32(payload) % 2**TRANSFER_ID_BITS
-            self.sequence, self.size, self.crc, self.transfer_id = 0, 0, 0, transfer_id
-        sequence, transfer_id = self.sequence, self.transfer_id
-        self.sequence = (sequence + 1) % SEQUENCE_PERIOD
-        self.size, self.crc = self.size + len(payload), zlib.crc32(payload, self.crc)
-        if last:
-            self.transfer_id = None
-            return Packet(payload, sequence, True, self.size, self.crc, transfer_id)
-        return Packet(payload, sequence, transfer_id=transfer_id)
-
-
-class Outcome(NamedTuple):
-    """What came of a transfer.
-
-    Attributes:
-        packets_lost: A missing end counts as one packet, since its length is unknown.
-        missing: Byte ranges, from the first byte to the one after the last, or to None: the end.
-        mixed: Whether the packets do not all belong to one transfer.
-    """
-
-    packets_ok: int
-    packets_lost: int
-    size: int
-    missing: list[tuple[int, int | None]]
-    mixed: bool
-
-    @property
-    def complete(self) -> bool:
-        return not self.missing and not self.mixed
-
-    def faults(self, most_ranges: int = 20) -> str:
-        """In words, why the transfer is not complete."""
-        if not self.packets_ok:
-            return "no packet was received"
-        if not self.missing:
-            return "the packets come from different transfers, so the file's checksum is wrong"
-        ranges = [
-            f"{first} to the end" if end is None else f"{first}-{end - 1}"
-            for first, end in self.missing
-        ]
-        if len(ranges) > most_ranges:
-            ranges[most_ranges - 1 : -1] = [f"{len(ranges) - most_ranges} more ranges"]
-        count = f"{'at least ' if self.missing[-1][1] is None else ''}{self.packets_lost}"
-        return f"lost {count} of the packets; missing bytes: {', '.join(ranges)}"
+# Each holds an open file and 2 MB of cache. Beyond this, the one with the least is forgotten.
+_MOST_TRANSFERS = 8
 
 
 class Reassembler:
-    """Writes each packet at its offset in `output`, which may be a pipe; gaps become zeros.
+    """Sorts packets into transfers, and writes the first whole one, or else the largest.
 
-    Packets are written as they come while none is missing. Those after a gap wait in a temporary
-    file, as a repeat of the transfer may yet fill it. They are placed by their sequence number,
-    so all packets but the last must then be of one size.
+    Args:
+        pipe: An output that gets each packet once those before it have come. What it has been
+            given cannot be taken back, so only a file that starts with those bytes can follow.
+
+    Attributes:
+        complete: Whether every packet of some transfer has come.
     """
 
-    def __init__(self, output: BinaryIO) -> None:
-        self._output = output
-        self._next = self._written = self._crc = self._packets = 0
-        self._packet_size: int | None = None
-        self._last: Packet | None = None
-        self._spool: BinaryIO | None = None
-        # One bit a packet, in pages, so that memory stays small.
-        self._waiting: dict[int, int] = {}
-        self._missing: list[tuple[int, int | None]] = []
-        self._before_finish = (0, 0, 0)
+    def __init__(self, pipe: BinaryIO | None = None) -> None:
+        self.complete = False
+        self._pipe = Writer(pipe) if pipe else None
+        self._piped: Transfer | None = None
+        self._unfit = weakref.WeakSet[Transfer]()  # whole, but the pipe has had other bytes
+        self._transfers: list[Transfer] = []  # the one heard last comes first
+        self._forgotten = self._run = 0
+        self._previous: Packet | None = None
+        self._refused: list[Transfer] = []  # by the present run
 
     @property
-    def complete(self) -> bool:
-        return self._last is not None and self._next > self._last.sequence
+    def pipe_waits(self) -> bool:
+        """Whether the latest packet is held back from the pipe, behind a missing one."""
+        pipe, latest = self._pipe, self._previous
+        return bool(pipe and latest and latest.sequence > pipe.next and not self.complete)
 
     def add(self, packet: Packet) -> None:
-        sequence, payload = packet.sequence, packet.payload
-        if sequence < self._next or self._is_waiting(sequence):
-            return
-        if self._last and (packet.last or sequence >= self._last.sequence):
-            return
-        if packet.last:
-            self._last = packet
-        elif sequence == self._next:
-            self._packet_size = self._packet_size or len(payload)
-            self._write(payload)
-        elif len(payload) == (self._packet_size or len(payload)):
-            self._packet_size = len(payload)
-            if not self._spool:
-                self._spool = tempfile.TemporaryFile()  # noqa: SIM115
-                weakref.finalize(self, self._spool.close)
-            os.pwrite(self._spool.fileno(), payload, sequence * len(payload))
-            page, bit = divmod(sequence, 1024)
-            self._waiting[page] = self._waiting.get(page, 0) | 1 << bit
-        else:
-            return
-        self._packets += 1
-        self._catch_up()
+        try:
+            transfer = self._sort(packet)
+            self.complete |= transfer.complete
+            if self._pipe:
+                self._feed(self._pipe, transfer)
+        except sqlite3.OperationalError as error:
+            raise OSError(f"cannot keep packets in the temporary folder: {error}") from None
 
-    def finish(self) -> Outcome:
-        """Write what is waiting, around the gaps."""
-        self._before_finish = (self._next, self._written, self._crc)
-        missing = self._missing
-        size, last = self._packet_size or 0, self._last
-        for page in sorted(self._waiting):
-            for sequence in range(max(page * 1024, self._next), (page + 1) * 1024):
-                if sequence > self._next and self._is_waiting(sequence) and not self.complete:
-                    missing.append(self._skip(sequence, (sequence - self._next) * size))
-        if last is None:
-            missing = [*missing, (self._written, None)]
-        elif not self.complete:
-            offset = last.transfer_bytes - len(last.payload)
-            missing.append(self._skip(last.sequence, max(offset - self._written, 0)))
-        lost = max(self._next - self._packets, 0) + (last is None)
-        mixed = bool(last and not missing and self._crc != last.transfer_crc)
-        return Outcome(self._packets, lost, self._written, list(missing), mixed)
+    def finish(self, output: BinaryIO) -> Outcome:
+        """Write the file, or for a pipe the rest of it. More packets may be added afterwards."""
+        writer = self._pipe or Writer(output)
+        parts = [part for transfer in self._transfers for part in transfer.parts()]
+        parts.sort(key=lambda part: part.first_run)
+        kept = max(
+            (part for part in parts if self._may_follow(writer, part)), key=_merit, default=None
+        )
+        heard = [part.heard._replace(kept=part is kept) for part in parts]
+        if kept is None:
+            return Outcome(0, 0, 0, [(0, None)], bool(parts), heard, self._forgotten)
+        self._piped = kept.transfer if self._pipe else None
+        writer.write_rest(kept)
+        missing = writer.missing + ([] if kept.last else [(writer.size, None)])
+        lost = kept.highest + 1 - writer.packets
+        mixed = bool(kept.last and not lost and writer.crc != kept.last.transfer_crc)
+        mixed |= kept.transfer.mixed
+        return Outcome(writer.packets, lost, writer.size, missing, mixed, heard, self._forgotten)
 
-    def resume(self, output: BinaryIO, rewind: bool) -> None:
-        """Go on after `finish`. With `rewind`, `output` is a copy, whose gaps open again."""
-        self._output = output
-        if rewind:
-            self._next, self._written, self._crc = self._before_finish
-            self._missing = []
-            output.truncate(output.seek(self._written))
+    def reopen(self, pipe: BinaryIO) -> None:
+        """Go on after `finish`, with the same pipe opened again."""
+        assert self._pipe
+        self._pipe.output = pipe
 
-    def _is_waiting(self, sequence: int) -> bool:
-        page, bit = divmod(sequence, 1024)
-        return bool(self._waiting.get(page, 0) >> bit & 1)
+    def _sort(self, packet: Packet) -> Transfer:
+        previous, self._previous = self._previous, packet
+        if previous and continues(previous, packet):
+            present = self._transfers[0]
+            if present.take(packet, self._run):
+                return present
+            if not present.is_one_run and (home := self._home(packet, present)):
+                present.drop(self._run)
+                return home
+        self._run, self._refused = self._run + 1, []
+        home = self._home(packet, None)
+        assert home
+        return home
 
-    def _catch_up(self) -> None:
-        size = self._packet_size or 0
-        while not self.complete:
-            if self._last and self._last.sequence == self._next:
-                self._write(self._last.payload)
-            elif self._spool and self._is_waiting(self._next):
-                self._write(os.pread(self._spool.fileno(), size, self._next * size))
-            else:
-                break
+    def _home(self, packet: Packet, present: Transfer | None) -> Transfer | None:
+        """The transfer that takes `packet`, with the rest of its run, which `present` holds."""
+        self._refused += [present] if present else []
+        known = [
+            transfer
+            for transfer in self._transfers
+            if transfer.transfer_id == packet.transfer_id
+            and not (transfer.mixed or transfer in self._refused)
+        ]
+        known.sort(key=lambda transfer: transfer.payload(packet.sequence) != packet.payload)
+        fresh = (Transfer(packet.transfer_id, self._run) for _ in range(1))
+        for transfer in itertools.chain(known, fresh):
+            earlier = present.heard_in(self._run) if present else ()
+            if all(transfer.take(each, self._run) for each in itertools.chain(earlier, [packet])):
+                self._put_first(transfer)
+                return transfer
+            transfer.drop(self._run)
+            self._refused.append(transfer)
+        return None
 
-    def _write(self, payload: bytes) -> None:
-        self._output.write(payload)
-        self._crc = zlib.crc32(payload, self._crc)
-        self._written += len(payload)
-        self._next += 1
+    def _put_first(self, transfer: Transfer) -> None:
+        others = [other for other in self._transfers if other is not transfer]
+        if len(others) >= _MOST_TRANSFERS:
+            spare = (other for other in others if other is not self._piped)
+            others.remove(min(spare, key=lambda other: max(map(_merit, other.parts()))))
+            self._forgotten += 1
+        self._transfers = [transfer, *others]
 
-    def _skip(self, sequence: int, size: int) -> tuple[int, int]:
-        """Write `size` zeros for the packets before `sequence`, and go on from there."""
-        gap = (self._written, self._written + size)
-        for done in range(0, size, _BLOCK):
-            self._output.write(bytes(min(_BLOCK, size - done)))
-        self._next, self._written = sequence, gap[1]
-        self._catch_up()
-        return gap
+    def _feed(self, pipe: Writer, transfer: Transfer) -> None:
+        if self._piped and self._piped is not transfer:
+            if self._piped.complete or not transfer.complete or transfer in self._unfit:
+                return
+            if not pipe.has_begun(transfer.parts()[0]):
+                self._unfit.add(transfer)
+                return
+        # With no id, a later run may yet turn out to be of another file.
+        if transfer.complete or transfer.is_one_run or transfer.transfer_id:
+            while not transfer.mixed and (payload := transfer.payload(pipe.next)) is not None:
+                pipe.write(payload)
+                self._piped = transfer
+            pipe.output.flush()
+
+    def _may_follow(self, writer: Writer, part: Part) -> bool:
+        if part.transfer is self._piped and part.first_run == part.transfer.first_run:
+            return True
+        if part.transfer.mixed or (self._piped and self._piped.complete):
+            return False
+        return not writer.missing and writer.has_begun(part)
+
+
+def _merit(part: Part) -> tuple[bool, bool, int, int]:
+    """Highest for the first whole file, or else for the largest, and of those the latest."""
+    heard = part.heard
+    if heard.complete:
+        return True, True, 0, -part.first_run
+    return False, not heard.mixed, heard.bytes, part.first_run

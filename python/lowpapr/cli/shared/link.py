@@ -25,7 +25,7 @@ from ...recording.reader import Recording
 from ...runtime.block import run
 from ...spectrum.plan import Plan
 from ...spectrum.tuning import Tuning
-from ...transfer.reassembly import Outcome
+from ...transfer.outcome import Outcome
 from . import common
 from .common import counted
 
@@ -77,13 +77,14 @@ def play(
 ) -> tuple[recording_source, Progress]:
     """A source with enough silence at its end to push the last samples through a resampler."""
     source = recording_source(recording, pad=held_back(plan, tuning) if tuning else 0)
+    source.set_blkd_input_timer_value(1)  # in ms: the pause after a pipe has given nothing
     return source, (lambda: source.samples_read, recording.samples, "S")
 
 
 def connect_receiver(
-    flowgraph: gr.top_block, source: Any, plan: Plan, output: str
+    flowgraph: gr.top_block, source: Any, plan: Plan, output: str, stream: bool = False
 ) -> tuple[receiver, packet_file_sink]:
-    listener, sink = receiver(plan), packet_file_sink(output, strict=False)
+    listener, sink = receiver(plan), packet_file_sink(output, strict=False, stream=stream)
     flowgraph.connect(source, listener)
     flowgraph.msg_connect(listener, "pdus", sink, "pdus")
     return listener, sink
@@ -95,7 +96,10 @@ def reception_report(listener: receiver, outcome: Outcome) -> dict[str, Any]:
         "packets_lost": outcome.packets_lost,
         "bytes": outcome.size,
         "complete": outcome.complete,
+        "end_mark": outcome.end_mark,
         "missing": outcome.missing,
+        "gaps": outcome.gaps,
+        "transfers": [heard._asdict() for heard in outcome.heard],
         **listener.counts(),
     }
 

@@ -1,0 +1,186 @@
+"""Restarts, second files, live streams and frame version 2, through tx and rx."""
+
+import contextlib
+import json
+import os
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import numpy as np
+import pytest
+from gnuradio import blocks, gr, lowpapr
+
+from support import run_flowgraph
+from support.link import wait_for
+from support.radio import BACKENDS, call, virtual
+
+NEW_PROFILES = ["golay-fec", "long-range", "balanced", "fast", "fastest"]
+VERSIONS = pytest.mark.parametrize("profile", ["default", "balanced"])
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def bursts(data, profile, *flags):
+    """The samples that tx makes of each packet of 100 bytes."""
+    Path("in").write_bytes(data)
+    call("tx", "in", "-o", "tx.sigmf-data", "--profile", profile, "--packet-size", 100, *flags)
+    notes = json.loads(Path("tx.sigmf-meta").read_text())["annotations"]
+    starts = [note["core:sample_start"] for note in notes[1:]]
+    return np.split(np.fromfile("tx.sigmf-data", np.complex64), starts)
+
+
+def receive(pieces, profile, *flags, status=0):
+    np.concatenate(pieces).tofile("air.cf32")
+    said = call("rx", "air.cf32", "-o", "out", "--profile", profile, *flags, status=status)
+    return Path("out").read_bytes(), said
+
+
+@contextlib.contextmanager
+def started(words):
+    command = [sys.executable, "-m", "gnuradio.lowpapr.cli", *map(str, words)]
+    with subprocess.Popen(command) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def while_running(feed, *flowgraph_blocks):
+    """Run blocks in a row, the last by its PDUs, while `feed` writes to a pipe and closes it."""
+    flowgraph = gr.top_block()
+    flowgraph.connect(*flowgraph_blocks[:-1])
+    flowgraph.msg_connect(flowgraph_blocks[-2], "pdus", flowgraph_blocks[-1], "pdus")
+    runner = threading.Thread(target=run_flowgraph, args=(flowgraph, 100))
+    runner.start()
+    try:
+        feed()
+    finally:
+        runner.join()
+
+
+@VERSIONS
+def test_a_sender_restarted_with_another_file_leaves_that_file(profile, rng):
+    old = rng.bytes(500)
+    new = old[:100] + rng.bytes(400)
+    written, said = receive(bursts(old, profile)[:3] + bursts(new, profile), profile)
+    assert written == new
+    assert (
+        "300 bytes of a file with no end mark (not kept); a whole file of 500 bytes (kept)" in said
+    )
+
+
+@VERSIONS
+def test_a_sender_restarted_with_the_same_file_fills_the_gaps(profile, rng):
+    data = rng.bytes(500)
+    assert receive(bursts(data, profile)[2:] + bursts(data, profile)[:2], profile) == (data, "")
+
+
+def test_version_2_parts_two_files_that_start_alike_and_never_overlap(rng):
+    old = rng.bytes(500)
+    new = old[:100] + rng.bytes(400)
+    heard = bursts(old, "fast")[:2] + bursts(new, "fast")[2:]
+    assert receive(heard, "fast", status=1)[0] == bytes(200) + new[200:]
+
+
+@VERSIONS
+def test_a_second_file_is_named_and_a_stream_holds_both(profile, rng, capsys):
+    first, second = rng.bytes(250), rng.bytes(120)
+    heard = bursts(first, profile) + bursts(second, profile)
+    capsys.readouterr()
+    written, said = receive(heard, profile, "--json")
+    assert written == first
+    assert "a whole file of 120 bytes (not kept)" in said
+    transfers = json.loads(capsys.readouterr().out)["transfers"]
+    assert [(each["size"], each["kept"]) for each in transfers] == [(250, True), (120, False)]
+    assert receive(heard, profile, "--stream")[0] == first + second
+
+
+@VERSIONS
+def test_a_stream_goes_on_after_a_late_start_and_a_loss(profile, rng):
+    data = rng.bytes(500)
+    sent = bursts(data, profile)
+    written, said = receive([sent[1], *sent[3:]], profile, "--stream", status=1)
+    assert written == data[100:200] + data[300:]
+    assert "joined late, and missed 1 packet" in said
+    assert "lost 1 packet at byte 100" in said
+
+
+@pytest.mark.parametrize(
+    ("profile", "stream", "size"), [("fast", True, 1000), ("default", False, 6)]
+)
+def test_each_line_crosses_two_pipes_while_the_writer_waits(profile, stream, size):
+    for name in ("text", "air"):
+        os.mkfifo(name)
+    flags = ["--profile", profile, "--format", "cf32"]
+    commands = [
+        ["tx", "text", "-o", "air", "--packet-size", size, *flags, *["--stream"] * stream],
+        ["rx", "air", "-o", "out", "--stream", *flags],
+    ]
+    with started(commands[0]) as tx, started(commands[1]) as rx:
+        with open("text", "wb", 0) as text:
+            for lines in (1, 2):
+                text.write(b"hello\n")
+                wait_for(lambda n=6 * lines: os.path.exists("out") and os.path.getsize("out") == n)
+        assert (tx.wait(60), rx.wait(60)) == (0, 0)
+    assert Path("out").read_bytes() == b"hello\n" * 2
+
+
+def test_a_pipe_has_a_fresh_id_and_its_repeat_is_cut_like_the_first_pass():
+    ids = set()
+    for _ in range(2):
+        reader, writer = os.pipe()
+        source = lowpapr.packet_file_source(f"/dev/fd/{reader}", 6, repeat=2)
+        sender, sink = lowpapr.transmitter("fast"), lowpapr.packet_file_sink("out")
+
+        def feed(writer=writer, sender=sender):
+            with open(writer, "wb", 0) as pipe:
+                pipe.write(b"hello\n")
+                wait_for(lambda: sender.counts()["packets"])
+
+        while_running(feed, source, sender, lowpapr.receiver("fast"), sink)
+        os.close(reader)
+        (heard,) = sink.outcome.heard
+        assert (heard.complete, sender.counts()["packets"]) == (True, 4)
+        ids.add(heard.transfer_id)
+    assert len(ids) == 2
+
+
+def test_a_stock_source_is_said_to_have_no_end_mark():
+    flowgraph, receiver = gr.top_block(), lowpapr.receiver()
+    tagger = blocks.stream_to_tagged_stream(1, 1, 20, "packet_len")
+    flowgraph.connect(blocks.vector_source_b(range(60)), tagger, lowpapr.transmitter(), receiver)
+    flowgraph.msg_connect(receiver, "pdus", lowpapr.packet_file_sink("out"), "pdus")
+    with pytest.raises(OSError, match="60 bytes came with no gap, but no end mark came"):
+        lowpapr.run(flowgraph)
+    assert Path("out").read_bytes() == bytes(range(60))
+
+
+def test_one_file_arrives_in_a_mixture_of_all_five_modes(rng):
+    data = rng.bytes(500)
+    heard = [bursts(data, profile)[index] for index, profile in enumerate(NEW_PROFILES)]
+    assert receive(heard, "fast") == (data, "")
+
+
+@pytest.mark.parametrize("profile", NEW_PROFILES)
+def test_a_sigmf_recording_of_version_2_needs_no_flags(profile, rng):
+    data = rng.bytes(250)
+    bursts(data, profile)
+    call("rx", "tx.sigmf-meta", "-o", "out")
+    assert Path("out").read_bytes() == data
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("profile", NEW_PROFILES)
+def test_version_2_crosses_the_virtual_radio(profile, backend, rng):
+    data = rng.bytes(2500)
+    Path("in").write_bytes(data)
+    radio = ["--device", virtual("air.cf32", backend), "--backend", backend, "--profile", profile]
+    radio += ["--freq", "433M"]
+    call("tx", "in", *radio)
+    call("rx", "-o", "out", "--timeout", 60, *radio)
+    assert Path("out").read_bytes() == data
