@@ -116,6 +116,11 @@ def _warn(records: Sequence[Mapping[str, Any]], limits: Limits, radio: Mapping[s
             f"{counted(interrupted, 'step')} interrupted: the stream ended, or a radio lost or "
             "added samples, so loss and EVM there may not be the amplifier's"
         )
+    if radio.get("overruns"):
+        common.warn(
+            "the radio lost samples because this computer fell behind: "
+            "lower the rates, or measure afterwards with --record"
+        )
     if radio.get("clipped_samples"):
         common.warn("the receiver clipped, which reads as the amplifier's fault: lower --gain")
     too_narrow = any(row["packets_measured"] and math.isnan(row["aclr_db"]) for row in records)

@@ -3,14 +3,16 @@
 import argparse
 import itertools
 import math
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import replace
 
-from gnuradio import gr
+from gnuradio import blocks, gr
 
 from ...blocks._conversion import from_radio, held_back
-from ...blocks.radio_source import tap, tuning_of
+from ...blocks.radio_source import radio_source, tap, tuning_of
+from ...blocks.recording_sink import recording_sink
 from ...blocks.recording_source import recording_source
 from ...errors import InputError
 from ...files import AtomicFile
@@ -21,7 +23,7 @@ from ...lab.linktest.schedule import announcer_plan
 from ...lab.linktest.streams import StepSink
 from ...measure.diagnosis import choose_tuning
 from ...quantities import parse_db, parse_hz
-from ...recording.formats import is_stream
+from ...recording.formats import is_stream, locate
 from ...recording.reader import Recording, files_of, open_recording
 from ...spectrum.tuning import Tuning
 from ..shared import common, device, link
@@ -29,9 +31,9 @@ from . import report
 
 _PIECE, _MOST_PIECES = 1 << 18, 32  # of a recording, in which the signal's rate is looked for
 _RATIOS = (1, 2, 4, 8)  # of a recording's rate to the signal's, that are tried
-# Preparing a profile can take a second, during which a radio's samples must wait.
-_RADIO_BACKLOG, _FILE_BACKLOG = 1 << 21, 1 << 17
 _GRACE_S = 10
+# Each read of a radio waits for Python's lock, by default for 5 ms, which is more than it gives.
+_SWITCH_INTERVAL_S = 2e-4
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -41,6 +43,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--csv", metavar="FILE", help="write the steps to a spreadsheet's file")
     add("--plot", metavar="PICTURE", help="draw them against the level (.png, .svg or .pdf)")
     common.add_json(parser)
+    add(
+        "--record",
+        metavar="RECORDING",
+        help="save the radio's samples until --duration or Ctrl-C, and measure them afterwards",
+    )
     add("--duration", type=float, metavar="SECONDS", help="stop listening after this long")
     add(
         "--timeout",
@@ -69,43 +76,83 @@ def run(args: argparse.Namespace) -> int:
     device.check_unused(args)
     limits = _limits(args)
     channels = Channels(*(_positive(args, f"channel_{x}", parse_hz) for x in ("width", "spacing")))
-    duration_s, timeout_s = (_positive(args, name, float) for name in ("duration", "timeout"))
+    for name in ("duration", "timeout"):
+        _positive(args, name, float)
+    if args.record and (args.recording or is_stream(args.record) or args.timeout):
+        raise InputError("--record takes a radio's samples to a file, until --duration or Ctrl-C")
     recording = None if args.recording is None else open_recording(args.recording, args.format)
     _check_outputs(args, recording)
 
-    plan, flowgraph = announcer_plan(), gr.top_block()
-    radio = None if recording else device.make_source(args, plan)
-    if radio:
-        tuning = tuning_of(radio)
+    if recording:
+        listener, status = _read(args, recording, _tuning_of(args, recording), channels), None
     else:
-        assert recording
-        tuning = _tuning_of(args, recording)
-    # The zeros that push a recording through the resampler are four times its delay.
-    listener = Listener(tuning, channels, held_back(plan, tuning) // 4)
-    sink = StepSink(listener, tuning, _RADIO_BACKLOG if radio else _FILE_BACKLOG)
-    if radio:
-        flowgraph.connect(radio, (sink, 0))
-        tap(radio, (sink, 1))
-    else:
-        assert recording
-        source = recording_source(recording, pad=held_back(plan, tuning))
-        flowgraph.connect(source, *from_radio(plan, tuning), (sink, 0))
-        flowgraph.connect(source, (sink, 1))
-    total = recording.samples if recording else None
-    out_of_time = _timer(listener, tuning, duration_s, timeout_s, live=bool(radio))
-    # What a radio or a pipe has delivered cannot be had again, so Ctrl-C keeps it.
-    with link.interruption(gentle=total is None) as interrupted:
-        progress = (lambda: int(listener.samples * tuning.ratio), total, "S")
-        link.run_with_progress(
-            flowgraph, progress, lambda: listener.ended or interrupted() or out_of_time()
-        )
-
+        radio = device.make_source(args, announcer_plan())
+        if args.record:
+            _record(args, radio)
+            recording = open_recording(args.record, args.format)
+            listener = _read(args, recording, tuning_of(radio), channels)
+        else:
+            listener = _listen(args, radio, channels)
+        status = radio.status()
     results = listener.finish()
     for warning in recording.warnings if recording else ():
         common.warn(warning)
     if listener.superseded:
         common.warn("another test began, and only the first is reported")
-    return report.finish(args, results, limits, radio.status() if radio else None)
+    return report.finish(args, results, limits, status)
+
+
+def _listener(tuning: Tuning, channels: Channels) -> Listener:
+    # The zeros that push a recording through the resampler are four times its delay.
+    return Listener(tuning, channels, held_back(announcer_plan(), tuning) // 4)
+
+
+def _read(
+    args: argparse.Namespace, recording: Recording, tuning: Tuning, channels: Channels
+) -> Listener:
+    plan, flowgraph, listener = announcer_plan(), gr.top_block(), _listener(tuning, channels)
+    source = recording_source(recording, pad=held_back(plan, tuning))
+    sink = StepSink(listener, tuning, live=False)
+    flowgraph.connect(source, *from_radio(plan, tuning), (sink, 0))
+    flowgraph.connect(source, (sink, 1))
+    out_of_time = _timer(listener, None if args.record else args.duration, args.timeout)
+    # What a pipe has delivered cannot be had again, so Ctrl-C keeps it.
+    with link.interruption(gentle=recording.samples is None) as interrupted:
+        progress = (lambda: source.samples_read, recording.samples, "S")
+        link.run_with_progress(flowgraph, progress, lambda: interrupted() or out_of_time())
+    return listener
+
+
+def _listen(args: argparse.Namespace, radio: radio_source, channels: Channels) -> Listener:
+    tuning, flowgraph = tuning_of(radio), gr.top_block()
+    listener = _listener(tuning, channels)
+    sink = StepSink(listener, tuning, live=not any(device.virtual_files(args, "file")))
+    flowgraph.connect(radio, (sink, 0))
+    tap(radio, (sink, 1))
+    out_of_time = _timer(listener, args.duration, args.timeout, tuning.signal_rate_hz)
+    usual_s = sys.getswitchinterval()
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    try:
+        with link.interruption(gentle=True) as interrupted:
+            progress = (lambda: listener.announced, None, " steps")
+            link.run_with_progress(flowgraph, progress, lambda: interrupted() or out_of_time())
+    finally:
+        sys.setswitchinterval(usual_s)
+    return listener
+
+
+def _record(args: argparse.Namespace, radio: radio_source) -> None:
+    tuning, flowgraph = tuning_of(radio), gr.top_block()
+    stored = replace(announcer_plan(), sample_rate_hz=tuning.signal_rate_hz)
+    sink = recording_sink(args.record, stored, args.format, tuning.radio_rate_hz)
+    flowgraph.connect(radio, blocks.null_sink(gr.sizeof_gr_complex))
+    tap(radio, sink)
+    wanted = (args.duration or math.inf) * tuning.radio_rate_hz
+    with link.interruption(gentle=True) as interrupted:
+        progress = (lambda: sink.samples_written, None, "S")
+        link.run_with_progress(
+            flowgraph, progress, lambda: interrupted() or sink.samples_written >= wanted
+        )
 
 
 def _positive(args: argparse.Namespace, name: str, parse: Callable[[str], float]) -> float | None:
@@ -117,12 +164,15 @@ def _positive(args: argparse.Namespace, name: str, parse: Callable[[str], float]
 
 
 def _limits(args: argparse.Namespace) -> Limits:
-    readers = {"max_loss": _share, "max_evm": _evm_db, "max_added_evm": _evm_db, "min_aclr": _aclr}
+    def read(name: str, parse: Callable[[str], float]) -> float | None:
+        return None if getattr(args, name) is None else common.option(args, name, parse)
+
+    loss = read("max_loss", _share)
     return Limits(
-        *(
-            default if getattr(args, name) is None else common.option(args, name, read)
-            for (name, read), default in zip(readers.items(), Limits(), strict=True)
-        )
+        Limits().max_loss if loss is None else loss,
+        read("max_evm", _evm_db),
+        read("max_added_evm", _evm_db),
+        read("min_aclr", _aclr),
     )
 
 
@@ -166,7 +216,9 @@ def _check_outputs(args: argparse.Namespace, recording: Recording | None) -> Non
 
         picture_format(args.plot)
     inputs = files_of(recording) if recording else device.virtual_files(args, "file")
-    common.check_outputs(args, [args.csv, args.plot, *device.virtual_files(args, "trace")], inputs)
+    outputs = [args.csv, args.plot, *device.virtual_files(args, "trace")]
+    outputs += locate(args.record, args.format).files if args.record else ()
+    common.check_outputs(args, outputs, inputs)
     for name in (args.csv, args.plot):
         if name and not is_stream(name):
             AtomicFile(name).discard()
@@ -190,13 +242,9 @@ def _tuning_of(args: argparse.Namespace, recording: Recording) -> Tuning:
 
 
 def _timer(
-    listener: Listener,
-    tuning: Tuning,
-    duration_s: float | None,
-    timeout_s: float | None,
-    live: bool,
+    listener: Listener, duration_s: float | None, timeout_s: float | None, live_hz: float = 0
 ) -> Callable[[], bool]:
-    """A function that tells whether to stop waiting for the test's end."""
+    """A function that tells whether to stop. `live_hz` is the rate of a signal in real time."""
     start = heard = time.monotonic()
     announced, patience_s = 0, timeout_s or math.inf
 
@@ -205,8 +253,9 @@ def _timer(
         now = time.monotonic()
         if listener.announced != announced:
             heard, announced = now, listener.announced
-            if live and not timeout_s:
-                patience_s = listener.samples_left / tuning.signal_rate_hz + _GRACE_S
-        return now - start > (duration_s or math.inf) or now - heard > patience_s
+            if live_hz and not timeout_s:
+                patience_s = listener.samples_left / live_hz + _GRACE_S
+        late = now - start > (duration_s or math.inf) or now - heard > patience_s
+        return listener.ended or late
 
     return out_of_time

@@ -49,6 +49,7 @@ class Analyser:
     """Adds bursts up. It does not depend on the receiver's decisions, so lost packets count too.
 
     Attributes:
+        bursts: How many have been measured.
         lead: How many samples before a burst `add_symbols` needs.
     """
 
@@ -57,7 +58,7 @@ class Analyser:
         self._transmitter = Transmitter(plan, 0)
         self.lead = (gap_len(plan) + plan.fft_len) // 2
         self._sums: dict[str, float] = defaultdict(float)
-        self._bursts, self._papr_db = 0, -math.inf
+        self.bursts, self._papr_db = 0, -math.inf
         bins = _BINS_A_SUBCARRIER * plan.fft_len * tuning.ratio
         self._welch = Welch(1 << math.ceil(math.log2(bins)))
 
@@ -79,7 +80,7 @@ class Analyser:
             added = fit_known(received, sent, times, carriers)
         if not (total and added):
             return False
-        self._bursts += 1
+        self.bursts += 1
         powers = {
             "received": power_of(samples[self.lead :]).mean(),
             "chips": power_of(received).mean(),
@@ -104,12 +105,12 @@ class Analyser:
             self._welch.push(samples.conj() if tuning.swap_iq else samples)
 
     def figures(self) -> Figures:
-        if not self._bursts:
+        if not self.bursts:
             return Figures()
         sums = self._sums
         return Figures(
-            self._bursts,
-            10 * math.log10(sums["received"] / self._bursts),
+            self.bursts,
+            10 * math.log10(sums["received"] / self.bursts),
             _ratio_db(sums["chips"] - sums["noise"], sums["noise"]),
             _ratio_db(sums["error"], sums["signal"]),
             _ratio_db(sums["added"], sums["sent"]),

@@ -17,6 +17,7 @@ from .schedule import COPIES, Schedule, Step, announcer_plan, gap_len, read_anno
 
 # The receivers take so many samples at a time, and report a burst within that many of its end.
 _SLICE = 1 << 15
+_ENOUGH_MEASURED = 5  # packets of a step, for a listener that has fallen behind
 _CLOCK_ERROR = 2e-4  # the most by which two radios' sample rates are taken to differ
 
 
@@ -80,13 +81,14 @@ class _OpenStep:
         self._received, self._measured = bytearray(schedule.packets), bytearray(schedule.packets)
         self._latest, self._slipped = -1, False
 
-    def advance(self, streams: _Streams, end: int) -> None:
+    def advance(self, streams: _Streams, end: int, hurry: bool = False) -> None:
         if (samples := streams.signal.span(self._fed, end)) is not None:
             self._receiver.push(samples)
             self._fed = end
         reach = self._origin + self.period
         while self._reports and self._reports[0].sample_position + reach <= end:
-            self._take(self._reports.popleft(), streams)
+            brief = hurry and self._analyser.bursts >= _ENOUGH_MEASURED
+            self._take(self._reports.popleft(), streams, brief)
 
     def close(self, streams: _Streams, end: int) -> Result:
         self.advance(streams, end)
@@ -97,13 +99,16 @@ class _OpenStep:
         received, figures = sum(self._received), self._analyser.figures()
         return Result(self.step, self._schedule.packets, received, figures, self._slipped or cut)
 
+    def note_overrun(self, position: int) -> None:
+        self._slipped |= self._earliness(self._schedule.packets, position) > self._gap
+
     def _earliness(self, index: int, position: int) -> int:
         """How far a position lies before a packet's, beyond what the clocks can explain."""
         distance = (index - self._anchor[0]) * self.period
         early = self._anchor[1] + distance - position
         return int(np.sign(early) * max(abs(early) - abs(distance) * _CLOCK_ERROR, 0))
 
-    def _take(self, report: BurstReport, streams: _Streams) -> None:
+    def _take(self, report: BurstReport, streams: _Streams, brief: bool = False) -> None:
         position = self._origin + report.sample_position
         if report.packet:
             if (index := self._schedule.index_of(self.step, report.packet)) is None:
@@ -115,7 +120,7 @@ class _OpenStep:
             nearest = self._anchor[0] + round((position - self._anchor[1]) / self.period)
             indices = list(dict.fromkeys([nearest, self._latest + 1]))
         for index in indices:
-            if self._measure(index, position, report, streams) or report.packet:
+            if (not brief and self._measure(index, position, report, streams)) or report.packet:
                 self._slipped |= abs(self._earliness(index, position)) > self._gap
                 self._anchor, self._latest = (index, position), index
                 return
@@ -160,8 +165,11 @@ class Listener:
         self.ended = self.superseded = False
         self.announced = self.samples = self.samples_left = 0
 
-    def push(self, signal: Samples, radio: Samples) -> None:
-        """Take more of the signal, and the radio's samples up to the same time."""
+    def push(self, signal: Samples, radio: Samples, hurry: bool = False) -> None:
+        """Take more of the signal, and the radio's samples up to the same time.
+
+        With `hurry` every packet is counted, but only a few of each step are measured.
+        """
         streams = self._streams
         streams.radio.append(finite(radio)[0].copy())
         for first in range(0, len(signal), _SLICE):
@@ -173,10 +181,15 @@ class Listener:
             for reception in self._announcements.push(samples):
                 self._hear(reception)
             if self._open:
-                self._open.advance(streams, self.samples)
+                self._open.advance(streams, self.samples, hurry)
             streams.forget(self.samples - 2 * (_SLICE + (self._open.period if self._open else 0)))
         if self.ended:
             streams.radio.forget(streams.radio.end)
+
+    def note_overrun(self) -> None:
+        """Say that the radio lost samples after those so far."""
+        if self._open:
+            self._open.note_overrun(self.samples)
 
     def finish(self) -> list[Result]:
         """End the stream, and give a result for every step of the schedule."""

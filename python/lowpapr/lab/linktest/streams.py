@@ -8,12 +8,14 @@ import pmt
 from ...runtime.block import WORK_DONE, Block, Buffers
 from ...runtime.mapping import enlarge_output
 from ...runtime.outbox import Outbox
-from ...runtime.tags import LENGTH
+from ...runtime.tags import LENGTH, RATE
 from ...spectrum.tuning import Tuning
 from .listener import Listener
 from .sender import Sender
 
 _MOST_AT_ONCE = 1 << 17
+# Preparing a profile can take a second, during which a radio's samples must wait.
+_RADIO_BACKLOG = 1 << 21
 
 
 class StepSource(Block):
@@ -39,13 +41,13 @@ class StepSink(Block):
     """Gives a listener the signal on input 0, and in step with it the radio's samples on input 1.
 
     Args:
-        backlog: The samples that each input should hold while a new profile is being prepared.
+        live: Whether they come from a radio, which loses what is not taken in time.
     """
 
-    def __init__(self, listener: Listener, tuning: Tuning, backlog: int) -> None:
+    def __init__(self, listener: Listener, tuning: Tuning, live: bool) -> None:
         super().__init__("linktest", [np.complex64, np.complex64], None)
-        self._listener, self._ratio = listener, tuning.ratio
-        self._enlarge_input(backlog)
+        self._listener, self._ratio, self._live = listener, tuning.ratio, live
+        self._enlarge_input(_RADIO_BACKLOG if live else _MOST_AT_ONCE)
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         """The signal is made from the radio's samples, so those are there whenever it is."""
@@ -55,7 +57,14 @@ class StepSink(Block):
         signal = inputs[0][: math.ceil(_MOST_AT_ONCE / self._ratio)]
         due = math.ceil((self.nitems_read(0) + len(signal)) * self._ratio) - self.nitems_read(1)
         radio = inputs[1][:due]
-        self._listener.push(signal, radio)
+        hurry = self._live and len(inputs[1]) > _RADIO_BACKLOG // 4
+        # A radio tags its first sample, and the first after each overrun.
+        if tags := self.get_tags_in_window(1, 0, len(radio), RATE):
+            count = min(tag.offset for tag in tags) + 1 - self.nitems_read(1)
+            signal, radio = signal[: math.ceil(count / self._ratio)], radio[:count]
+        self._listener.push(signal, radio, hurry)
+        if tags:
+            self._listener.note_overrun()
         self.consume(0, len(signal))
         self.consume(1, len(radio))
         return WORK_DONE if self._listener.ended else 0
