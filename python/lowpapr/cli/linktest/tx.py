@@ -64,10 +64,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if (args.output is None) == (args.device is None):
+    on_air = args.device is not None
+    if on_air == (args.output is not None):
         raise InputError("give either -o RECORDING or --device ARGS")
     device.check_unused(args)
-    on_air = args.device is not None
     outputs = device.virtual_files(args, "file", "trace")
     outputs += [] if on_air else map(str, locate(args.output, args.format).files)
     common.check_outputs(args, outputs, profiles=args.profiles)
