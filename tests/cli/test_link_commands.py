@@ -147,6 +147,8 @@ def test_the_wrong_profile_is_suspected_and_the_old_output_stays(data, tmp_path)
         ("loopback in --recording old.cf32 --plot ccdf.doc", ".png"),
         ("loopback in --recording old.cf32 --plot absent/ccdf.png", "cannot write"),
         ("loopback in --recording old.cf32 --snr 3MHz", "--snr"),
+        ("loopback in -o old.cf32 --profile fast --profile default", "one --profile"),
+        ("tx in -o old.cf32 --stream --repeat 2", "cannot repeat"),
     ],
 )
 def test_bad_input_exits_2_and_damages_nothing(command, cause, data, tmp_path):

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from gnuradio import lowpapr
 from gnuradio.lowpapr.cli import loopback, main
+from gnuradio.lowpapr.measure import sensitivity
+from gnuradio.lowpapr.profile.link_budget import link_budget
 
 
 @pytest.fixture
@@ -34,3 +36,19 @@ def test_the_snr_of_version_2_counts_over_the_whole_band(run, tmp_path, monkeypa
     signal = np.mean(np.abs(np.fromfile(tmp_path / "air.cf32", np.complex64)) ** 2)
     in_band = powers[0] * 64 / lowpapr.load_plan(tmp_path / "my.yml").fft_len
     assert signal / in_band == pytest.approx(100, rel=0.02)
+
+
+def test_several_profiles_are_compared_with_uncoded_ofdm(run, tmp_path, monkeypatch):
+    monkeypatch.setattr(sensitivity, "PACKETS", 20)
+    monkeypatch.setattr(sensitivity, "_BATCH", 4)
+    flags = ["--profile", "balanced", "--profile", "fast", "--plot", tmp_path / "ccdf.svg"]
+    plain, *ours = run(*flags)["links"]
+    assert plain["papr_db"] > 7
+    assert plain["sensitivity_snr_db"] > 10  # QPSK's bit error rate there is still 1e-3
+    for row in ours:
+        estimate = link_budget(lowpapr.load_plan(row["profile"]))
+        assert row["identical"]
+        assert row["bits_per_second"] == pytest.approx(estimate.bits_per_second)
+        assert row["sensitivity_snr_db"] == pytest.approx(estimate.snr_db, abs=1)
+        assert row["peak_ebn0_db"] == pytest.approx(estimate.peak_ebn0_db, abs=1)
+    assert (tmp_path / "ccdf.svg").read_text().count("and limiter") == 2

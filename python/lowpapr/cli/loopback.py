@@ -8,7 +8,7 @@ import os
 import shutil
 import tempfile
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from gnuradio import analog, blocks, filter, gr
 
@@ -19,6 +19,7 @@ from ..codes.registry import make_code
 from ..errors import InputError, check_integer
 from ..files import AtomicFile, open_input
 from ..measure.emission import occupied_subcarriers
+from ..measure.sensitivity import PACKET_BYTES, PACKETS, measure_sensitivity
 from ..measure.survey import Survey
 from ..profile.loader import load_plan
 from ..quantities import format_hz, parse_db, parse_hz
@@ -26,11 +27,20 @@ from ..recording.formats import is_stream, locate
 from ..recording.reader import open_recording
 from ..spectrum.band import band, plan_for
 from ..spectrum.plan import Plan
+from ..transfer.outcome import Outcome
 from .shared import common, link
 
 _OFFSET_SUBCARRIERS = 2.3
 # Each echo's delay as a share of the usable prefix, and its gain.
 _ECHOES = ((0.25, 0.3j), (0.6, -0.15))
+_PLAIN = "uncoded QPSK OFDM"
+
+
+class _Trial(NamedTuple):
+    plan: Plan
+    survey: Survey
+    outcome: Outcome
+    report: dict[str, Any]
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -47,60 +57,83 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--recording", help="keep the transmitted samples here")
     add("-o", "--output", metavar="FILE", help="keep the received file here")
     add("--plot", metavar="PICTURE", help="draw the CCDF beside uncoded OFDM's")
-    common.add_profile(parser)
+    add(
+        "--profile",
+        action="append",
+        help="a YAML file, or the name of a built-in profile; "
+        "give several to compare their peak, rate and sensitivity with uncoded OFDM's",
+    )
     common.add_json(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    plan = load_plan(args.profile)
+    plans = {name: load_plan(name) for name in args.profile or ["default"]}
+    first = next(iter(plans.values()))
     snr_db = common.option(args, "snr", parse_db)
-    offset_hz = _OFFSET_SUBCARRIERS * plan.spacing_hz
-    if args.offset is not None:
-        offset_hz = common.option(args, "offset", parse_hz)
-    _check(args, snr_db)
+    offset_hz = None if args.offset is None else common.option(args, "offset", parse_hz)
+    _check(args, snr_db, list(plans))
 
     with tempfile.TemporaryDirectory(prefix="lowpapr-") as folder:
-        sent, received, uncoded, recording = (
-            os.path.join(folder, name) for name in ("sent", "received", "uncoded.cf32", "link.cf32")
-        )
+        sent = os.path.join(folder, "sent")
         with open_input(args.file) as source, AtomicFile(sent) as copy:
             shutil.copyfileobj(source, copy)
-        recording = args.recording or recording
-        ours = _transmit(args, sent, plan, recording)
-        plain = _transmit(args, sent, _uncoded(plan), uncoded)
+        plain = _transmit(args, sent, _uncoded(first), os.path.join(folder, "link.cf32"))
+        trials = {name: _try(args, sent, plan, snr_db, offset_hz) for name, plan in plans.items()}
 
-        flowgraph = gr.top_block()
-        player, progress = link.play(open_recording(recording), plan)
-        occupied = len(occupied_subcarriers(plan)) / plan.fft_len
-        noise = ours.active_power / occupied / 10 ** (snr_db / 10)
-        channel = _connect_channel(flowgraph, player, plan, args, noise, offset_hz)
-        listener, sink = link.connect_receiver(flowgraph, channel, plan, received)
-        link.run_with_progress(flowgraph, progress)
-
-        outcome = sink.outcome
-        assert outcome is not None
-        identical = outcome.complete and filecmp.cmp(sent, received, shallow=False)
-        if args.output and outcome.packets_ok:
-            with open(received, "rb") as result, AtomicFile(args.output) as output:
-                shutil.copyfileobj(result, output)
-
-    if args.plot:
-        _plot(args.plot, plan, ours, plain)
-    report = link.reception_report(listener, outcome) | {
-        "identical": identical,
-        "snr_db": snr_db,
-        "frequency_offset_hz": offset_hz,
-        "papr_db": ours.active_papr_db,
-        "limiter_papr_db": plan.peak_db,
-        "uncoded_papr_db": plain.active_papr_db,
-    }
-    link.finish(args, report, _summary(args, plan, report))
-    if not outcome.complete:
-        common.warn(outcome.faults())
+    if len(trials) > 1:
+        _compare(args, trials, _uncoded(first), plain)
+    else:
+        (trial,) = trials.values()
+        _plot(args.plot, {str(first.code): trial.survey, _PLAIN: plain})
+        report = trial.report | {"uncoded_papr_db": plain.active_papr_db}
+        link.finish(args, report, _summary(args, first, report))
+    for name, trial in trials.items():
+        if not trial.outcome.complete:
+            common.warn((f"{name}: " if len(trials) > 1 else "") + trial.outcome.faults())
+    identical = all(trial.report["identical"] for trial in trials.values())
     return common.SUCCESS if identical else common.FELL_SHORT
 
 
-def _check(args: argparse.Namespace, snr_db: float) -> None:
+def _try(
+    args: argparse.Namespace, sent: str, plan: Plan, snr_db: float, offset_hz: float | None
+) -> _Trial:
+    """Send the file `sent` through the channel. Its folder is for scratch files."""
+    folder = os.path.dirname(sent)
+    received = os.path.join(folder, "received")
+    recording = args.recording or os.path.join(folder, "link.cf32")
+    if offset_hz is None:
+        offset_hz = _OFFSET_SUBCARRIERS * plan.spacing_hz
+    survey = _transmit(args, sent, plan, recording)
+
+    flowgraph = gr.top_block()
+    player, progress = link.play(open_recording(recording), plan)
+    occupied = len(occupied_subcarriers(plan)) / plan.fft_len
+    noise = survey.active_power / occupied / 10 ** (snr_db / 10)
+    channel = _connect_channel(flowgraph, player, plan, args, noise, offset_hz)
+    listener, sink = link.connect_receiver(flowgraph, channel, plan, received)
+    link.run_with_progress(flowgraph, progress)
+
+    outcome = sink.outcome
+    assert outcome is not None
+    if args.output and outcome.packets_ok:
+        with open(received, "rb") as result, AtomicFile(args.output) as output:
+            shutil.copyfileobj(result, output)
+    filecmp.clear_cache()  # it goes by size and time, which two profiles' files may share
+    report = link.reception_report(listener, outcome) | {
+        "identical": outcome.complete and filecmp.cmp(sent, received, shallow=False),
+        "snr_db": snr_db,
+        "frequency_offset_hz": offset_hz,
+        "papr_db": survey.active_papr_db,
+        "limiter_papr_db": plan.peak_db,
+    }
+    return _Trial(plan, survey, outcome, report)
+
+
+def _check(args: argparse.Namespace, snr_db: float, profiles: list[str]) -> None:
+    if len(profiles) > 1 and (args.recording or args.output):
+        raise InputError(
+            "--recording and --output keep the result of one --profile, not of several"
+        )
     check_integer("--seed", args.seed, 1, 2**31 - 1)
     if abs(snr_db) > 200:
         raise InputError(f"--snr must be within 200 dB of 0, not {snr_db:g}")
@@ -109,7 +142,7 @@ def _check(args: argparse.Namespace, snr_db: float) -> None:
         if is_stream(args.recording):
             raise InputError("--recording must be a file, since it is read back")
         outputs += locate(args.recording).files
-    common.check_outputs(args, outputs, [args.file])
+    common.check_outputs(args, outputs, [args.file], profiles)
     if args.plot:
         from ..plotting import picture_format  # Matplotlib is slow to import
 
@@ -173,12 +206,73 @@ def _connect_channel(
     return adder
 
 
-def _plot(path: str, plan: Plan, ours: Survey, plain: Survey) -> None:
+def _plot(path: str | None, surveys: dict[str, Survey]) -> None:
+    if not path:
+        return
     from ..measure.plots import ccdf_figure
     from ..plotting import save_figure
 
-    curves = {str(plan.code): ours.symbol_peaks, "uncoded QPSK OFDM": plain.symbol_peaks}
-    save_figure(ccdf_figure(curves, "Peak power of the transmitted symbols"), path)
+    curves = {label: survey.symbol_peaks for label, survey in surveys.items()}
+    figure = ccdf_figure(curves, "Peak power of the transmitted symbols")
+    if legend := figure.axes[0].get_legend():  # to the right of where our curves fall
+        legend.set_bbox_to_anchor((0.28, 0))
+    save_figure(figure, path)
+
+
+def _compare(
+    args: argparse.Namespace, trials: dict[str, _Trial], plain_plan: Plan, plain: Survey
+) -> None:
+    """Measure each link's sensitivity, and show them all in one table and one picture."""
+    links = [(_PLAIN, plain_plan, plain, {"papr_db": plain.active_papr_db})]
+    links += [(name, trial.plan, trial.survey, trial.report) for name, trial in trials.items()]
+    reports, curves = [], {}
+    with common.progress(len(links), " links") as bar:
+        for name, plan, survey, report in links:
+            found = measure_sensitivity(plan, args.seed)
+            reports.append(
+                {
+                    "profile": name,
+                    **report,
+                    "bits_per_second": found.bits_per_second,
+                    "bits_per_hz": found.bits_per_hz,
+                    "sensitivity_snr_db": found.snr_db,
+                    "peak_ebn0_db": found.peak_ebn0_db(survey.active_papr_db),
+                }
+            )
+            stages = [plan.code.family, *["limiter"] * (plan.peak_db is not None)]
+            family = "" if name == _PLAIN else f": {' and '.join(stages)}"
+            curves[f"{name}{family}"] = survey
+            bar.update()
+    _plot(args.plot, curves)
+    if args.json:
+        common.print_json({"links": reports})
+        return
+    rows = [
+        [
+            each["profile"],
+            f"{each['papr_db']:.1f} dB",
+            f"{each['bits_per_second'] / 1e3:.0f}",
+            f"{each['bits_per_hz']:.2f}",
+            f"{each['sensitivity_snr_db']:.1f} dB",
+            f"{each['peak_ebn0_db']:.1f} dB",
+            {True: "identical", False: "DIFFERENT", None: "-"}[each.get("identical")],
+        ]
+        for each in reports
+    ]
+    common.print_table(
+        rows, ["Link", "PAPR", "kb/s", "bit/s/Hz", "SNR needed", "Peak Eb/N0", "File"]
+    )
+    paths = "one path" if args.no_multipath else "two echoes"
+    notes = [
+        "",
+        "Link        the first has no error correction; 'lowpapr simulate' compares coded OFDM too",
+        "PAPR        peak-to-average power ratio of the transmitted file",
+        f"SNR needed  for 1% loss in white noise, measured roughly: {PACKETS} packets of "
+        f"{PACKET_BYTES} bytes",
+        "Peak Eb/N0  the same per bit and at peak power; lower goes farther on one amplifier",
+        f"File        sent at {reports[-1]['snr_db']:g} dB SNR, with {paths} and a frequency offset",
+    ]
+    print("\n".join(notes + ([f"Picture     {args.plot}"] if args.plot else [])))
 
 
 def _summary(args: argparse.Namespace, plan: Plan, report: dict[str, Any]) -> str:
