@@ -263,6 +263,7 @@ def _compare(
         rows, ["Link", "PAPR", "kb/s", "bit/s/Hz", "SNR needed", "Peak Eb/N0", "File"]
     )
     paths = "one path" if args.no_multipath else "two echoes"
+    snr_db = reports[-1]["snr_db"]
     notes = [
         "",
         "Link        the first has no error correction; 'lowpapr simulate' compares coded OFDM too",
@@ -270,7 +271,7 @@ def _compare(
         f"SNR needed  for 1% loss in white noise, measured roughly: {PACKETS} packets of "
         f"{PACKET_BYTES} bytes",
         "Peak Eb/N0  the same per bit and at peak power; lower goes farther on one amplifier",
-        f"File        sent at {reports[-1]['snr_db']:g} dB SNR, with {paths} and a frequency offset",
+        f"File        sent at {snr_db:g} dB SNR, with {paths} and a frequency offset",
     ]
     print("\n".join(notes + ([f"Picture     {args.plot}"] if args.plot else [])))
 
