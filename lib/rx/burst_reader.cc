@@ -284,6 +284,8 @@ void BurstReader::begin(std::shared_ptr<const BurstPart> part, int count, std::v
         symbol_ > most_symbols || after.size() != signs.size())
         throw std::invalid_argument("a part needs a trained reader of its own model, and symbols");
     smoother_.end_part(model_->layout);
+    if (keep_) // a header may lie, so a long burst must earn its memory
+        smoother_.reserve(std::min<std::size_t>(count + after.size(), 256), model_->layout.size);
     now_ = {};
     now_.count = count;
     now_.after = std::move(after);
@@ -451,7 +453,7 @@ void BurstReader::move_on() {
         const bool soft = now_.part && now_.part->decider->soft();
         const float memory = soft ? soft_channel_memory : channel_memory;
         channel_.update(noise_, memory);
-        next_update_ = symbol_ + std::min<int>(symbol_, memory / 4);
+        next_update_ = symbol_ + std::min(symbol_, soft ? 4 : 8);
     }
 }
 

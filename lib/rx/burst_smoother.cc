@@ -27,6 +27,7 @@ struct State {
 double filter(const Series& series, double walk, State state, std::vector<State>& states) {
     double misfit = 0;
     states.clear();
+    states.reserve(series.times.size());
     for (std::size_t i = 0; i < series.times.size(); ++i) {
         if (i)
             state = state.advanced(series.times[i] - series.times[i - 1], walk);
@@ -114,6 +115,13 @@ void BurstSmoother::clear() {
     *this = BurstSmoother(symbol_len_);
 }
 
+void BurstSmoother::reserve(std::size_t count, int size) {
+    symbols_.reserve(symbols_.size() + count);
+    starts_.reserve(starts_.size() + count);
+    chips_.reserve(chips_.size() + count * size);
+    sent_.reserve(sent_.size() + count * size);
+}
+
 void BurstSmoother::add(Symbol symbol, const Sample* chips, const Sample* sent, int size,
                         const ChannelEstimator& channel) {
     symbol.segment = channels_.size() - 1;
@@ -159,7 +167,7 @@ struct BurstSmoother::Pass {
     Sample* sent(std::size_t i) { return &burst.sent_[burst.starts_[i]]; }
 
     /// Sets `gains`, `weights` and `variances` for a payload symbol, and returns its efficiency.
-    float weigh(const Symbol& symbol) {
+    LOWPAPR_DISPATCH float weigh(const Symbol& symbol) {
         if (symbol.segment != segment) {
             segment = symbol.segment;
             for (int k = 0; k < size; ++k)
@@ -414,9 +422,9 @@ LOWPAPR_DISPATCH void BurstSmoother::write_matched(const ChipLayout& layout, Sam
         const Symbol& symbol = symbols_[i];
         if (symbol.known)
             continue;
-        const Sample* chips = &chips_[starts_[i]];
+        const Sample *chips = &chips_[starts_[i]], *channel = channels_[symbol.segment].data();
         for (int k = 0; k < size; ++k) {
-            const Sample gain = symbol.gain * channels_[symbol.segment][layout.places[k]];
+            const Sample gain = symbol.gain * channel[layout.places[k]];
             const float precision = 1 / (noises_[k] * symbol.noise_ratio);
             const Sample value = precision * std::conj(gain) * chips[k];
             const float weight = precision * std::norm(gain);

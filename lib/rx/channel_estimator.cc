@@ -56,10 +56,18 @@ LOWPAPR_DISPATCH void ChannelEstimator::add(const ChipLayout& layout, const Samp
                                             float weight) {
     const float once = weight * gain, twice = once * gain;
     const int* places = layout.places.data();
-    for (int k = 0; k < layout.size; ++k) {
-        sums_[places[k]] += once * chips[k] * std::conj(sent[k]);
-        weights_[places[k]] += twice * (std::norm(sent[k]) + variances[k]);
-    }
+    Sample* __restrict sums = sums_.data();
+    float* __restrict weights = weights_.data();
+    const auto add_each = [&, count = layout.size](auto place) {
+        for (int k = 0; k < count; ++k) {
+            sums[place(k)] += once * chips[k] * std::conj(sent[k]);
+            weights[place(k)] += twice * (std::norm(sent[k]) + variances[k]);
+        }
+    };
+    if (layout.whole_band) // which vectorises
+        add_each([](int k) { return k; });
+    else
+        add_each([places](int k) { return places[k]; });
 }
 
 LOWPAPR_DISPATCH void ChannelEstimator::update(double noise, float memory) {

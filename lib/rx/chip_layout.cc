@@ -8,26 +8,15 @@
 
 namespace gr::lowpapr {
 
-namespace {
-
-/// exp(j x) for |x| <= pi to within 1e-4: the square of Taylor's series at x/2, which vectorises.
-inline Sample small_phasor(float x) {
-    const float h = 0.5f * x, s = h * h;
-    const float re = 1 + s * (-1 / 2.f + s * (1 / 24.f + s * (-1 / 720.f + s * (1 / 40320.f))));
-    const float im =
-        h * (1 + s * (-1 / 6.f + s * (1 / 120.f + s * (-1 / 5040.f + s * (1 / 362880.f)))));
-    return {re * re - im * im, 2 * re * im};
-}
-
-} // namespace
-
 ChipLayout::ChipLayout(int fft_len, const std::vector<int>& band, std::vector<int> chosen)
     : size(chosen.size()), places(std::move(chosen)) {
     if (fft_len < 2 || fft_len > 1 << 24 || size < 2 || places.size() > band.size())
         throw std::invalid_argument("a symbol needs two chips or more, all within the band");
     const double radians = 2 * M_PI / fft_len;
     centre_slope = radians * std::accumulate(band.begin(), band.end(), 0.0) / band.size();
+    whole_band = places.size() == band.size();
     for (int place : places) {
+        whole_band = whole_band && place == static_cast<int>(bins.size());
         if (place < 0 || place >= static_cast<int>(band.size()) || band[place] < -fft_len ||
             band[place] > fft_len)
             throw std::invalid_argument("a chip lies outside the band or the FFT");
@@ -41,18 +30,23 @@ ChipLayout::ChipLayout(int fft_len, const std::vector<int>& band, std::vector<in
 
 LOWPAPR_DISPATCH void ChipLayout::correct(Sample* chips, double phase, double delay) const {
     const float turned = phase - 2 * M_PI * std::rint(phase / (2 * M_PI));
-    const Sample common(std::cos(turned), -std::sin(turned));
+    const float common_re = std::cos(turned), common_im = -std::sin(turned);
     const double most = M_PI / largest_slope;
-    const float late = std::clamp(delay, -most, most);
-    const float* slope = slopes.data();
-    float* parts = reinterpret_cast<float*>(chips);
-    const int count = size;
-#pragma omp simd
-    for (int k = 0; k < count; ++k) {
-        const Sample chip =
-            Sample(parts[2 * k], parts[2 * k + 1]) * common * small_phasor(slope[k] * late);
-        parts[2 * k] = chip.real();
-        parts[2 * k + 1] = chip.imag();
+    const float half_delay = std::clamp(delay, -most, most) / 2;
+    const float* __restrict slope = slopes.data();
+    float* __restrict parts = reinterpret_cast<float*>(chips);
+    for (int k = 0, count = size; k < count; ++k) {
+        // Taylor's series at half the angle, squared, is good to 1e-4 up to pi, and vectorises.
+        const float x = slope[k] * half_delay, s = x * x;
+        const float a = 1 + s * (-1 / 2.f + s * (1 / 24.f + s * (-1 / 720.f + s * (1 / 40320.f))));
+        const float b =
+            x * (1 + s * (-1 / 6.f + s * (1 / 120.f + s * (-1 / 5040.f + s * (1 / 362880.f)))));
+        const float c = a * a - b * b, d = 2 * a * b;
+        const float turn_re = c * common_re - d * common_im,
+                    turn_im = c * common_im + d * common_re;
+        const float re = parts[2 * k], im = parts[2 * k + 1];
+        parts[2 * k] = re * turn_re - im * turn_im;
+        parts[2 * k + 1] = re * turn_im + im * turn_re;
     }
 }
 

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace gr::lowpapr {
 
@@ -80,15 +79,8 @@ bool shows_interference(const std::vector<float>& powers, const std::vector<int>
     const std::vector<float> outside = pick(powers, empty);
     const float loudest = *std::max_element(outside.begin(), outside.end());
     const float signal = quantile(pick(powers, band), 0.5);
-    if (faint)
-        return loudest > 8 * signal ||
-               (loudest > signal / 4 && loudest > 12 * quantile(outside, 0.25));
-    // After a false lock the empty bins hold the signal itself, which fills as many as the band
-    // has.
-    std::vector<int> all(powers.size());
-    std::iota(all.begin(), all.end(), 0);
-    const double weaker = 1 - 0.75 * band.size() / powers.size();
-    return loudest > 8 * std::max(signal, quantile(pick(powers, all), weaker));
+    return loudest > 8 * signal ||
+           (faint && loudest > signal / 4 && loudest > 12 * quantile(outside, 0.25));
 }
 
 } // namespace gr::lowpapr

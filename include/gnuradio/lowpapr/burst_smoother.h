@@ -47,6 +47,8 @@ public:
     explicit BurstSmoother(int symbol_len) : symbol_len_(symbol_len) {}
 
     void clear();
+    /// Makes room for so many more symbols.
+    void reserve(std::size_t count, int size);
     /// Adds a symbol to the latest segment. `channel` is the estimate after it.
     void add(Symbol symbol, const Sample* chips, const Sample* sent, int size,
              const ChannelEstimator& channel);

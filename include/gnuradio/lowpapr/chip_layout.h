@@ -34,6 +34,8 @@ struct ChipLayout {
 
     int size;
     std::vector<int> places, bins;
+    /// Whether chip k lies on band[k], for all of the band.
+    bool whole_band;
     /// The radians that a sample of delay takes from the band's mean subcarrier, and from each
     /// chip besides.
     double centre_slope;

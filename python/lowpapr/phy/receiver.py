@@ -49,8 +49,8 @@ class Receiver:
         self._decoder, self._decode = frame_decoder(plan), decode
         self._front = FrontEnd(self._decoder.model.preamble)
         self._jobs: list[_Job] = []
-        # The samples of the latest burst with a good header.
-        self._claimed = range(0)
+        # The samples of the latest burst with a good header, and whether it met an interferer.
+        self._claimed, self._interfered = range(0), False
         self._latest: _Job | None = None
 
     def push(self, samples: ArrayLike) -> list[Reception]:
@@ -104,13 +104,15 @@ class Receiver:
             burst.take(job.end)
             burst.feed()
             if not job.trained:
+                within = burst.sync.centre + self.plan.symbol_len // 2 in self._claimed
+                # After a false lock within a burst, that burst itself looks like an interferer.
+                burst.expects_interferer = not within or self._interfered
                 if not burst.train(decoder.first_symbols):
                     job.finished = True
                     return
                 job.trained = True
                 # Payload that resembles a preamble is no detection, nor is one preamble two.
-                middle = burst.sync.centre + self.plan.symbol_len // 2
-                if middle not in self._claimed and not self._repeats_latest(job):
+                if not within and not self._repeats_latest(job):
                     self._count(job)
             try:
                 job.end = burst.end_of(next(job.steps))
@@ -140,14 +142,14 @@ class Receiver:
             job.end = job.burst.end_of(header.symbols)
             start, preamble = job.burst.sync.centre, self._decoder.model.preamble
             length = preamble.length + header.symbols * self.plan.symbol_len + self.plan.taper
-            self._claimed = range(start, start + length)
+            self._claimed, self._interfered = range(start, start + length), job.burst.cancels
 
     def _collect(self, finished: Sequence["_Job"]) -> list[Reception]:
         self._jobs = [job for job in self._jobs if job not in finished]
         receptions = []
         for job in (job for job in finished if job.counted):
             reader, position = job.burst.reader, job.burst.sync.position
-            snr_db = 10 * math.log10(max(1e-9, reader.snr()))
+            snr_db = 10 * math.log10(max(1e-9, job.snr or reader.snr()))
             offset_hz = reader.offset() * self.plan.spacing_hz
             if job.packet:
                 self.counts.payload_ok += 1
@@ -178,6 +180,7 @@ class _Job:
         self.header: Announcement | None = None
         self.chips: SoftChips | None = None
         self.packet: Packet | None = None
+        self.snr: float | None = None
         self._lock = threading.Lock()
 
     @property
@@ -191,6 +194,8 @@ class _Job:
             has_all = not self.wants_samples
             progress = self.burst.advance()
             if progress == Progress.DONE:
+                # In version 1 only a watcher needs the chips, and must not change the SNR told.
+                self.snr = None if self._decoder.soft else self.burst.reader.snr()
                 self.chips = self.burst.reader.refine(None) if self._keep else None
                 if self._decode:
                     self.packet = self._decoder.read_packet(self.burst, self.header, self.chips)

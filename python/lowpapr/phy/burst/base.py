@@ -22,11 +22,11 @@ class Pilots(NamedTuple):
         after: For each pilot, how many payload symbols come before it.
     """
 
-    after: NDArray[np.int64]
+    after: NDArray[np.int32]
     signs: NDArray[np.float32]
 
 
-_NO_PILOTS = Pilots(np.zeros(0, np.int64), np.zeros(0, np.float32))
+_NO_PILOTS = Pilots(np.zeros(0, np.int32), np.zeros(0, np.float32))
 
 
 class BurstFormat(ABC):

@@ -1,5 +1,6 @@
 """The symbols of a version 2 burst. Preamble, header and pilots fill the mask's whole band."""
 
+import functools
 import math
 from collections.abc import Sequence
 
@@ -85,10 +86,7 @@ class BurstV2(BurstFormat):
         """They are evenly spread, and the last ends the burst."""
         if self.plan.code.family not in _FAMILIES_WITH_PILOTS:
             return super().pilots(payload_symbols)
-        count = -(-payload_symbols // _PILOT_SPACING)
-        signs = 1 - 2 * scrambler(0, count).astype(np.float32)
-        after = np.arange(1, count + 1) * payload_symbols // count
-        return Pilots(after, signs)
+        return _pilots(payload_symbols)
 
     def body_bits(self, packet: Packet) -> Bits:
         bits = frame.body_bits(packet)
@@ -100,6 +98,13 @@ class BurstV2(BurstFormat):
         if not self.plan.fec:
             return bits
         return outer_code(len(bits), self.symbols_for(len(bits)) * self.payload.bits).encode(bits)
+
+
+@functools.lru_cache(maxsize=64)
+def _pilots(payload_symbols: int) -> Pilots:
+    count = -(-payload_symbols // _PILOT_SPACING)
+    after = np.arange(1, count + 1) * payload_symbols // count
+    return Pilots(after.astype(np.int32), 1 - 2 * scrambler(0, count).astype(np.float32))
 
 
 def _rudin_shapiro(count: int) -> Words:

@@ -2,11 +2,11 @@
 
 import functools
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
-from ...codes.base import Bits
+from ...codes.base import Bits, Llrs, Words
 from ...fec import convolutional
 from ...fec.outer import outer_code
 from ...kernels.burst_reader import BurstPart
@@ -39,6 +39,10 @@ class DecoderV2(FrameDecoder):
         self._format = BurstV2(plan)
         self.model = ReaderModel(self._format.preamble, _PREAMBLE_DISTORTION)
         self.first_symbols = self._format.name_symbols
+        # Most headers are like the one before.
+        self._field: Callable[..., Any] = functools.lru_cache(_REMEMBERED_MODES)(
+            functools.partial(_checked_field, self._format)
+        )
         self._mode = functools.lru_cache(_REMEMBERED_MODES)(
             functools.partial(_prepare_mode, plan, self.model)
         )
@@ -86,11 +90,25 @@ class DecoderV2(FrameDecoder):
         if not burst.reader.holds(symbols):
             return None
         llrs = self._format.header.demap(*burst.reader.peek(symbols)).llrs().ravel()
-        np.negative(llrs, out=llrs, where=scrambler(0, len(llrs)).view(bool))
-        decoded = convolutional.decode(llrs, bits)
-        if (fields := parse(decoded)) is not None:
-            burst.reader.learn(self._format.encode_header(decoded, symbols))
-        return fields
+        decoded = convolutional.decode(llrs * _scrambler_signs(len(llrs)), bits)
+        if not (field := self._field(decoded.tobytes(), symbols, parse)):
+            return None
+        burst.reader.learn(field[1])
+        return field[0]
+
+
+def _checked_field(
+    burst_format: BurstV2, data: bytes, symbols: int, parse: Callable[[Bits], T | None]
+) -> tuple[T, Words] | None:
+    """What a field says and the chips that say it, if it passes its CRC."""
+    bits = np.frombuffer(data, np.uint8)
+    fields = parse(bits)
+    return None if fields is None else (fields, burst_format.encode_header(bits, symbols))
+
+
+@functools.lru_cache(maxsize=8)
+def _scrambler_signs(count: int) -> Llrs:
+    return 1 - 2 * scrambler(0, count).astype(np.float32)
 
 
 def _prepare_mode(

@@ -19,12 +19,15 @@ class Burst:
 
     Attributes:
         taken: The position in the stream up to which samples have been taken.
+        expects_interferer: Whether training may fit a canceller, which is slow.
+        cancels: Whether it has.
     """
 
     def __init__(self, model: ReaderModel, sync: Sync, source: BurstSamples, keep: bool) -> None:
         self.sync, self.model, self._source = sync, model, source
         self.reader = BurstReader(model.kernel, sync.offset, keep)
         self.taken = sync.centre + model.first_sample
+        self.expects_interferer, self.cancels = True, False
         self._pieces: deque[Samples] = deque()
 
     def end_of(self, symbols: int) -> int:
@@ -52,11 +55,12 @@ class Burst:
         """
         reader = self.reader
         found = reader.train(header_symbols, deviations)
-        if reader.interfered() and (
-            predictor := self.model.leakage.fit(reader.preamble_samples(), self.sync.offset)
-        ):
-            reader.cancel(*predictor)
-            return reader.train(header_symbols, deviations)
+        if self.expects_interferer and reader.interfered():
+            samples = reader.preamble_samples()
+            if predictor := self.model.leakage.fit(samples, self.sync.offset):
+                reader.cancel(*predictor)
+                self.cancels = True
+                return reader.train(header_symbols, deviations)
         return found
 
     def advance(self) -> Progress:
