@@ -1,0 +1,78 @@
+"""One burst on its way to a packet."""
+
+import math
+import threading
+
+from ...kernels.burst_reader import Progress
+from ..frame.packet import Packet
+from ..rx.burst import Burst
+from .base import Announcement, FrameDecoder, SoftChips
+
+
+class Job:
+    """The receiver's own thread reads the header, and any thread the payload.
+
+    Args:
+        keep: Whether the burst's reader keeps its symbols, so that `chips` can be had.
+        decode: Whether the payload is decoded as well as demodulated.
+
+    Attributes:
+        end: The position up to which it needs samples, as far as is known.
+        trained: Whether its preamble has been recognised.
+        counted: Whether it counts as a detected burst.
+    """
+
+    def __init__(self, decoder: FrameDecoder, burst: Burst, keep: bool, decode: bool) -> None:
+        self._decoder, self.burst, self._keep, self._decode = decoder, burst, keep, decode
+        self._steps = decoder.read_header(burst)
+        self.end = burst.end_of(next(self._steps))
+        self.trained = self.counted = self.finished = False
+        self.header: Announcement | None = None
+        self.chips: SoftChips | None = None
+        self.packet: Packet | None = None
+        self._snr: float | None = None
+        self._lock = threading.Lock()
+
+    @property
+    def wants_samples(self) -> bool:
+        return not self.finished and not (self.header and self.burst.taken >= self.end)
+
+    @property
+    def snr_db(self) -> float:
+        return 10 * math.log10(max(1e-9, self._snr or self.burst.reader.snr()))
+
+    def train(self) -> None:
+        """Test the preamble, once the samples up to `end` have come."""
+        self._feed()
+        self.trained = self.burst.train(self._decoder.first_symbols)
+        self.finished = not self.trained
+
+    def read_header(self, available: int) -> None:
+        """Go on with the header, as far as the samples before `available` allow."""
+        try:
+            while self.end <= available:
+                self._feed()
+                self.end = self.burst.end_of(next(self._steps))
+        except StopIteration as stop:
+            self.header, self.finished = stop.value, stop.value is None
+            if self.header:
+                self.end = self.burst.end_of(self.header.symbols)
+
+    def read_payload(self) -> None:
+        """Go on with the payload, as far as its samples have been taken."""
+        with self._lock:
+            if self.finished or not self.header:
+                return
+            has_all = not self.wants_samples
+            progress = self.burst.advance()
+            if progress == Progress.DONE:
+                # In version 1 only a watcher needs the chips, and must not change the SNR told.
+                self._snr = None if self._decoder.soft else self.burst.reader.snr()
+                self.chips = self.burst.reader.refine(None) if self._keep else None
+                if self._decode:
+                    self.packet = self._decoder.read_packet(self.burst, self.header, self.chips)
+            self.finished = has_all or progress != Progress.WAITING
+
+    def _feed(self) -> None:
+        self.burst.take(self.end)
+        self.burst.feed()

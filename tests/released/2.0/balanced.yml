@@ -1,0 +1,9 @@
+# DFT-spread QPSK at rate 1/2 behind the peak limiter: twice the rate of long-range
+version: 2
+sample_rate: 2 MHz
+code: {family: dft-spread, order: 4}
+fec: 1/2
+peak: 2.2 dB
+ofdm: {fft_len: 128, cp_len: 16, taper: 4}
+mask:
+  carriers: [[-32, -1], [1, 32]]
