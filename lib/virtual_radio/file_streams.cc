@@ -63,8 +63,10 @@ FileTransmitter::FileTransmitter(const RadioOptions& options, Side& side)
 // What is not yet due is lost, since real drivers do not drain their queues either.
 FileTransmitter::~FileTransmitter() {
     closing_ = true;
-    if (player_.joinable())
+    if (player_.joinable()) {
         player_.join();
+        play_queue(); // what fell due while a busy host kept the player waiting
+    }
 }
 
 int FileTransmitter::write(const Sample* samples, std::size_t count, int flags, long long time_ns,
@@ -112,6 +114,7 @@ int FileTransmitter::write(const Sample* samples, std::size_t count, int flags, 
         if (!sent)
             return break_down();
     }
+    sending_ = sending_ && !ends_burst;
     if (ends_burst && !options_.hold && !options_.queue)
         report(burst_ended);
     return static_cast<int>(taken);
@@ -138,10 +141,13 @@ bool FileTransmitter::send(std::vector<Sample> samples) {
     if (options_.queue) {
         const std::lock_guard lock(queue_mutex_);
         if (queue_.empty()) {
+            if (sending_)
+                report(SOAPY_SDR_UNDERFLOW);
             queue_.resize(options_.latency);
             played_until_ = steady_clock::now();
         }
         queue_.insert(queue_.end(), samples.begin(), samples.end());
+        sending_ = true;
         return true;
     }
     const bool sent = radiate(samples);

@@ -51,6 +51,7 @@ private:
     std::chrono::steady_clock::time_point played_until_;
     std::int64_t next_underflow_, burst_len_ = 0;
     bool late_ = false;
+    bool sending_ = false; // a burst has begun to be queued, and has not ended
     std::mutex queue_mutex_;
     std::atomic<bool> closing_{false};
     std::thread player_; // of the queue

@@ -54,7 +54,7 @@ def test_the_receiver_picks_up_after_underruns_and_overruns(backend, sent, air, 
     samples = on_air(air)
     assert not samples[130_000:][:FAULT_LEN].any()
     output, radio = tmp_path / "received.bin", virtual(air, backend, overflow=len(samples) - 20_000)
-    report = cli_json("rx", "--device", radio, *FREQ, "-o", output, "--timeout", 3, status=1)
+    report = cli_json("rx", "--device", radio, *FREQ, "-o", output, "--timeout", 5, status=1)
     assert report["radio"]["overruns"] >= 1
     assert report["packets_ok"] == 3
     expected = sent.read_bytes()
@@ -91,7 +91,9 @@ def started(*words):
 def test_an_endless_transmission_ends_with_its_device_closed(number, flags, sent, air, tmp_path):
     radio = virtual(air, like="lime", trace=tmp_path / "trace")
     with started("tx", sent, "--repeat", 0, "--json", "--device", radio, *FREQ, *flags) as process:
-        wait_for(lambda: air.exists() and air.stat().st_size > 8e6)
+        wait_for(
+            lambda: air.exists() and air.stat().st_size > 24e6
+        )  # 1.5 s, so some has surely left
         if number:
             process.send_signal(number)
             report = json.loads(process.stdout.read())

@@ -36,11 +36,11 @@ def send_tone(device, stream, frequency_hz, receiver):
     rest = (0.5 * np.exp(2j * np.pi * frequency_hz / RATE_HZ * np.arange(200_000))).astype(
         np.complex64
     )
-    begun_ns = 0
+    time_ns = device.getHardwareTime() + 500_000_000  # so that a busy host leaves no gap in it
     while len(rest):
-        rest = rest[device.writeStream(stream, [rest], len(rest)).ret :]
-        begun_ns = begun_ns or device.getHardwareTime() + 20_000_000
-    return begun_ns
+        taken = device.writeStream(stream, [rest], len(rest), SOAPY_SDR_HAS_TIME, time_ns).ret
+        rest = rest[max(taken, 0) :]
+    return time_ns + 10_000_000
 
 
 def listen(device, stream, count, after_ns=0):

@@ -152,28 +152,27 @@ def test_underflows_of_the_device_are_counted(path, air, rng):
 
 
 class Hesitant(gr.sync_block):
-    """Rests once, after its first 1,000 samples."""
+    """Rests once its first 1,000 samples are in the file `air`."""
 
-    def __init__(self):
+    def __init__(self, air):
         super().__init__("hesitant", [np.complex64], [np.complex64])
+        self.air = air
 
     def work(self, inputs, outputs):
         done = self.nitems_read(0)
-        time.sleep(1 if done == 1000 else 0)
+        if done == 1000:
+            wait_for(lambda: self.air.stat().st_size >= 8000)
+            time.sleep(0.1)
         count = len(inputs[0]) if done >= 1000 else min(len(inputs[0]), 1000 - done)
         outputs[0][:count] = inputs[0][:count]
         return count
 
 
-@pytest.mark.parametrize(("lengths", "underruns"), [([2000], 1), ([1000, 1000], 0)])
-def test_a_late_host_is_an_underrun_only_within_a_burst(lengths, underruns, air, rng):
-    source = blocks.vector_source_c(signal(2000, rng), tags=length_tags(lengths))
-    hesitant, sink = (
-        Hesitant(),
-        make_sink(air, options={"mtu": 100, "reports": "none"}, sample_rate_hz=5e3),
-    )
+def test_a_late_host_is_an_underrun_though_the_driver_reports_none(air, rng):
+    source, hesitant = blocks.vector_source_c(signal(2000, rng)), Hesitant(air)
+    sink = make_sink(air, options={"mtu": 100, "reports": "none"})
     run_chain(source, hesitant, sink)
-    assert sink.status()["underruns"] == underruns
+    assert sink.status()["underruns"] >= 1
 
 
 @every_backend

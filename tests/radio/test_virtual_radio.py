@@ -10,6 +10,7 @@ from gnuradio import blocks, soapy
 from SoapySDR import SOAPY_SDR_CF32, SOAPY_SDR_END_BURST, SOAPY_SDR_RX, SOAPY_SDR_TX
 
 from support import run_chain
+from support.link import wait_for
 from support.radio import on_air, signal, virtual
 
 
@@ -60,6 +61,15 @@ def test_a_queue_plays_after_its_latency_and_closing_drops_the_rest(air, rng):
     sent = on_air(air)
     assert 5000 <= len(sent) < len(samples)
     assert np.array_equal(sent, np.pad(samples, (500, 0))[: len(sent)])
+
+
+@pytest.mark.parametrize(("flags", "event"), [(0, "UNDERFLOW"), (SOAPY_SDR_END_BURST, "TIMEOUT")])
+def test_a_queue_that_runs_dry_is_an_underflow_only_within_a_burst(flags, event, air, rng):
+    with stream_of(SOAPY_SDR_TX, air, queue=1000) as (device, stream):
+        write(device, stream, signal(100, rng), flags)
+        wait_for(lambda: air.stat().st_size == 800)
+        write(device, stream, signal(100, rng))
+        assert SoapySDR.errToStr(device.readStreamStatus(stream, 0).ret) == event
 
 
 def test_each_burst_loses_its_ramp_and_its_cut(air, rng):

@@ -25,6 +25,7 @@ BURST_PADDING = 32  # a B200's filters stop at the end of a burst with about 18 
 QUEUE_S = 0.1  # of samples waiting for the sink
 POLL_S = 0.005
 MARGIN_S = 0.2  # a device with less than this left to send may run dry before a busy host is back
+REPORTS_S = 1.0  # the longest wait for a last report, which a busy host is slow to pass on
 _BYTES = pmt.intern("bytes")
 
 
@@ -67,7 +68,7 @@ class Feeder(Block):
         self._bursts = self._radio.settings.bursts  # a tx_time tag turns them on
         self._read = self._written = 0  # they run ahead of GNU Radio's counts within a call
         self._burst_end: int | None = None  # as an offset in the input
-        self._burst_bytes = 0
+        self._burst_bytes = self._radio.unreported_bursts = 0
         self._flushed, self._padding = True, 0
         self._gather_until: float | None = None
         self._sent_at: float | None = None
@@ -202,6 +203,7 @@ class Feeder(Block):
                 raise self._bad_tags()
             tagged_ns = time_from_pmt(tags[str(TIME)]) if str(TIME) in tags else None
             self.add_item_tag(0, self._written, LENGTH, pmt.from_long(length + BURST_PADDING))
+            self._radio.unreported_bursts += bool(self._radio.events_port)
             if (
                 time_ns := self._timetable.add_burst(length + BURST_PADDING, tagged_ns)
             ) is not None:
@@ -249,7 +251,8 @@ class Feeder(Block):
             timetable.all_sent() if timetable.timed else self._drain.empty()
         ):
             self._sent_at = time.monotonic()
-        return self._sent_at is not None and time.monotonic() > self._sent_at + LINGER_S
+        wait_s = REPORTS_S if self._radio.unreported_bursts > 0 else LINGER_S
+        return self._sent_at is not None and time.monotonic() > self._sent_at + wait_s
 
     def _follow_sink(self) -> bool:
         """Note what the sink has taken, and say whether it has stalled."""

@@ -13,6 +13,7 @@ import pmt
 from numpy.typing import NDArray
 
 from ..radio.stall import Stall
+from ..radio.underruns import UnderrunClock
 from ..runtime.block import Block, Buffers
 from ..runtime.tags import (
     END_OF_BURST,
@@ -58,7 +59,7 @@ class SoapySink(SoapyBlock):
         self._ends: deque[int] = deque()
         self._times: dict[int, int] = {}
         self._seen, self._late, self._idle = 0, False, True
-        self._empty_at = 0.0
+        self._clock = UnderrunClock(self._radio.actual["sample_rate_hz"], self._stream.mtu)
         super()._on_start()
 
     def _process(self, inputs: Buffers, outputs: Buffers) -> int:
@@ -96,10 +97,8 @@ class SoapySink(SoapyBlock):
         if count:
             self._times.pop(offset, None)
             if not self._stream.has_status:  # so the clock must tell when the host was late
-                late = now > self._empty_at and not self._idle and bool(samples[0])
-                self._radio.counts["underruns"] += late
-                played_s = count / self._radio.actual["sample_rate_hz"]
-                self._empty_at = max(self._empty_at, now) + played_s
+                dry = self._clock.ran_dry(samples[:count], now, time.monotonic())
+                self._radio.counts["underruns"] += dry and not self._idle
             self._idle = count == left
         if count == left:
             self._late = False

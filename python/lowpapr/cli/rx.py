@@ -145,14 +145,18 @@ def _choose_tuning(args: argparse.Namespace, recording: Recording, plan: Plan) -
 
 
 def _timer(args: argparse.Namespace, listener: receiver) -> Callable[[], bool]:
-    """A function that tells whether --duration or --timeout has run out."""
-    start = heard = time.monotonic()
+    """A function that tells whether --duration or --timeout has run out.
+
+    Both count from its first call, since a radio can take seconds to start.
+    """
+    start = heard = 0.0
     packets = 0
 
     def out_of_time() -> bool:
-        nonlocal heard, packets
+        nonlocal start, heard, packets
         now, count = time.monotonic(), listener.counts()["payload_ok"]
-        if count != packets:
+        start = start or now
+        if count != packets or not heard:
             heard, packets = now, count
         return now - start > (args.duration or math.inf) or now - heard > (args.timeout or math.inf)
 

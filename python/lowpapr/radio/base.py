@@ -33,11 +33,12 @@ class Radio(ABC):
         depth: The most samples that the driver and the device can hold.
         latency: Samples that the device may send before the first of an empty queue.
         tail: Zeros to send after the last sample, to push it out of the device's buffers.
+        unreported_bursts: Those whose end has yet to be reported on `events_port`.
         events_port: The message port of the sink, if any, that `count_event` should hear.
         retuned: Set when the source's next ``rx_rate`` tag marks a new frequency, not an overrun.
     """
 
-    tail = latency = 0
+    tail = latency = unreported_bursts = 0
     retuned = False
     events_port: str | None = None
 

@@ -31,7 +31,9 @@ class UsrpRadio(Radio):
     def count_event(self, message: Any) -> None:
         events = pmt.dict_ref(pmt.cdr(message), pmt.intern("event_code"), pmt.PMT_NIL)
         for index in range(pmt.length(events)):
-            if fault := _COUNTED.get(str(pmt.nth(index, events))):
+            event = str(pmt.nth(index, events))
+            self.unreported_bursts -= event == "burst_ack"
+            if fault := _COUNTED.get(event):
                 self.counts[fault] += 1
 
     def _open(self) -> None:

@@ -13,6 +13,9 @@ from typing import NamedTuple
 from ..phy.frame.packet import Packet
 from .outcome import Heard
 
+# Packets in one statement, since each statement must win the GIL back. SQLite takes 999 values.
+_BATCH = 200
+
 
 class _Summary(NamedTuple):
     """`sizes` are those of the packets before the last: none, the one, or the first two found."""
@@ -42,6 +45,7 @@ class Transfer:
             "PRAGMA journal_mode = OFF;"
             "CREATE TABLE packets (sequence INTEGER PRIMARY KEY, first_run, latest_run, payload)"
         )
+        self._new: dict[int, tuple[int, bytes]] = {}  # each with its run, not yet in the database
         self._now = self._before_run = _Summary()
         self._run, self._previous = -1, -1
         # For each run, the runs with which it has a packet in common.
@@ -70,7 +74,7 @@ class Transfer:
             if row[1] != packet.payload or packet.last != is_last or (is_last and packet != last):
                 return False
             self._links[run].add(row[0])
-            self._rows.execute(
+            self._query(
                 "UPDATE packets SET latest_run = ? WHERE sequence = ?", (run, packet.sequence)
             )
             return True
@@ -79,7 +83,7 @@ class Transfer:
     def heard_in(self, run: int) -> Iterator[Packet]:
         """The packets that a run has brought or repeated."""
         query = "SELECT sequence, payload FROM packets WHERE latest_run = ? ORDER BY sequence"
-        for sequence, payload in self._rows.execute(query, (run,)):
+        for sequence, payload in self._query(query, (run,)):
             yield self._packet(sequence, payload)
 
     def drop(self, run: int) -> None:
@@ -87,7 +91,7 @@ class Transfer:
         if self.complete:
             return
         if self._now != self._before_run:
-            self._rows.execute("DELETE FROM packets WHERE first_run = ?", (run,))
+            self._query("DELETE FROM packets WHERE first_run = ?", (run,))
         self._now, self._run = self._before_run, -1
         del self._links[run]
 
@@ -111,14 +115,27 @@ class Transfer:
     def in_order(self) -> Iterator[tuple[int, Packet]]:
         """Each packet, after the run that first brought it."""
         query = "SELECT sequence, first_run, payload FROM packets ORDER BY sequence"
-        for sequence, run, payload in self._rows.execute(query):
+        for sequence, run, payload in self._query(query):
             yield run, self._packet(sequence, payload)
+
+    def _query(self, statement: str, values: tuple[int, ...] = ()) -> sqlite3.Cursor:
+        self._store_new()
+        return self._rows.execute(statement, values)
+
+    def _store_new(self) -> None:
+        if self._new:
+            values = [x for key, (run, data) in self._new.items() for x in (key, run, run, data)]
+            places = ", ".join(["(?, ?, ?, ?)"] * len(self._new))
+            self._rows.execute(f"INSERT INTO packets VALUES {places}", values)
+            self._new.clear()
 
     def _row(self, sequence: int) -> tuple[int, bytes] | None:
         if sequence > self._now.highest:
             return None
+        if sequence in self._new:
+            return self._new[sequence]
         query = "SELECT first_run, payload FROM packets WHERE sequence = ?"
-        return self._rows.execute(query, (sequence,)).fetchone()  # type: ignore[no-any-return]
+        return self._query(query, (sequence,)).fetchone()  # type: ignore[no-any-return]
 
     def _packet(self, sequence: int, payload: bytes) -> Packet:
         last = self._now.last
@@ -141,15 +158,16 @@ class Transfer:
 
     def _insert(self, packet: Packet, run: int) -> bool:
         then = _with(self._now, packet)
-        row = (packet.sequence, run, run, packet.payload)
-        self._rows.execute("INSERT INTO packets VALUES (?, ?, ?, ?)", row)
+        if len(self._new) == _BATCH:
+            self._store_new()
+        self._new[packet.sequence] = (run, packet.payload)
         if then.last and then.packets > then.last.sequence:
             crc = 0
-            for (payload,) in self._rows.execute("SELECT payload FROM packets ORDER BY sequence"):
+            for (payload,) in self._query("SELECT payload FROM packets ORDER BY sequence"):
                 crc = zlib.crc32(payload, crc)
             self.complete = (then.bytes, crc) == (then.last.transfer_bytes, then.last.transfer_crc)
             if not (self.complete or self.is_one_run):
-                self._rows.execute("DELETE FROM packets WHERE sequence = ?", (packet.sequence,))
+                self._query("DELETE FROM packets WHERE sequence = ?", (packet.sequence,))
                 return False
             self.mixed = not self.complete
         self._now = then
