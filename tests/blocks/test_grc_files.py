@@ -52,7 +52,10 @@ def test_an_example_opens_with_no_errors(file):
     flowgraph.rewrite()
     flowgraph.validate()
     assert [text for _, text in flowgraph.iter_error_messages()] == []
-    assert len(flowgraph.connections) == len(yaml.safe_load(file.read_text())["connections"])
+    saved = yaml.safe_load(file.read_text())
+    assert len(flowgraph.connections) == len(saved["connections"])
+    for each in saved["blocks"]:  # GRC ignores a misspelt parameter
+        assert set(each["parameters"]) <= set(flowgraph.get_block(each["name"]).params)
 
 
 def profile_parameter(file):

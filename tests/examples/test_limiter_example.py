@@ -2,26 +2,12 @@ from support.qt import watch_example
 
 # Shows the window until 400 packets have arrived, and taps what was sent, decoded and displayed.
 WATCH = """
-import json
-from gnuradio import blocks
-from PyQt5 import Qt
-from stock_ofdm_limiter import stock_ofdm_limiter
-
-application = Qt.QApplication([])
-window = stock_ofdm_limiter()
+window = build("stock_ofdm_limiter")
 sent, decoded, evm = blocks.vector_sink_b(), blocks.vector_sink_b(), blocks.probe_signal_f()
 for source, tap in (window.packets, sent), (window.stock_receiver, decoded), (window.evm, evm):
     window.connect(source, tap)
-window.resize(1000, 600)
-window.start()
-window.show()
-timer = Qt.QTimer(interval=100)
-timer.timeout.connect(lambda: decoded.nitems_read(0) > 400 * 96 and application.quit())
-timer.start()
-application.exec_()
-window.grab().save("window.png")
-window.stop()
-window.wait()
+with shown(window):
+    until(lambda: decoded.nitems_read(0) > 400 * 96)
 peaks = [probe.max_pmepr_db() for probe in (window.ccdf_before, window.ccdf_after)]
 print(json.dumps([*peaks, evm.level(), list(sent.data()), list(decoded.data())]))
 """

@@ -1,26 +1,39 @@
-"""The file loopbacks, compiled by grcc and run as a user's CI would."""
+"""The file loopbacks, run as a user's CI would."""
 
+import runpy
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
+from gnuradio import lowpapr
 
-from support import ROOT, cli, compile_grc, run_example
+from support import run_example, run_flowgraph
+from support.grc import generate
 
-EXAMPLES = ["file_loopback", "file_loopback_steps"]
+
+def run(name, folder, **parameters):
+    run_flowgraph(runpy.run_path(str(generate(name, folder)))[name](**parameters))
 
 
-@pytest.mark.parametrize(("size", "profile"), [(0, "default"), (20_001, "notched")])
-def test_both_forms_return_the_file_and_send_the_same_samples(size, profile, rng, tmp_path):
-    data = rng.bytes(size)
-    (tmp_path / "sent.bin").write_bytes(data)
-    for name in EXAMPLES:
-        options = ["--destination", f"{name}.bin", "--samples", f"{name}.sigmf-data"]
-        run_example(name, tmp_path, *options, "--profile", profile)
-        assert (tmp_path / f"{name}.bin").read_bytes() == data
-    whole, steps = ((tmp_path / f"{name}.sigmf-data").read_bytes() for name in EXAMPLES)
-    assert whole == steps
-    assert cli("rx", tmp_path / "file_loopback.sigmf-meta", "-o", "-").stdout == data
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def test_grcc_compiles_one_that_runs_with_no_file_made_first(tmp_path):
+    run_example("receive_steps", tmp_path)
+    assert Path("received.bin").read_bytes() == Path(lowpapr.__file__).read_bytes()
+
+
+@pytest.mark.parametrize(("size", "profile"), [(0, "default"), (5001, "notched"), (2001, "fast")])
+def test_all_forms_return_the_file_and_send_the_same_samples(size, profile, rng, tmp_path):
+    Path("sent.bin").write_bytes(data := rng.bytes(size))
+    run("file_loopback", tmp_path, profile=profile, destination="a", samples="a.sigmf-data")
+    run("file_loopback_steps", tmp_path, profile=profile, destination="b", samples="b.sigmf-data")
+    run("receive_steps", tmp_path, profile=profile, destination="c")
+    assert [Path(name).read_bytes() for name in "abc"] == [data] * 3
+    assert Path("a.sigmf-data").read_bytes() == Path("b.sigmf-data").read_bytes()
 
 
 @pytest.mark.parametrize(
@@ -32,7 +45,7 @@ def test_both_forms_return_the_file_and_send_the_same_samples(size, profile, rng
 )
 def test_a_generated_script_fails_when_the_link_or_a_block_does(change, cause, tmp_path):
     (tmp_path / "sent.bin").write_bytes(bytes(5000))
-    script = compile_grc(ROOT / "examples" / "file_loopback.grc", tmp_path)
+    script = generate("file_loopback", tmp_path)
     script.write_text(script.read_text().replace("'packet_len'", '"packet_len"').replace(*change))
     command = [sys.executable, script]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=100)

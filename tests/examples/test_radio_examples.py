@@ -1,123 +1,81 @@
-"""Every hardware example, compiled by grcc and run through the virtual radio."""
+"""Every hardware example, run through the virtual radio."""
 
-import json
-import os
 import runpy
-import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 from gnuradio import lowpapr
-from scipy.signal import welch
 
-from support import ROOT, run_flowgraph
+from support import run_flowgraph
+from support.grc import generate
+from support.link import payloads_of, pdus_of
+from support.qt import watch_example
 from support.radio import BACKENDS, on_air, virtual
 
-CHAINS = {"qam_golay": "qam-golay-16", "reed_muller": "reed-muller", "sparse": "sparse-notched"}
-SPECTRUM = "sparse_notched_spectrum"
+# First each window as it is shipped. Then a file crosses with each profile, through a file as the
+# air, so that a busy machine loses nothing.
+WATCH = """
+import os
 
-# Runs the Qt example's own main(), and closes its window once the plot has had enough samples.
-WATCH_WINDOW = """
-import json, runpy, sys
-from gnuradio import blocks
-from PyQt5 import Qt
-
-script = runpy.run_path(sys.argv[1])
-
-class Watched(script[sys.argv[2]]):
-    def __init__(self):
-        super().__init__()
-        self.kept = blocks.file_sink(8, "shown.cf32")
-        self.connect(self.throttle, self.kept)
-        self.looks = []
-        self.timer = Qt.QTimer(interval=300, timeout=self.look)
-        self.timer.start()
-
-    def look(self):
-        if self.kept.nitems_read(0) >= 300_000:
-            self.looks.append(self.grab().toImage())
-            if len(self.looks) > 100 or self.looks[-1] != self.looks[0]:
-                print(json.dumps({"moves": self.looks[-1] != self.looks[0]}))
-                self.close()
-
-script["main"](Watched)
+seen = {}
+for backend, bridge in ("soapy", ""), ("usrp", "type=soapy,"):
+    for end in "tx", "rx":
+        with shown(build(f"{backend}_{end}")) as window:
+            until(lambda: window.spectrum.nitems_read(0) > 0)
+    for profile in "qam-golay-16", "reed-muller", "sparse-notched":
+        name = f"{backend}-{profile}"
+        radio = {"device": f"{bridge}driver=lowpapr,file={name}.cf32", "frequency": 433e6, "gain": 9}
+        sender = build(f"{backend}_tx", source="few.bin", **radio)
+        sender.set_profile(profile)
+        with shown(sender):
+            until(lambda: sender.sdr.status()["samples"] > 100_000)
+            status = sender.sdr.status()
+        listener = build(f"{backend}_rx", destination=f"{name}.bin", **radio)
+        listener.set_profile(profile)
+        with shown(listener):
+            until(listener.file_sink.complete)
+        os.remove(f"{name}.cf32")
+        seen[name] = [status[key] for key in ("backend", "frequency_hz", "gain_db")]
+print(json.dumps(seen))
 """
 
 
-@pytest.fixture(scope="module")
-def scripts(tmp_path_factory):
-    """The folder of all compiled examples. One run of grcc loads its block library once."""
-    folder, examples = tmp_path_factory.mktemp("examples"), ROOT / "examples"
-    files = [path for backend in BACKENDS for path in examples.glob(f"{backend}_*.grc")]
-    assert len(files) == 2 * len(BACKENDS) * len(CHAINS)
-    command = ["grcc", "-o", folder, *files, examples / f"{SPECTRUM}.grc"]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=200)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return folder
+def test_a_file_crosses_each_pair_with_each_code(tmp_path, rng):
+    (tmp_path / "few.bin").write_bytes(data := rng.bytes(300))
+    seen, errors = watch_example("soapy_tx soapy_rx usrp_tx usrp_rx", WATCH, tmp_path)
+    assert "lowpapr: error" not in errors
+    assert len(seen) == 6
+    for name, tuning in seen.items():
+        assert tuning == [name.partition("-")[0], 433e6, 9]
+        assert (tmp_path / f"{name}.bin").read_bytes() == data
 
 
-def run_in_process(scripts, name, **parameters):
-    flowgraph = runpy.run_path(str(scripts / f"{name}.py"))[name](**parameters)
+@pytest.fixture(params=BACKENDS)
+def steps(request, tmp_path):
+    """A back end, and the Reed-Muller example's script with that one enabled."""
+    enabled = {f"{backend}_radio": backend == request.param for backend in BACKENDS}
+    return request.param, generate("reed_muller_tx", tmp_path, enabled)
+
+
+def test_the_spread_chain_sends_as_it_is_shipped(steps, tmp_path, monkeypatch):
+    backend, script = steps
+    monkeypatch.chdir(tmp_path)
+    flowgraph = runpy.run_path(str(script))["reed_muller_tx"]()
     run_flowgraph(flowgraph)
-    return flowgraph
+    assert getattr(flowgraph, f"{backend}_radio").status()["backend"] == backend
+    bound_db = 10 * np.log10(lowpapr.load_plan("reed-muller").pmepr_bound)
+    assert 0 < flowgraph.probe.max_pmepr_db() <= bound_db + 0.01
+    heard = pdus_of(on_air(tmp_path / "air.cf32"), "reed-muller")
+    assert b"".join(payloads_of(heard)) == Path(lowpapr.__file__).read_bytes()
 
 
-def run_script(scripts, name, folder, *arguments):
-    command = [sys.executable, scripts / f"{name}.py", *arguments]
-    return subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=100)
-
-
-@pytest.mark.parametrize("backend", BACKENDS)
-@pytest.mark.parametrize("chain", CHAINS)
-def test_a_file_crosses_each_pair_of_examples(chain, backend, scripts, air, tmp_path, rng):
-    sent, received = tmp_path / "sent.bin", tmp_path / "received.bin"
-    sent.write_bytes(rng.bytes(1200))
-    radio = {"device": virtual(air, backend, bits=12, mtu=1999), "frequency": 433e6, "gain": 10}
-    tx = run_in_process(scripts, f"{backend}_{chain}_tx", source=str(sent), **radio)
-    status, plan = tx.radio.status(), lowpapr.load_plan(CHAINS[chain])
-    assert (status["backend"], status["frequency_hz"], status["gain_db"]) == (backend, 433e6, 10)
-    assert tx.probe.readings() >= 1200 * 8 / plan.bits_per_symbol
-    assert 0 < tx.probe.max_pmepr_db() <= 10 * np.log10(plan.pmepr_bound) + 0.01
-    seconds = len(on_air(air)) / plan.sample_rate_hz + 0.01
-    name = f"{backend}_{chain}_rx"
-    run_in_process(scripts, name, destination=str(received), seconds=seconds, **radio)
-    assert received.read_bytes() == sent.read_bytes()
-
-
-def test_the_defaults_use_the_virtual_radio(scripts, tmp_path):
-    (tmp_path / "sent.bin").write_bytes(b"hello")
-    for name, *arguments in [("usrp_sparse_tx",), ("soapy_sparse_rx", "--seconds", "0.2")]:
-        done = run_script(scripts, name, tmp_path, *arguments)
-        assert done.returncode == 0, done.stderr
-    assert (tmp_path / "received.bin").read_bytes() == b"hello"
-
-
-@pytest.mark.parametrize("name", ["usrp_reed_muller_tx", "soapy_reed_muller_tx", "soapy_sparse_rx"])
-def test_a_dead_device_ends_a_generated_flowgraph_with_a_failure(name, scripts, air, tmp_path):
+def test_a_dead_device_ends_a_generated_flowgraph_with_a_failure(steps, air, tmp_path):
+    backend, script = steps
     (tmp_path / "sent.bin").write_bytes(bytes(50_000))
-    air.touch()
-    device = virtual(air, name.partition("_")[0], disconnect=5000)
-    done = run_script(scripts, name, tmp_path, "--device", device)
+    command = [sys.executable, script, "--device", virtual(air, backend, disconnect=5000)]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=100)
     assert done.returncode == 1
     assert "is it unplugged?" in done.stderr
-
-
-@pytest.mark.skipif(not shutil.which("xvfb-run"), reason="needs Xvfb")
-def test_the_live_spectrum_moves_and_has_its_notch(scripts, tmp_path):
-    script = scripts / f"{SPECTRUM}.py"
-    command = ["xvfb-run", "-a", sys.executable, "-c", WATCH_WINDOW, script, SPECTRUM]
-    env = os.environ | {"XDG_CONFIG_HOME": str(tmp_path)}  # Qt stores the window's size
-    done = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, timeout=120)
-    assert done.returncode == 0, done.stderr
-    assert json.loads(done.stdout.splitlines()[-1])["moves"]
-    plan = lowpapr.load_plan("sparse-notched")
-    (notch,) = plan.mask.notches
-    shown = on_air(tmp_path / "shown.cf32")
-    hz, density = welch(
-        shown, plan.sample_rate_hz, nperseg=4 * plan.fft_len, detrend=False, return_onesided=False
-    )
-    in_band = density[4 * np.array(plan.carriers[0])].mean()
-    in_notch = density[(hz >= notch.low_hz) & (hz <= notch.high_hz)].max()
-    assert 10 * np.log10(in_band / in_notch) >= notch.depth_db

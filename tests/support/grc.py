@@ -2,8 +2,11 @@
 
 import functools
 
+import yaml
 from gnuradio import gr
 from gnuradio.grc.core.platform import Platform
+
+from support import ROOT
 
 # A block holds its canvas only weakly.
 _canvases = []
@@ -39,6 +42,25 @@ def canvas_of(blocks, connections=()):
     canvas.rewrite()
     canvas.validate()
     return canvas
+
+
+def generate(name, folder, enabled=None):
+    """Do grcc's work on examples/NAME.grc without loading the block library again.
+
+    `enabled` maps block names to whether they are.
+    """
+    data = yaml.safe_load((ROOT / "examples" / f"{name}.grc").read_text())
+    for each in data["blocks"]:
+        if each["name"] in (enabled or {}):
+            each["states"]["state"] = "enabled" if enabled[each["name"]] else "disabled"
+    canvas = platform().make_flow_graph()
+    canvas.grc_file_path = str(folder / f"{name}.grc")
+    canvas.import_data(data)
+    canvas.rewrite()
+    canvas.validate()
+    assert canvas.is_valid(), list(canvas.iter_error_messages())
+    platform().Generator(canvas, str(folder)).write()
+    return folder / f"{name}.py"
 
 
 def place(kind, /, **parameters):

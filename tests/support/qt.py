@@ -1,4 +1,4 @@
-"""Running an example's window with no display."""
+"""Running examples' windows with no display."""
 
 import json
 import shutil
@@ -7,18 +7,52 @@ import sys
 
 import pytest
 
-from support import ROOT, compile_grc
+from support.grc import generate
+
+# What every script may use.
+PRELUDE = """
+import contextlib, gc, importlib, json
+from gnuradio import blocks, lowpapr
+from PyQt5 import Qt
+
+application = Qt.QApplication([])
+
+def build(name, **parameters):
+    gc.collect()  # a dropped USRP block must not be destroyed in another block's thread
+    module = importlib.import_module(name)
+    window = getattr(module, name)(**parameters)
+    window.resize(1200, 600)
+    getattr(module, "snippets_main_after_init", id)(window)
+    return window
+
+@contextlib.contextmanager
+def shown(window):
+    window.start()
+    window.show()
+    yield window
+    window.stop()
+    window.wait()
+    window.hide()
+
+def until(condition):
+    timer = Qt.QTimer(interval=50, timeout=lambda: condition() and application.quit())
+    timer.start()
+    application.exec_()
+    timer.stop()
+"""
 
 
-def watch_example(name, script, folder):
-    """Compile examples/NAME.grc and run `script` beside it. Its last line of output is JSON.
+def watch_example(names, script, folder):
+    """Compile the examples, whose names have spaces between, and run `script` beside them.
 
-    Returns that line's value, and the standard error.
+    Returns the value of its last line of output, which is JSON, and the standard error.
     """
     if not shutil.which("xvfb-run"):
         pytest.skip("needs xvfb-run")
-    compile_grc(ROOT / "examples" / f"{name}.grc", folder)
-    command = ["xvfb-run", "-a", "env", f"XDG_CONFIG_HOME={folder}", sys.executable, "-c", script]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=120)
+    for name in names.split():
+        generate(name, folder)
+    python = ["timeout", "-s", "KILL", "120", sys.executable, "-c", PRELUDE + script]
+    command = ["xvfb-run", "-a", "env", f"XDG_CONFIG_HOME={folder}", *python]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=150)
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout.splitlines()[-1]), done.stderr
