@@ -31,7 +31,7 @@ for backend, bridge in ("soapy", ""), ("usrp", "type=soapy,"):
         sender = build(f"{backend}_tx", source="few.bin", **radio)
         sender.set_profile(profile)
         with shown(sender):
-            until(lambda: sender.sdr.status()["samples"] > 100_000)
+            until(lambda: os.path.getsize(f"{name}.cf32") > 800_000)
             status = sender.sdr.status()
         listener = build(f"{backend}_rx", destination=f"{name}.bin", **radio)
         listener.set_profile(profile)
