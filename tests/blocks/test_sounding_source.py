@@ -8,7 +8,8 @@ import pytest
 from gnuradio import blocks, gr, lowpapr
 from gnuradio.lowpapr.codes.sparse import sparse_set
 
-from support import ROOT, compile_grc, run_flowgraph
+from support import run_flowgraph
+from support.grc import generate
 
 WATCH_EXAMPLE = """
 import time, numpy
@@ -52,7 +53,7 @@ def test_bad_parameters_are_named(name, value):
 
 
 def test_the_example_tells_four_antennas_apart(tmp_path):
-    compile_grc(ROOT / "examples" / "sparse_sounding.grc", tmp_path)
+    generate("sparse_sounding", tmp_path)
     environment = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
     command = [sys.executable, "-c", WATCH_EXAMPLE]
     subprocess.run(command, cwd=tmp_path, env=environment, check=True, timeout=120)

@@ -27,7 +27,8 @@ for backend, bridge in ("soapy", ""), ("usrp", "type=soapy,"):
             until(lambda: window.spectrum.nitems_read(0) > 0)
     for profile in "qam-golay-16", "reed-muller", "sparse-notched":
         name = f"{backend}-{profile}"
-        radio = {"device": f"{bridge}driver=lowpapr,file={name}.cf32", "frequency": 433e6, "gain": 9}
+        device = f"{bridge}driver=lowpapr,file={name}.cf32"
+        radio = {"device": device, "frequency": 433e6, "gain": 9}
         sender = build(f"{backend}_tx", source="few.bin", **radio)
         sender.set_profile(profile)
         with shown(sender):

@@ -40,6 +40,12 @@ def until(condition):
     application.exec_()
     timer.stop()
 """
+# Python may destroy the application before its plots, which crashes with stock blocks alone too.
+ENDING = """
+import os, sys
+sys.stdout.flush()
+os._exit(0)
+"""
 
 
 def watch_example(names, script, folder):
@@ -51,7 +57,7 @@ def watch_example(names, script, folder):
         pytest.skip("needs xvfb-run")
     for name in names.split():
         generate(name, folder)
-    python = ["timeout", "-s", "KILL", "120", sys.executable, "-c", PRELUDE + script]
+    python = ["timeout", "-s", "KILL", "120", sys.executable, "-c", PRELUDE + script + ENDING]
     command = ["xvfb-run", "-a", "env", f"XDG_CONFIG_HOME={folder}", *python]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=150)
     assert done.returncode == 0, done.stderr
