@@ -11,8 +11,9 @@ from gnuradio.filter import fir_filter_ccc
 from gnuradio.lowpapr.phy.mc_cdma import SYSTEMS, McCdma
 from scipy.linalg import hadamard
 
-from support import compile_grc, run_chain, run_example, run_flowgraph
+from support import compile_grc, run_chain, run_flowgraph
 from support.codes import noise, random_messages
+from support.grc import generate
 
 PROFILES = ["reed-muller", "generalised-b2", "spread-golay"]
 
@@ -162,7 +163,9 @@ def test_packed_bytes_end_the_run_with_the_cause():
 
 
 def test_the_example_delivers_each_users_message(tmp_path):
-    assert "Highest peak 6.02 dB, bound 6.02 dB" in run_example("mc_cdma", tmp_path).stdout
+    command = [sys.executable, generate("mc_cdma", tmp_path)]
+    printed = subprocess.check_output(command, cwd=tmp_path, text=True, timeout=120)
+    assert "Highest peak 6.02 dB, bound 6.02 dB" in printed
     for user in range(4):
         lines = (tmp_path / f"user{user}.txt").read_text().splitlines()
         assert lines == [f"Hello from user {user}."] * 50
