@@ -5,7 +5,6 @@ import json
 import signal
 import subprocess
 import sys
-from contextlib import contextmanager
 
 import pytest
 from gnuradio import lowpapr
@@ -13,7 +12,7 @@ from gnuradio.lowpapr.cli.shared import device
 
 from support import cli, cli_json
 from support.link import wait_for
-from support.radio import BACKENDS, FAULT_LEN, call, on_air, virtual
+from support.radio import BACKENDS, FAULT_LEN, call, on_air, started, virtual
 
 FREQ = ("--freq", "433.92 MHz")
 every_backend = pytest.mark.parametrize("backend", BACKENDS)
@@ -66,16 +65,6 @@ def test_a_dead_device_is_an_error_and_standard_output_stays_clean(sent, air):
     done = cli("tx", sent, "--device", radio, *FREQ, "--json", status=1)
     assert "has stopped taking samples" in done.stderr
     assert done.stdout == b""
-
-
-@contextmanager
-def started(*words):
-    command = [sys.executable, "-m", "gnuradio.lowpapr.cli", *map(str, words)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,7 @@
 """Restarts, second files, live streams and frame version 2, through tx and rx."""
 
-import contextlib
 import json
 import os
-import subprocess
-import sys
 import threading
 from pathlib import Path
 
@@ -14,7 +11,7 @@ from gnuradio import blocks, gr, lowpapr
 
 from support import run_flowgraph
 from support.link import wait_for
-from support.radio import BACKENDS, call, virtual
+from support.radio import BACKENDS, call, started, virtual
 
 NEW_PROFILES = ["golay-fec", "long-range", "balanced", "fast", "fastest"]
 VERSIONS = pytest.mark.parametrize("profile", ["default", "balanced"])
@@ -38,16 +35,6 @@ def receive(pieces, profile, *flags, status=0):
     np.concatenate(pieces).tofile("air.cf32")
     said = call("rx", "air.cf32", "-o", "out", "--profile", profile, *flags, status=status)
     return Path("out").read_bytes(), said
-
-
-@contextlib.contextmanager
-def started(words):
-    command = [sys.executable, "-m", "gnuradio.lowpapr.cli", *map(str, words)]
-    with subprocess.Popen(command) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
 
 
 def while_running(feed, *flowgraph_blocks):
@@ -121,7 +108,7 @@ def test_each_line_crosses_two_pipes_while_the_writer_waits(profile, stream, siz
         ["tx", "text", "-o", "air", "--packet-size", size, *flags, *["--stream"] * stream],
         ["rx", "air", "-o", "out", "--stream", *flags],
     ]
-    with started(commands[0]) as tx, started(commands[1]) as rx:
+    with started(*commands[0]) as tx, started(*commands[1]) as rx:
         with open("text", "wb", 0) as text:
             for lines in (1, 2):
                 text.write(b"hello\n")

@@ -3,6 +3,8 @@
 import contextlib
 import io
 import signal as signals
+import subprocess
+import sys
 
 import numpy as np
 import pmt
@@ -76,6 +78,17 @@ def call(*words, status=0):
         for number, handler in handlers.items():
             signals.signal(number, handler)
     return errors.getvalue()
+
+
+@contextlib.contextmanager
+def started(*words):
+    """A command in a process of its own, which does not outlive the test."""
+    command = [sys.executable, "-m", "gnuradio.lowpapr.cli", *map(str, words)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
 
 
 def on_air(file):

@@ -225,7 +225,8 @@ def _compare(
     """Measure each link's sensitivity, and show them all in one table and one picture."""
     links = [(_PLAIN, plain_plan, plain, {"papr_db": plain.active_papr_db})]
     links += [(name, trial.plan, trial.survey, trial.report) for name, trial in trials.items()]
-    reports, curves = [], {}
+    reports: list[dict[str, Any]] = []
+    curves = {}
     with common.progress(len(links), " links") as bar:
         for name, plan, survey, report in links:
             found = measure_sensitivity(plan, args.seed)
@@ -255,7 +256,7 @@ def _compare(
             f"{each['bits_per_hz']:.2f}",
             f"{each['sensitivity_snr_db']:.1f} dB",
             f"{each['peak_ebn0_db']:.1f} dB",
-            {True: "identical", False: "DIFFERENT", None: "-"}[each.get("identical")],
+            ("DIFFERENT", "identical")[each["identical"]] if "identical" in each else "-",
         ]
         for each in reports
     ]

@@ -1,8 +1,10 @@
 """Received packets sorted into files, of which one is written."""
 
+import contextlib
 import itertools
 import sqlite3
 import weakref
+from collections.abc import Iterator
 from typing import BinaryIO
 
 from ..phy.frame.packet import Packet
@@ -13,6 +15,14 @@ from .writer import Writer
 
 # Each holds an open file and 2 MB of cache. Beyond this, the one with the least is forgotten.
 _MOST_TRANSFERS = 8
+
+
+@contextlib.contextmanager
+def _disk_errors() -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.OperationalError as error:
+        raise OSError(f"cannot keep packets in the temporary folder (TMPDIR): {error}") from None
 
 
 class Reassembler:
@@ -42,15 +52,14 @@ class Reassembler:
         pipe, latest = self._pipe, self._previous
         return bool(pipe and latest and latest.sequence > pipe.next and not self.complete)
 
+    @_disk_errors()
     def add(self, packet: Packet) -> None:
-        try:
-            transfer = self._sort(packet)
-            self.complete |= transfer.complete
-            if self._pipe:
-                self._feed(self._pipe, transfer)
-        except sqlite3.OperationalError as error:
-            raise OSError(f"cannot keep packets in the temporary folder: {error}") from None
+        transfer = self._sort(packet)
+        self.complete |= transfer.complete
+        if self._pipe:
+            self._feed(self._pipe, transfer)
 
+    @_disk_errors()
     def finish(self, output: BinaryIO) -> Outcome:
         """Write the file, or for a pipe the rest of it. More packets may be added afterwards."""
         writer = self._pipe or Writer(output)
