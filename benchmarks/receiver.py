@@ -89,8 +89,9 @@ def stage_us(plan: lowpapr.Plan) -> list[float]:
         job.read_header(front.end)
         assert job.header
         burst.take(front.end)
+        burst.feed()
         times = [time.process_time()]
-        burst.advance()
+        burst.reader.advance()
         times.append(time.process_time())
         chips = burst.reader.refine(None) if decoder.soft else None
         times.append(time.process_time())

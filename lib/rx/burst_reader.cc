@@ -453,7 +453,7 @@ void BurstReader::move_on() {
         const bool soft = now_.part && now_.part->decider->soft();
         const float memory = soft ? soft_channel_memory : channel_memory;
         channel_.update(noise_, memory);
-        next_update_ = symbol_ + std::min(symbol_, soft ? 4 : 8);
+        next_update_ = symbol_ + std::min(symbol_, soft ? 4 : 16);
     }
 }
 

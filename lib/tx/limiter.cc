@@ -79,9 +79,8 @@ inline void correct(const Tables& tables, std::size_t phase, float step, Workspa
     }
 }
 
-/// Scales down each symbol that still passes the ceiling on any grid.
-inline void enforce(const Tables& tables, Workspace& work) {
-    Floats worst = Floats{} + 1;
+/// Raises `worst` to each symbol's highest power over the ceiling's, on any grid.
+inline void find_peaks(const Tables& tables, Workspace& work, Floats& worst) {
     for (std::size_t phase = 0; phase < Limiter::phases; ++phase) {
         begin_envelope(tables, phase, work);
         const Values* grid = work.grid.data();
@@ -99,6 +98,12 @@ inline void enforce(const Tables& tables, Workspace& work) {
             worst = most > worst ? most : worst;
         }
     }
+}
+
+/// Scales down each symbol that still passes the ceiling.
+inline void enforce(const Tables& tables, Workspace& work) {
+    Floats worst = Floats{} + 1;
+    find_peaks(tables, work, worst);
     Floats gain = {};
     for (std::size_t lane = 0; lane < lanes; ++lane)
         gain[lane] = 1 / std::sqrt(worst[lane]);
@@ -122,18 +127,31 @@ inline void condition(float gain, std::vector<Values>& chips) {
         chip = {chip.re * gains, chip.im * gains};
 }
 
-/// Limits at most one symbol for each lane.
-LOWPAPR_DISPATCH void limit_lanes(const Tables& tables, const Chip* chips, std::size_t rows,
-                                  std::size_t width, float gain, std::size_t rounds,
-                                  Workspace& work, Chip* out) {
-    const std::size_t points = tables.points, count = tables.slots.size();
+inline void load(const Chip* chips, std::size_t rows, std::size_t width, Workspace& work) {
     std::fill(work.chips.begin(), work.chips.end(), Values{});
-    std::fill(work.excesses.begin(), work.excesses.end(), Values{});
     for (std::size_t lane = 0; lane < rows; ++lane)
         for (std::size_t i = 0; i < width; ++i) {
             work.chips[i].re[lane] = chips[lane * width + i].real();
             work.chips[i].im[lane] = chips[lane * width + i].imag();
         }
+}
+
+LOWPAPR_DISPATCH void peaks_of_lanes(const Tables& tables, const Chip* chips, std::size_t rows,
+                                     Workspace& work, float* out) {
+    load(chips, rows, tables.slots.size(), work);
+    Floats worst = {};
+    find_peaks(tables, work, worst);
+    for (std::size_t lane = 0; lane < rows; ++lane)
+        out[lane] = worst[lane];
+}
+
+/// Limits at most one symbol for each lane.
+LOWPAPR_DISPATCH void limit_lanes(const Tables& tables, const Chip* chips, std::size_t rows,
+                                  std::size_t width, float gain, std::size_t rounds,
+                                  Workspace& work, Chip* out) {
+    const std::size_t points = tables.points, count = tables.slots.size();
+    std::fill(work.excesses.begin(), work.excesses.end(), Values{});
+    load(chips, rows, width, work);
     condition(gain, work.chips);
 
     // Dykstra's method: each grid first takes back what it removed in the round before.
@@ -204,6 +222,13 @@ void Limiter::limit(const Chip* chips, std::size_t rows, std::size_t width, floa
     for (std::size_t row = 0; row < rows; row += lanes)
         limit_lanes(tables_, chips + row * width, std::min(lanes, rows - row), width, gain, rounds,
                     work, out + row * carriers());
+}
+
+void Limiter::peaks(const Chip* chips, std::size_t rows, float* out) const {
+    Workspace work(tables_);
+    for (std::size_t row = 0; row < rows; row += lanes)
+        peaks_of_lanes(tables_, chips + row * carriers(), std::min(lanes, rows - row), work,
+                       out + row);
 }
 
 } // namespace gr::lowpapr

@@ -11,7 +11,7 @@
 using namespace gr::lowpapr;
 using Samples = Array<Sample>;
 
-// Only `advance` and `refine` take longer than handing over the GIL does, and release it.
+// Only `advance_all` and `refine` take longer than handing over the GIL does, and release it.
 namespace {
 
 template <typename T>
@@ -102,6 +102,16 @@ void begin(BurstReader& reader, std::shared_ptr<BurstPart> part, int count, cons
     reader.begin(std::move(part), count, items(after), items(signs));
 }
 
+auto advance_all(const std::vector<BurstReader*>& readers) {
+    if (std::count(readers.begin(), readers.end(), nullptr))
+        throw std::invalid_argument("each reader must be a BurstReader");
+    const py::gil_scoped_release unlocked;
+    std::vector<BurstReader::Progress> progress;
+    for (BurstReader* reader : readers)
+        progress.push_back(reader->advance());
+    return progress;
+}
+
 auto refine(BurstReader& reader, const std::optional<Samples>& sent) {
     const auto [count, size] = reader.kept_shape();
     if (sent && rows_of(*sent, size, "sent") != count)
@@ -149,12 +159,13 @@ PYBIND11_MODULE(burst_reader, module) {
                  r.learn(sent.data(), rows_of(sent, r.model().layout.size, "sent"));
              })
         .def("begin", &begin)
-        .def("advance", &Reader::advance, py::call_guard<py::gil_scoped_release>())
+        .def("advance", &Reader::advance)
         .def("bits", [](const Reader& r) { return copy_of(r.bits()); })
         .def("refine", &refine)
         .def("channel", [](const Reader& r) { return copy_of(r.channel()); })
         .def("snr", &Reader::snr)
         .def("offset", &Reader::offset);
+    module.def("advance_all", &advance_all);
     module.def("smooth", [](const Array<double>& times, const Array<double>& values,
                             const Array<double>& information, const Array<double>& walks,
                             double rate_variance) {

@@ -19,6 +19,15 @@ Limiter make_limiter(const Array<int>& carriers, const Array<float>& ceiling) {
     return {items(carriers), items(ceiling)};
 }
 
+Array<float> peaks(const Limiter& limiter, const Array<Sample>& chips) {
+    Array<float> out(rows_of(chips, limiter.carriers(), "chips"));
+    {
+        py::gil_scoped_release release;
+        limiter.peaks(chips.data(), chips.shape(0), out.mutable_data());
+    }
+    return out;
+}
+
 Array<Sample> limit(const Limiter& limiter, const Array<Sample>& chips, float gain, int rounds) {
     const py::ssize_t carriers = limiter.carriers();
     if (chips.ndim() != 2 || chips.shape(1) > carriers)
@@ -69,6 +78,7 @@ Array<Sample> modulate(int fft_len, int cp_len, const Array<float>& rise, const 
 PYBIND11_MODULE(transmit, module) {
     py::class_<Limiter>(module, "Limiter")
         .def(py::init(&make_limiter), py::arg("carriers"), py::arg("ceiling"))
+        .def("peaks", &peaks, py::arg("chips"))
         .def("limit", &limit, py::arg("chips"), py::arg("gain"), py::arg("rounds"));
     module.def("modulate", &modulate, py::arg("fft_len"), py::arg("cp_len"), py::arg("rise"),
                py::arg("chips"), py::arg("bins"), py::arg("layout"), py::arg("gain"));

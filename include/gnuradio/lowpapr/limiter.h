@@ -30,6 +30,9 @@ public:
     void limit(const Chip* chips, std::size_t rows, std::size_t width, float gain,
                std::size_t rounds, Chip* out) const;
 
+    /// The highest power on the grid, over the ceiling's, of each of `rows` symbols.
+    void peaks(const Chip* chips, std::size_t rows, float* out) const;
+
     struct Tables {
         std::size_t points;             ///< of one grid
         std::vector<std::size_t> slots; ///< each subcarrier's place in a grid's transform

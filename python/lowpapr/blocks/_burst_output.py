@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from ..errors import check_integer
+from ..phy.frame.packet import Label
 from ..phy.lead_in import MAX_LEAD_IN, LeadIn
 from ..phy.tx.modulator import Samples
-from ..runtime.messages import burst_tags, read_header
+from ..runtime.messages import burst_tags
 from ..runtime.outbox import Outbox
 from ..spectrum.plan import Plan
 
@@ -27,16 +28,22 @@ class BurstOutput:
         self._lead_in = check_integer("lead_in", lead_in, 0, MAX_LEAD_IN)
 
     def _put_bursts(
-        self, headers: Sequence[Any], bursts: Sequence[Samples], plan: Plan, backoff_db: float
+        self,
+        labels: Sequence[Label],
+        metadata: Sequence[Any],
+        bursts: Sequence[Samples],
+        plan: Plan,
+        backoff_db: float,
     ) -> None:
         count, silence = self._lead_in, np.broadcast_to(np.complex64(0), self._gap)
-        for header, burst in zip(headers, bursts, strict=True):
-            tags = burst_tags(header, count + len(burst), len(silence))
+        for label, fields, burst in zip(labels, metadata, bursts, strict=True):
+            tags = burst_tags(label, fields, count + len(burst), len(silence))
             if count:
                 filler = self._filler_for(plan, backoff_db)
-                self._outbox.put(filler.samples(count, read_header(header).sequence), tags)
+                self._outbox.put(filler.samples(count, label.sequence), tags)
             self._outbox.put(burst, () if count else tags)
-            self._outbox.put(silence)
+            if len(silence):
+                self._outbox.put(silence)
 
     def _filler_for(self, plan: Plan, backoff_db: float) -> LeadIn:
         if self._filler is None or self._filler[:2] != (plan, backoff_db):

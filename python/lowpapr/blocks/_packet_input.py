@@ -133,6 +133,8 @@ class PacketBlock(Block):
             self._refuse("queue", f"{self._max_queue} PDUs are waiting")
 
     def _numbered(self, payload: bytes, fields: Any) -> tuple[Packet, Any]:
+        if fields is NO_METADATA:
+            return self._numbering.packet(payload), fields
         packet = self._numbering.packet(payload, is_last(fields), transfer_id_of(fields))
         return packet, with_uhd_time(fields)
 
@@ -158,7 +160,7 @@ class PacketBlock(Block):
             if self._length is None:
                 self._length = self._packet_length(first + done, lengths)
                 self._metadata = others.get(first + done, NO_METADATA)
-                if self._seeking or pmt.dict_has_key(self._metadata, RESUME):
+                if self._seeking or (others and pmt.dict_has_key(self._metadata, RESUME)):
                     self._count_losses()
             piece = data[done : done + max(self._length, 1) - len(self._partial)]
             self._partial += piece

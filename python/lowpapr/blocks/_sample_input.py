@@ -15,7 +15,7 @@ from ..runtime.report_messages import REPORT_MESSAGES
 
 # The most samples in one push, which is 8 of the slices that the receiver's threads share. The
 # input buffer holds twice as many, so that the next push fills up meanwhile. None is waited for.
-_MOST_SAMPLES = 1 << 18
+_MOST_SAMPLES = 1 << 19
 
 Step = Callable[[Receiver], list[Reception]]
 

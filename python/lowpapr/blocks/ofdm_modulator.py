@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 import pmt
-import scipy.fft
 
 from ..codes.base import Words
 from ..errors import InputError
-from ..measure.pmepr import decibels, pmepr
+from ..measure.pmepr import decibels
 from ..phy.burst import burst_format
+from ..phy.tx.limiter import Limiter
 from ..phy.tx.modulator import DEFAULT_BACKOFF_DB, Modulator
 from ..profile.loader import load_plan
 from ..runtime.code_check import CodeCheck
@@ -19,9 +19,7 @@ from ..runtime.messages import CODE, HEADER, read_header
 from ._burst_output import BurstOutput
 
 _ONE_PROFILE = "the chain's blocks must share one profile and code"
-# The true peak is then at most 0.5% in amplitude above the grid's, which the modulator's margin
-# of 1.5% covers.
-_OVERSAMPLE = 16
+_LARGEST = 1e12
 _ROUNDING = 1e-4
 
 
@@ -42,6 +40,11 @@ class ofdm_modulator(BurstOutput, FrameBlock):
         plan = load_plan(profile)
         super().__init__("ofdm_modulator", vector(plan.fft_len), [np.complex64])
         self._format = burst_format(plan)
+        carriers = self._format.subcarriers.carriers
+        self._unused = np.delete(np.arange(plan.fft_len), carriers + plan.fft_len // 2)
+        # The true peak is under 0.9% in amplitude above that on the limiter's grid, which the
+        # modulator's margin covers.
+        self._meter = Limiter(carriers)
         self._check_code = CodeCheck(plan.code)
         self.set_backoff_db(backoff_db)
         self.set_gap(gap)
@@ -63,31 +66,29 @@ class ofdm_modulator(BurstOutput, FrameBlock):
         return length
 
     def _emit(self, frames: list[Frame]) -> None:
-        symbols = np.concatenate([frame.items for frame in frames])
-        self._check_symbols(symbols)
+        chips = self._checked_chips(np.concatenate([frame.items for frame in frames]))
         headers = [pmt.dict_delete(frame.tags[str(HEADER)], CODE) for frame in frames]
         modulator, backoff_db = self._modulator
         labels = [read_header(header) for header in headers]
-        bursts = modulator.bursts(labels, np.fft.ifftshift(symbols, axes=1))
-        self._put_bursts(headers, bursts, self._format.plan, backoff_db)
+        bursts = modulator.bursts(labels, chips)
+        self._put_bursts(labels, headers, bursts, self._format.plan, backoff_db)
 
-    def _check_symbols(self, symbols: Words) -> None:
+    def _checked_chips(self, symbols: Words) -> Words:
         plan = self._format.plan
-        used = self._format.subcarriers.carriers + plan.fft_len // 2
-        if not np.isfinite(symbols).all():
-            raise InputError("a symbol is infinite or NaN")
-        if np.delete(symbols, used, axis=1).any():
+        chips = symbols.take(self._format.subcarriers.carriers + plan.fft_len // 2, axis=1)
+        parts = symbols.view(np.float32)
+        if not -_LARGEST < parts.min() <= parts.max() < _LARGEST:
+            raise InputError("a symbol is infinite or NaN, or absurdly large")
+        if symbols.take(self._unused, axis=1).view(np.float32).any():
             raise InputError(
                 f"a symbol has power outside the profile's subcarriers: {_ONE_PROFILE}"
             )
         if plan.peak_db is not None:
-            return  # the limiter holds the peak, whatever it is given
-        span = used.max() + 1 - used.min()
-        band = np.zeros((len(symbols), scipy.fft.next_fast_len(span)), np.complex64)
-        band[:, :span] = symbols[:, used.min() : used.max() + 1]
-        peak = pmepr(band, _OVERSAMPLE, mean_power=len(used)).max()
+            return chips  # the limiter holds the peak, whatever it is given
+        peak = float(self._meter.peaks(chips).max()) / chips.shape[1]
         if not peak <= plan.pmepr_bound * (1 + _ROUNDING):
             raise InputError(
                 f"a symbol's peak is {decibels(peak / plan.pmepr_bound):.2f} dB above the "
                 f"profile's bound, so it was not sent: {_ONE_PROFILE}, with no gain between them"
             )
+        return chips

@@ -11,7 +11,7 @@ from ..phy.frame.packet import Packet
 from ..phy.transmitter import Transmitter
 from ..phy.tx.modulator import DEFAULT_BACKOFF_DB
 from ..profile.loader import load_plan
-from ..runtime.messages import header_dict, same_rate_plan, switched_plan
+from ..runtime.messages import same_rate_plan, switched_plan
 from ..runtime.outbox import Outbox
 from ..spectrum.plan import Plan
 from ._burst_output import BurstOutput
@@ -93,9 +93,10 @@ class transmitter(BurstOutput, PacketBlock):
         return True
 
     def _cost(self, packet: Packet) -> int:
-        return self._lead_in + self._active[0].format.burst_len(packet.label) + self._gap
+        # Near enough, since it only sets how many packets are sent at once.
+        return self._lead_in + self._active[0].burst_len(len(packet.payload)) + self._gap
 
     def _emit(self, packets: list[Packet], metadata: list[Any]) -> None:
         sender, backoff_db = self._active
-        headers = [header_dict(p.label, each) for p, each in zip(packets, metadata, strict=True)]
-        self._put_bursts(headers, sender.each_burst(packets), sender.format.plan, backoff_db)
+        labels, bursts = [packet.label for packet in packets], sender.each_burst(packets)
+        self._put_bursts(labels, metadata, bursts, sender.format.plan, backoff_db)

@@ -2,8 +2,8 @@
 
 import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from itertools import takewhile
+from concurrent.futures import Future, ThreadPoolExecutor
+from threading import Event
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,14 +11,14 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from ..spectrum.plan import Plan
 from .decoders import frame_decoder
-from .decoders.job import Job
+from .decoders.job import Job, read_payloads
 from .reports import BurstReport, Counts, Reception
 from .rx.burst import Burst
-from .rx.front_end import FrontEnd
+from .rx.front_end import FrontEnd, Sync
 from .tally import Tally
 
-# Samples taken at a time: enough to spread the cost of each call, few enough to stay in the cache.
-_SLICE = 1 << 15
+# Samples held at a time, and those that one thread takes: enough to spread the cost of each call.
+_PIECE, _SLICE = 1 << 19, 1 << 16
 _THREADS = min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else 2, 4)
 # Real bursts do not overlap, so of more than this many unfinished ones the oldest are false.
 _MOST_OPEN = 32
@@ -29,8 +29,8 @@ class Receiver:
 
     Detection runs over every sample and each burst is read by itself, so no header, false or
     damaged, can hide another burst. Each step waits for a fixed set of samples, so the result does
-    not depend on how the stream is cut. The calling thread finds bursts and decodes their headers,
-    while others decode the payloads. No thread outlives a call.
+    not depend on how the stream is cut. The calling thread finds bursts, while others decode
+    them. No thread outlives a call.
 
     Args:
         decode: With False, payloads are only demodulated, for `watch` to take.
@@ -53,61 +53,89 @@ class Receiver:
         stream = np.asarray(samples)
         if stream.ndim != 1:
             raise InputError(f"samples must be a flat array, not of shape {stream.shape}")
-        receptions = []
-        with np.errstate(all="ignore"), ThreadPoolExecutor(_THREADS) as pool:
-            running = []
-            for first in range(0, len(stream), _SLICE):
-                jobs = self._read_headers(stream[first : first + _SLICE])
-                if jobs and _THREADS > 1 and first + _SLICE < len(stream):
-                    running.append(pool.submit(_read_payloads, jobs))
-                else:
-                    _read_payloads(jobs)
-                if len(running) > 2 * _THREADS:
-                    running.pop(0).result()
-                receptions += self._collect(list(takewhile(lambda job: job.finished, self._jobs)))
-            for future in running:
-                future.result()
-            for job in [job for job in self._jobs if not job.finished][:-_MOST_OPEN]:
-                job.finished = True
-            receptions += self._collect([job for job in self._jobs if job.finished])
-        return receptions
+        return [
+            reception
+            for first in range(0, len(stream), _PIECE)
+            for reception in self._take(stream[first : first + _PIECE])
+        ]
 
     def flush(self) -> list[Reception]:
         """End the stream with silence. This saves a last burst that lacks a few samples."""
         return self.push(np.zeros(self._front.margin, np.complex64))
 
-    def _read_headers(self, samples: np.ndarray) -> list[Job]:
-        """Take one slice, and return the payloads that it has more samples for."""
-        front, decoder = self._front, self._decoder
+    def _take(self, samples: np.ndarray) -> list[Reception]:
+        front = self._front
+        ends = [*range(front.end + _SLICE, front.end + len(samples), _SLICE)]
+        with np.errstate(all="ignore"):
+            front.append(samples)
+        if ends and _THREADS > 1:
+            self._read_in_parallel([*ends, front.end])
+        else:
+            for end in [*ends, front.end]:
+                read_payloads(self._read_headers(front.scan(end), end))
+        for job in [job for job in self._jobs if not job.finished][:-_MOST_OPEN]:
+            job.finished = True
+        receptions = self._collect()
+        front.forget(min((job.burst.taken for job in self._jobs), default=front.end))
+        return receptions
+
+    def _read_in_parallel(self, ends: Sequence[int]) -> None:
+        """Each slice's headers wait for those of the slice before, and its payloads for nothing."""
+
+        def read(syncs: list[Sync], end: int, turn: Event, done: Event) -> None:
+            turn.wait()
+            try:
+                jobs = self._read_headers(syncs, end)
+            finally:
+                done.set()
+            read_payloads(jobs)
+
+        running: list[Future[None]] = []
+        turn = Event()
+        turn.set()
+        with ThreadPoolExecutor(_THREADS) as pool:
+            for end in ends:
+                if (syncs := self._front.scan(end)) or running or self._jobs:
+                    running.append(pool.submit(read, syncs, end, turn, done := Event()))
+                    turn = done
+        for future in running:
+            future.result()
+
+    def _read_headers(self, syncs: Sequence[Sync], end: int) -> list[Job]:
+        """Go on as far as the samples before `end`, and return the payloads that got more."""
+        decoder = self._decoder
         keep = decoder.soft or self.watch is not None
-        for sync in front.push(samples):
-            burst = Burst(decoder.model, sync, front.samples_of(sync), keep)
+        for sync in syncs:
+            burst = Burst(decoder.model, sync, self._front.samples_of(sync), keep)
             self._jobs.append(Job(decoder, burst, keep, self._decode))
         fed = []
-        for job in self._jobs:
-            if job.wants_samples and not job.header:
-                self._read_header(job)
-            if job.wants_samples and job.header:
-                job.burst.take(min(front.end, job.end))
-                fed.append(job)
-        front.forget(min((j.burst.taken for j in self._jobs if j.wants_samples), default=front.end))
+        with np.errstate(all="ignore"):
+            for job in [job for job in self._jobs if not job.finished]:
+                if not job.header:
+                    self._read_header(job, end)
+                if job.header and job.wants_samples:
+                    job.burst.take(min(end, job.end))
+                    fed.append(job)
         return fed
 
-    def _read_header(self, job: Job) -> None:
+    def _read_header(self, job: Job, end: int) -> None:
         tally = self._tally
-        if not job.trained and job.end <= self._front.end:
-            # After a false lock within a burst, that burst itself looks like an interferer.
-            job.burst.expects_interferer = tally.interfered or not tally.within_burst(job)
+        if not job.trained and job.end <= end:
+            # Nearly all that is found within a burst is false, and that burst's own signal then
+            # looks like an interferer.
+            job.burst.doubtful = tally.within_burst(job)
+            job.burst.expects_interferer = tally.interfered or not job.burst.doubtful
             job.train()
             if job.trained:
                 tally.note_preamble(job)
         if job.trained:
-            job.read_header(self._front.end)
+            job.read_header(end)
             if job.header:
                 tally.note_header(job, job.header.symbols)
 
-    def _collect(self, finished: Sequence[Job]) -> list[Reception]:
-        self._jobs = [job for job in self._jobs if job not in finished]
+    def _collect(self) -> list[Reception]:
+        finished = [job for job in self._jobs if job.finished]
+        self._jobs = [job for job in self._jobs if not job.finished]
         receptions = []
         for job in (job for job in finished if job.counted):
             reader, position = job.burst.reader, job.burst.sync.position
@@ -124,9 +152,3 @@ class Receiver:
                     )
                 )
         return receptions
-
-
-def _read_payloads(jobs: Sequence[Job]) -> None:
-    with np.errstate(all="ignore"):
-        for job in jobs:
-            job.read_payload()

@@ -16,10 +16,13 @@ class Transmitter:
     def __init__(self, plan: Plan, backoff_db: float = DEFAULT_BACKOFF_DB) -> None:
         self.format = burst_format(plan)
         self._modulator = Modulator(self.format, backoff_db)
+        self._latest_len = (-1, 0)
 
     def burst_len(self, payload_bytes: int) -> int:
         """Samples in the burst of a packet that is not a transfer's last."""
-        return self.format.burst_len(Label(payload_bytes, 0, False))
+        if payload_bytes != self._latest_len[0]:
+            self._latest_len = payload_bytes, self.format.burst_len(Label(payload_bytes, 0, False))
+        return self._latest_len[1]
 
     def each_burst(self, packets: Sequence[Packet]) -> list[Samples]:
         if not packets:
@@ -27,7 +30,7 @@ class Transmitter:
         burst = self.format
         bits = np.concatenate([burst.payload_bits(packet) for packet in packets])
         labels = [packet.label for packet in packets]
-        return self._modulator.bursts_of_chips(labels, burst.payload.encode(bits))
+        return self._modulator.bursts(labels, burst.payload.encode(bits))
 
     def bursts(self, packets: Sequence[Packet], gap: int = 0) -> Samples:
         """The bursts in a row, each followed by `gap` zeros."""

@@ -17,7 +17,7 @@ from .code_check import CodeCheck
 from .messages import HEADER
 
 # A call into Python costs as much as some 100,000 bytes of work, so buffers are made large.
-BUFFER_BYTES = 1 << 21
+BUFFER_BYTES = 1 << 22
 
 
 class MappingBlock(Block):

@@ -1,5 +1,6 @@
 """The tags and messages of the link, to and from Python values."""
 
+import functools
 import math
 import struct
 from collections.abc import Iterator, Mapping
@@ -49,13 +50,25 @@ def read_header(fields: Any) -> Label:
     return Label(_number(fields, _BYTES), _number(fields, _SEQUENCE), is_last(fields))
 
 
-def burst_tags(header: Any, samples: int, gap: int) -> list[tuple[Any, Any]]:
-    """The tags of a burst's first sample, from its `header_dict`."""
-    tags = [(PACKET_LEN, pmt.from_long(samples + gap))]
-    if pmt.dict_has_key(header, TIME):
-        tags.append((TIME, pmt.dict_ref(header, TIME, pmt.PMT_NIL)))
-        header = pmt.dict_delete(header, TIME)
-    return [*tags, (BURST, pmt.dict_add(header, _SAMPLES, pmt.from_long(samples)))]
+def burst_tags(label: Label, metadata: Any, samples: int, gap: int) -> list[tuple[Any, Any]]:
+    """The tags of a burst's first sample."""
+    length, sizes = _size_tags(label.length, label.last, samples, gap)
+    if metadata is NO_METADATA:
+        return [length, (BURST, pmt.dict_add(sizes, _SEQUENCE, pmt.from_long(label.sequence)))]
+    tags = [length]
+    if pmt.dict_has_key(metadata, TIME):
+        tags.append((TIME, pmt.dict_ref(metadata, TIME, pmt.PMT_NIL)))
+        metadata = pmt.dict_delete(metadata, TIME)
+    fields = pmt.dict_add(header_dict(label, metadata), _SAMPLES, pmt.from_long(samples))
+    return [*tags, (BURST, fields)]
+
+
+@functools.lru_cache(maxsize=16)
+def _size_tags(length: int, last: bool, samples: int, gap: int) -> tuple[tuple[Any, Any], Any]:
+    """What the tags of bursts of one size share, since each call to pmt is slow."""
+    fields = pmt.dict_delete(header_dict(Label(length, 0, last)), _SEQUENCE)
+    fields = pmt.dict_add(fields, _SAMPLES, pmt.from_long(samples))
+    return (PACKET_LEN, pmt.from_long(samples + gap)), fields
 
 
 def entries(fields: Any) -> Iterator[tuple[Any, Any]]:

@@ -40,7 +40,7 @@ def test_the_scrambler_has_full_period_and_wraps():
 
 @given(headers)
 def test_header_is_as_described_and_reads_back(header):
-    bits = frame.header_bits(header, 66)
+    bits = frame.header_bits([header], 66)[0]
     assert np.array_equal(bits ^ sequence_bits(0, 66), np.pad(described_header(*header), (0, 2)))
     assert frame.parse_header(bits) == header
 
@@ -59,7 +59,7 @@ def test_body_is_as_described(last):
 
 @given(headers, st.sets(st.integers(0, 63), min_size=1, max_size=3))
 def test_up_to_three_wrong_header_bits_are_caught(header, wrong):
-    bits = frame.header_bits(header, 64)
+    bits = frame.header_bits([header], 64)[0]
     bits[list(wrong)] ^= 1
     assert frame.parse_header(bits) is None
 

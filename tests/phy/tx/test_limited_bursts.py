@@ -98,16 +98,16 @@ def test_no_payload_takes_a_burst_past_its_back_off(plan, rng):
     wild = noise(tuned.size, rng).reshape(tuned.shape)
     wild[::2, :4] = np.nan, np.inf, -np.inf, 3e38
     payloads = [tuned * level for level in (4, 6, 8, 12, 16, 1e9)] + [np.ones_like(wild), wild]
-    spectra = burst.subcarriers.spectra(np.concatenate(payloads))
-    peaks = [reconstructed_peak(x, 16) for x in modulator.bursts([label] * len(payloads), spectra)]
+    chips = np.concatenate(payloads).astype(np.complex64)
+    peaks = [reconstructed_peak(x, 16) for x in modulator.bursts([label] * len(payloads), chips)]
     assert 0.97 < np.max(peaks) * 10 ** (3 / 20) <= 1
 
 
 def test_nan_does_not_get_out_with_no_limiter():
     burst, label = Transmitter(plan_of(GOLAY)).format, Label(0, 0, False)
-    spectra = np.zeros((burst.payload_symbols(label), 128), np.complex64)
-    spectra[:3, 5] = np.nan, np.inf, complex(0, -np.inf)
-    assert np.isfinite(Modulator(burst).bursts([label], spectra)).all()
+    chips = np.zeros((burst.payload_symbols(label), 64), np.complex64)
+    chips[:3, 5] = np.nan, np.inf, complex(0, -np.inf)
+    assert np.isfinite(Modulator(burst).bursts([label], chips)).all()
 
 
 @pytest.mark.parametrize(
@@ -178,8 +178,8 @@ def test_batches_and_spectra_give_the_same_samples(plan, rng):
     burst = transmitter.format
     packets = [packet for size in (0, 33, 300, 7) for packet in random_packets(1, size, rng)]
     for packet, samples in zip(packets, transmitter.each_burst(packets), strict=True):
-        spectra = burst.subcarriers.spectra(burst.payload.encode(burst.payload_bits(packet)))
-        assert np.array_equal(Modulator(burst).bursts([packet.label], spectra)[0], samples)
+        chips = burst.payload.encode(burst.payload_bits(packet))
+        assert np.array_equal(Modulator(burst).bursts([packet.label], chips)[0], samples)
         assert len(samples) == burst.burst_len(packet.label)
 
 

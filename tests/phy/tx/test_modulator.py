@@ -23,7 +23,7 @@ VERSION_1 = sorted(path.stem for path in RELEASED.glob("*.yml"))
 def test_a_burst_is_as_the_manual_describes():
     packet, code = Packet(b"low peaks", 5), DEFAULT.code
     carriers = np.array([*range(-32, 0), *range(1, 33)])
-    header = code.encode(frame.header_bits(packet.label, 66).reshape(3, 22))
+    header = code.encode(frame.header_bits([packet.label], 66).reshape(3, 22))
     payload = code.encode(frame.body_bits(packet, 110).reshape(5, 22))
     preamble = code.encode(scrambler(1000, 22))
     pieces = [(preamble, 0, 432)]

@@ -81,5 +81,11 @@ def check(kernel):
         call.__name__ = name
         abuse(call, *arguments)
 
+    readers = [kernel.BurstReader(model, 0.0, True) for _ in range(2)]
+    for reader in readers:
+        start(reader)
+        reader.begin(part, 20, after, signs)
+    abuse(kernel.advance_all, readers)
+
     series = [np.arange(5.0), noise(5, dtype=np.float64), np.ones(5), np.array([0.1, 1.0])]
     abuse(kernel.smooth, *series, 1.0)

@@ -8,6 +8,7 @@ def check(kernel):
         arguments = np.array(carriers, np.int32), np.ones(size, np.float32)
         limiter = abuse(kernel.Limiter, *arguments, then=lambda made: made.limit(noise(3, 1), 1, 1))
         abuse(limiter.limit, noise(9, len(carriers)), 0.5, 2)
+        abuse(limiter.peaks, noise(9, len(carriers)))
 
     chips, bins = [noise(2, 3), noise(1, 1)], [np.array([0, 1, 5]), np.array([2])]
     layout = np.array([0, 0, 0, 1, 2, 1, 2], np.uint8)

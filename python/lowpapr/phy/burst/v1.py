@@ -45,7 +45,7 @@ class BurstV1(BurstFormat):
 
     def header_chips(self, labels: Sequence[Label]) -> Words:
         count = self.header_symbols * self.header.bits
-        return self.encode_header(np.concatenate([frame.header_bits(x, count) for x in labels]))
+        return self.encode_header(frame.header_bits(labels, count))
 
     def payload_symbols(self, label: Label) -> int:
         return -(-frame.body_size(label) // self.payload.bits)

@@ -2,8 +2,12 @@
 
 import math
 import threading
+from collections.abc import Sequence
+from contextlib import ExitStack
 
-from ...kernels.burst_reader import Progress
+import numpy as np
+
+from ...kernels.burst_reader import Progress, advance_all
 from ..frame.packet import Packet
 from ..rx.burst import Burst
 from .base import Announcement, FrameDecoder, SoftChips
@@ -58,21 +62,34 @@ class Job:
             if self.header:
                 self.end = self.burst.end_of(self.header.symbols)
 
-    def read_payload(self) -> None:
-        """Go on with the payload, as far as its samples have been taken."""
-        with self._lock:
-            if self.finished or not self.header:
-                return
-            has_all = not self.wants_samples
-            progress = self.burst.advance()
-            if progress == Progress.DONE:
-                # In version 1 only a watcher needs the chips, and must not change the SNR told.
-                self._snr = None if self._decoder.soft else self.burst.reader.snr()
-                self.chips = self.burst.reader.refine(None) if self._keep else None
-                if self._decode:
-                    self.packet = self._decoder.read_packet(self.burst, self.header, self.chips)
-            self.finished = has_all or progress != Progress.WAITING
+    def _finish(self) -> None:
+        assert self.header
+        # In version 1 only a watcher needs the chips, and must not change the SNR told.
+        self._snr = None if self._decoder.soft else self.burst.reader.snr()
+        self.chips = self.burst.reader.refine(None) if self._keep else None
+        if self._decode:
+            self.packet = self._decoder.read_packet(self.burst, self.header, self.chips)
 
     def _feed(self) -> None:
-        self.burst.take(self.end)
-        self.burst.feed()
+        if self.burst.taken < self.end:
+            self.burst.take(self.end)
+            self.burst.feed()
+
+
+def read_payloads(jobs: Sequence[Job]) -> None:
+    """Go on with these payloads, as far as their samples have been taken.
+
+    One call reads them all, because threads that hand the GIL to and fro gain nothing.
+    """
+    with ExitStack() as held, np.errstate(all="ignore"):
+        for job in jobs:  # all threads take them in the bursts' order
+            held.enter_context(job._lock)
+        jobs = [job for job in jobs if not job.finished]
+        have_all = [not job.wants_samples for job in jobs]
+        for job in jobs:
+            job.burst.feed()
+        readings = advance_all([job.burst.reader for job in jobs])
+        for job, has_all, progress in zip(jobs, have_all, readings, strict=True):
+            if progress == Progress.DONE:
+                job._finish()
+            job.finished = has_all or progress != Progress.WAITING

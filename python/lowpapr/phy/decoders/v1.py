@@ -28,7 +28,7 @@ class DecoderV1(FrameDecoder):
         reader, count = burst.reader, self.first_symbols
         yield count
         for deviations in _DEVIATIONS:
-            if deviations and not burst.train(count, deviations):
+            if deviations and (burst.doubtful or not burst.train(count, deviations)):
                 break
             reader.begin(self._header, count, *self._format.pilots(count))
             if reader.advance() == Progress.DONE and (label := frame.parse_header(reader.bits())):

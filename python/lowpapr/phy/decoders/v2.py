@@ -51,7 +51,7 @@ class DecoderV2(FrameDecoder):
         count = self.first_symbols
         yield count
         for deviations in _DEVIATIONS:
-            if deviations and not burst.train(count, deviations):
+            if deviations and (burst.doubtful or not burst.train(count, deviations)):
                 return None
             if fields := self._read(burst, count, frame.HEADER_BITS, frame.parse_header):
                 break

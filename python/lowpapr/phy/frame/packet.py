@@ -1,6 +1,6 @@
 """A packet, as every frame version carries it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...errors import InputError
@@ -36,11 +36,10 @@ class Packet:
     transfer_bytes: int = 0
     transfer_crc: int = 0
     transfer_id: int = 0
+    label: Label = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if len(self.payload) > MAX_PAYLOAD:
             raise InputError(f"a packet holds at most {MAX_PAYLOAD} bytes, not {len(self.payload)}")
-
-    @property
-    def label(self) -> Label:
-        return Label(len(self.payload), self.sequence % SEQUENCE_PERIOD, self.last)
+        label = Label(len(self.payload), self.sequence % SEQUENCE_PERIOD, self.last)
+        object.__setattr__(self, "label", label)

@@ -19,7 +19,9 @@ def scrambler(start: int, count: int) -> Bits:
 
 def scramble(data: bytes, start: int, count: int) -> Bits:
     """The bits of `data`, padded with zeros to `count`, XORed with the sequence from `start`."""
-    return np.unpackbits(np.frombuffer(data, np.uint8), count=count) ^ scrambler(start, count)
+    bits = np.unpackbits(np.frombuffer(data, np.uint8), count=count)
+    bits ^= scrambler(start, count)
+    return bits
 
 
 def unscramble(bits: Bits, start: int, count: int) -> bytes:

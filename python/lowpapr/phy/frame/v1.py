@@ -1,12 +1,16 @@
 """The bits of a burst, version 1. docs/frame-format.md describes them."""
 
 import binascii
+import functools
 import struct
 import zlib
+from collections.abc import Sequence
+
+import numpy as np
 
 from ...codes.base import Bits
 from .packet import MAX_PAYLOAD, SEQUENCE_PERIOD, Label, Packet
-from .scrambler import PERIOD, scramble, unscramble
+from .scrambler import PERIOD, scramble, scrambler, unscramble
 
 HEADER_BITS = 64
 
@@ -16,17 +20,19 @@ _TRAILER = struct.Struct(">QI")
 _CRC_BYTES = 4
 
 
-def header_bits(label: Label, count: int) -> Bits:
-    """The header, padded to `count` bits and scrambled."""
-    return scramble(_pack(label), 0, count)
+def header_bits(labels: Sequence[Label], count: int) -> Bits:
+    """The headers ``(len(labels), count)``, each padded to `count` bits and scrambled."""
+    rows = np.frombuffer(b"".join(map(_pack, labels)), np.uint8).reshape(-1, HEADER_BITS // 8)
+    return np.unpackbits(rows, axis=1, count=count) ^ scrambler(0, count)
 
 
 def parse_header(bits: Bits) -> Label | None:
-    """The inverse of `header_bits`; None for a wrong CRC or another version."""
+    """The inverse of a row of `header_bits`; None for a wrong CRC or another version."""
     data = unscramble(bits, 0, HEADER_BITS)
     value = int.from_bytes(data[:6], "big")
     label = Label(value >> 30 & MAX_PAYLOAD, value % SEQUENCE_PERIOD, bool(value >> 44 & 1))
-    return label if _pack(label) == data else None
+    # The CRC of bytes that end in their own CRC is zero.
+    return label if value >> 45 == _VERSION and not binascii.crc_hqx(data, 0xFFFF) else None
 
 
 def body_size(label: Label) -> int:
@@ -52,6 +58,7 @@ def parse_body(label: Label, bits: Bits) -> Packet | None:
     return Packet(data[: label.length], label.sequence, label.last, *trailer)
 
 
+@functools.lru_cache(maxsize=256)  # a header is packed for itself, and for its body's CRC
 def _pack(label: Label) -> bytes:
     value = _VERSION << 45 | label.last << 44 | label.length << 30 | label.sequence
     fields = value.to_bytes(6, "big")

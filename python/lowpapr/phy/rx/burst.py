@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from ...kernels.burst_reader import BurstReader, Progress
+from ...kernels.burst_reader import BurstReader
 from ..tx.modulator import Samples
 from .front_end import BurstSamples, Sync
 from .model import ReaderModel
@@ -19,6 +19,7 @@ class Burst:
 
     Attributes:
         taken: The position in the stream up to which samples have been taken.
+        doubtful: Whether it is probably false, so that its header is tried only once.
         expects_interferer: Whether training may fit a canceller, which is slow.
         cancels: Whether it has.
     """
@@ -27,7 +28,7 @@ class Burst:
         self.sync, self.model, self._source = sync, model, source
         self.reader = BurstReader(model.kernel, sync.offset, keep)
         self.taken = sync.centre + model.first_sample
-        self.expects_interferer, self.cancels = True, False
+        self.doubtful, self.expects_interferer, self.cancels = False, True, False
         self._pieces: deque[Samples] = deque()
 
     def end_of(self, symbols: int) -> int:
@@ -38,9 +39,9 @@ class Burst:
         return self.sync.centre + preamble.length + length + slack
 
     def take(self, end: int) -> None:
-        """Copy the stream's samples up to `end`. Another thread may be reading meanwhile."""
+        """Note the samples up to `end`, to be fed before the stream grows again."""
         if end > self.taken:
-            self._pieces.append(self._source.span(self.taken, end - self.taken).copy())
+            self._pieces.append(self._source.span(self.taken, end - self.taken))
             self.taken = end
 
     def feed(self) -> None:
@@ -62,8 +63,3 @@ class Burst:
                 self.cancels = True
                 return reader.train(header_symbols, deviations)
         return found
-
-    def advance(self) -> Progress:
-        """Read the part that has begun, as far as its samples have been taken."""
-        self.feed()
-        return self.reader.advance()

@@ -35,7 +35,7 @@ class BurstSamples(Protocol):
     """The samples of one burst, cleaned of steady tones."""
 
     def span(self, first: int, count: int) -> Samples:
-        """Samples by their position in the stream, valid until the next push."""
+        """Samples by their position in the stream, valid until more are appended."""
 
 
 class FrontEnd:
@@ -58,9 +58,17 @@ class FrontEnd:
         return self._history.end
 
     def push(self, samples: Samples) -> list[Sync]:
-        """Append up to 65,536 samples, and return the new bursts in order."""
+        """Append samples, and return the new bursts in order."""
+        self.append(samples)
+        return self.scan(self.end)
+
+    def append(self, samples: Samples) -> None:
         self._history.append(samples)
-        found = self._finder.scan(self._history.held(), self._history.start)
+
+    def scan(self, end: int) -> list[Sync]:
+        """The new bursts that the samples before `end` show. Readers may take samples meanwhile."""
+        history = self._history
+        found = self._finder.scan(history.span(history.start, end - history.start), history.start)
         return list(map(Sync._make, found))
 
     def forget(self, before: int) -> None:

@@ -54,6 +54,10 @@ class Limiter:
         gain = math.sqrt(10 ** (drive_db / 10) / (mean_power * chips.shape[1]))
         return self._kernel.limit(chips, gain, _rounds(drive_db))
 
+    def peaks(self, chips: Words) -> NDArray[np.float32]:
+        """Each symbol's highest power on the grid, over the ceiling's. Chips must be tame."""
+        return self._kernel.peaks(chips)
+
 
 def _rounds(drive_db: float) -> int:
     """Enough to come within about 0.05 dB of the link budget that any number would give."""

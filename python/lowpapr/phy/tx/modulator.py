@@ -40,15 +40,8 @@ class Modulator:
         self._known = [Kind(x.astype(np.complex64), band.bins) for x in (preamble, word, -word)]
         self._layouts: dict[int, bytes] = {}
 
-    def bursts(self, labels: Sequence[Label], spectra: Words) -> list[Samples]:
-        """One burst for each label. `spectra` holds their payloads, ``(symbols, fft_len)``.
-
-        Only the payload's subcarriers are read.
-        """
-        return self.bursts_of_chips(labels, spectra.take(self.format.subcarriers.bins, axis=1))
-
-    def bursts_of_chips(self, labels: Sequence[Label], chips: Words) -> list[Samples]:
-        """As `bursts`, for payload symbols as the code gives them, ``(symbols, chips)``."""
+    def bursts(self, labels: Sequence[Label], chips: Words) -> list[Samples]:
+        """One burst for each label. `chips` holds their payloads, ``(symbols, chips)``."""
         burst, plan = self.format, self.format.plan
         counts = [burst.payload_symbols(label) for label in labels]
         if sum(counts) != len(chips):
