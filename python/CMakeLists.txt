@@ -29,6 +29,10 @@ foreach(binding ${bindings})
   pybind11_add_module(${name} NO_EXTRAS ${binding})
   target_link_libraries(${name} PRIVATE kernels)
   set_source_files_properties(${binding} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
+  if(LOWPAPR_SANITIZE) # checks of every pointer in pybind11's templates double the build's time
+    set_property(SOURCE ${binding} APPEND PROPERTY COMPILE_OPTIONS
+                 -fno-sanitize=null,alignment,vptr,pointer-overflow,nonnull-attribute)
+  endif()
   set_target_properties(${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package}/kernels)
   if(destination)
     install(TARGETS ${name} LIBRARY DESTINATION ${destination}/kernels)

@@ -8,12 +8,20 @@ import pytest
 import yaml
 
 from support import ROOT
-from support.builds import builds, call, fresh_environment
+from support.builds import builds, call, fresh_environment, quick_compiler
 from support.installs import SYSTEM_PYTHON, User, copy_of_sources
 
 pytestmark = builds("pip")
 UNOPTIMISED = {"SKBUILD_CMAKE_BUILD_TYPE": "None"}
 WHICH_NUMPY = "import numpy; print(numpy.__file__)"
+
+
+@pytest.fixture(scope="module", autouse=True)
+def compiler(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        for name, value in quick_compiler(tmp_path_factory).items():
+            patch.setenv(name, value)
+        yield
 
 
 def make_venv(folder, system=True):

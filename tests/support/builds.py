@@ -1,6 +1,7 @@
 """Building the project apart from the checkout's own build."""
 
 import os
+import shutil
 import subprocess
 
 import pytest
@@ -11,6 +12,16 @@ _OUR_PATHS = ("PYTHONPATH", "GRC_BLOCKS_PATH", "GRC_HIER_PATH", "SOAPY_SDR_PLUGI
 def builds(group):
     """The marks of tests that share a build: one worker runs them all, with time to compile."""
     return [pytest.mark.xdist_group(group), pytest.mark.timeout(1800)]
+
+
+def quick_compiler(tmp_path_factory):
+    """Variables with which one test run's unoptimised builds compile each file only once."""
+    if not shutil.which("ccache"):
+        return {}
+    # Without line marks and assertions, a preprocessed file does not show where it lay.
+    cache = tmp_path_factory.getbasetemp() / "ccache"
+    launcher = {"CMAKE_CXX_COMPILER_LAUNCHER": "ccache", "CXXFLAGS": "-P -DNDEBUG"}
+    return launcher | {"CCACHE_DIR": str(cache), "CCACHE_NODIRECT": "1"}
 
 
 def fresh_environment(home):

@@ -19,7 +19,6 @@ from ..runtime.messages import CODE, HEADER, read_header
 from ._burst_output import BurstOutput
 
 _ONE_PROFILE = "the chain's blocks must share one profile and code"
-_LARGEST = 1e12
 _ROUNDING = 1e-4
 
 
@@ -77,15 +76,22 @@ class ofdm_modulator(BurstOutput, FrameBlock):
         plan = self._format.plan
         chips = symbols.take(self._format.subcarriers.carriers + plan.fft_len // 2, axis=1)
         parts = symbols.view(np.float32)
-        if not -_LARGEST < parts.min() <= parts.max() < _LARGEST:
-            raise InputError("a symbol is infinite or NaN, or absurdly large")
+        largest = np.maximum(-parts.min(), parts.max())
+        if not np.isfinite(largest):
+            raise InputError("a symbol is infinite or NaN")
         if symbols.take(self._unused, axis=1).view(np.float32).any():
             raise InputError(
                 f"a symbol has power outside the profile's subcarriers: {_ONE_PROFILE}"
             )
         if plan.peak_db is not None:
             return chips  # the limiter holds the peak, whatever it is given
-        peak = float(self._meter.peaks(chips).max()) / chips.shape[1]
+        # Scaled, so that the transforms cannot overflow.
+        scale = max(float(largest), 1.0)
+        peak = (
+            float(self._meter.peaks(chips * np.float32(1 / scale)).max())
+            * scale**2
+            / chips.shape[1]
+        )
         if not peak <= plan.pmepr_bound * (1 + _ROUNDING):
             raise InputError(
                 f"a symbol's peak is {decibels(peak / plan.pmepr_bound):.2f} dB above the "
