@@ -42,17 +42,26 @@ private:
 
 class QamDecider : public Decider {
 public:
-    QamDecider(int order, int length, bool spread, int words)
+    QamDecider(int order, int length, bool spread, int words, bool soft)
         : codec_(order, length, spread), words_(checked_words(words)) {
         chips = words * length;
+        bits = soft ? 0 : words * codec_.bits();
     }
 
     float decide(const Sample* matched, const float* weights, int count, Sample* sent,
-                 std::uint8_t*) const override {
+                 std::uint8_t* found) const override {
         float variance = 0;
-        for (int word = 0, length = codec_.length(); word < count * words_; ++word)
-            variance += codec_.expect(matched + word * length, weights + word % words_ * length,
-                                      sent + word * length);
+        const int length = codec_.length();
+        for (int word = 0; word < count * words_; ++word, matched += length, sent += length) {
+            const float* own = weights + word % words_ * length;
+            if (soft()) {
+                variance += codec_.expect(matched, own, sent);
+            } else {
+                codec_.decode(matched, own, 1, found);
+                codec_.encode(found, 1, sent);
+                found += codec_.bits();
+            }
+        }
         return variance / (count * words_);
     }
 
@@ -67,8 +76,8 @@ std::shared_ptr<Decider> golay_decider(int m, int order, int width, int words) {
     return std::make_shared<GolayDecider>(m, order, width, words);
 }
 
-std::shared_ptr<Decider> qam_decider(int order, int length, bool spread, int words) {
-    return std::make_shared<QamDecider>(order, length, spread, words);
+std::shared_ptr<Decider> qam_decider(int order, int length, bool spread, int words, bool soft) {
+    return std::make_shared<QamDecider>(order, length, spread, words, soft);
 }
 
 } // namespace gr::lowpapr

@@ -31,7 +31,7 @@ public:
 /// Hard decisions on `words` Golay codewords a symbol.
 std::shared_ptr<Decider> golay_decider(int m, int order, int width, int words);
 
-/// Soft decisions on `words` blocks a symbol of PSK or QAM points, which may be DFT-spread.
-std::shared_ptr<Decider> qam_decider(int order, int length, bool spread, int words);
+/// Decisions on `words` blocks a symbol of PSK or QAM points, which may be DFT-spread.
+std::shared_ptr<Decider> qam_decider(int order, int length, bool spread, int words, bool soft);
 
 } // namespace gr::lowpapr

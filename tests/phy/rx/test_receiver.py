@@ -108,6 +108,14 @@ def test_snr_offset_and_position_are_reported(snr_db, rng):
     assert reception.sample_position == 1234
 
 
+def test_uncoded_qpsk_has_no_error_floor(rng):
+    """Ideal QPSK loses 1 in 10,000 of these packets."""
+    plan, packets = lowpapr.load_plan("uncoded"), random_packets(200, 1000, rng)
+    bursts = transmit(plan, packets)
+    power = channel.noise_power(plan, mean_power(bursts[0]), 15.5)
+    assert receive(plan, add_noise(channel.join(bursts, rng), power, rng)) == packets
+
+
 def test_each_stage_is_counted_apart(rng):
     bursts = transmit(DEFAULT, random_packets(40, 100, rng))
     bursts[1][500:800] = noise(300, rng, 0.3)

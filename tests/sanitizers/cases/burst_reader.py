@@ -40,11 +40,11 @@ def check(kernel):
     def part_of(model, decider, steady=True):
         return kernel.BurstPart(model, places, decider, 1.0, True, steady, 0.1, 16)
 
-    soft = kernel.qam_decider(16, CHIPS, True, 1)
+    soft = kernel.qam_decider(16, CHIPS, True, 1, True)
     shape = (SIZE, 0, band, word, 3, 0.01, np.array([7, 9], np.int32), basis, np.ones(3, "f"), 1e-4)
     model = abuse(kernel.BurstModel, *shape, then=lambda made: read(made, part_of(made, soft)))
     for make, *arguments in [
-        (kernel.qam_decider, 4, CHIPS, False, 1),
+        (kernel.qam_decider, 4, CHIPS, False, 1, False),
         (kernel.golay_decider, 2, 2, 4, 2),
         (kernel.Decider, decide, CHIPS, 2, 8, 0.3),
     ]:

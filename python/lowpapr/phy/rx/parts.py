@@ -31,9 +31,8 @@ def soft_part(model: ReaderModel, code: SymbolCode, subcarriers: SubcarrierMap) 
     """Symbols on some of a rising band, with about the preamble's power, to be decoded later."""
     band, word = model.preamble.band, code.code
     if isinstance(word, QamCode):
-        spread = word.family == "dft-spread"
-        decider = qam_decider(word.parameters["order"], word.length, spread, code.words)
-        least_explained = 0.0  # soft decisions fit any noise, so only pilots show a loss
+        # Soft decisions fit any noise, so only the pilots show a loss.
+        decider, least_explained = _qam_decider(code, soft=True), 0.0
     else:
         decider, least_explained = _hard_decider(code), _noise_fit(code)
     return BurstPart(
@@ -50,6 +49,8 @@ def soft_part(model: ReaderModel, code: SymbolCode, subcarriers: SubcarrierMap) 
 
 def _hard_decider(code: SymbolCode) -> Decider:
     word = code.code
+    if isinstance(word, QamCode):
+        return _qam_decider(code, soft=False)
     if type(word) is Golay:
         return golay_decider(
             word.parameters["m"], word.parameters["order"], word._width, code.words
@@ -60,6 +61,12 @@ def _hard_decider(code: SymbolCode) -> Decider:
         return code.encode(bits), bits
 
     return Decider(decide, code.chips, code.bits, _LONGEST_RUN, _phase_tolerance(word))
+
+
+def _qam_decider(code: SymbolCode, soft: bool) -> Decider:
+    word = code.code
+    spread = word.family == "dft-spread"
+    return qam_decider(word.parameters["order"], word.length, spread, code.words, soft)
 
 
 def _noise_fit(code: SymbolCode) -> float:
