@@ -1,6 +1,8 @@
 """The radio sink, through SoapySDR and gr-uhd, on the virtual radio."""
 
 import gc
+import subprocess
+import sys
 import time
 
 import numpy as np
@@ -23,6 +25,7 @@ from support.radio import (
     send,
     signal,
     tag,
+    virtual,
 )
 
 every_path = pytest.mark.parametrize("path", PATHS.values(), ids=PATHS)
@@ -290,6 +293,47 @@ def test_a_dropped_flowgraph_closes_its_device(backend, transmit, air, tmp_path,
         assert trace.read_text().split()[-2:] == ["closeStream", "close"]
     finally:
         gc.enable()
+
+
+# A flowgraph in a reference cycle is collected in a block's thread that `stop` has interrupted.
+COLLECTED_WHILE_STOPPING = """
+import gc, sys, threading
+from gnuradio import blocks, gr, lowpapr
+
+gc.disable()
+window = gr.top_block()
+window.cycle = window
+sink = lowpapr.radio_sink("usrp", sys.argv[1], len_tag_key="")
+window.connect(blocks.vector_source_c([0.1] * 100), sink)
+lowpapr.run(window)
+del window, sink
+working, stopped = threading.Event(), threading.Event()
+
+class collector(gr.sync_block):
+    def work(self, inputs, outputs):
+        working.set()
+        stopped.wait()
+        gc.collect()
+        return -1
+
+other, block = gr.top_block(), collector("collector", ["f4"], None)
+other.connect(blocks.null_source(4), block)
+other.start()
+working.wait()
+other.stop()
+stopped.set()
+other.wait()
+gc.collect()
+print(open(sys.argv[2]).read())
+"""
+
+
+def test_a_usrp_that_is_collected_while_another_flowgraph_stops_is_closed(air, tmp_path):
+    trace = tmp_path / "trace"
+    script = [COLLECTED_WHILE_STOPPING, virtual(air, "usrp", trace=trace), trace]
+    done = subprocess.run([sys.executable, "-c", *script], capture_output=True, timeout=120)
+    assert done.returncode == 0, done.stderr
+    assert done.stdout.split()[-2:] == [b"closeStream", b"close"]
 
 
 def test_the_block_survives_the_garbage_collector(air, rng):

@@ -11,14 +11,13 @@ from support.grc import generate
 
 # What every script may use.
 PRELUDE = """
-import contextlib, gc, importlib, json
+import contextlib, importlib, json
 from gnuradio import blocks, lowpapr
 from PyQt5 import Qt
 
 application = Qt.QApplication([])
 
 def build(name, **parameters):
-    gc.collect()  # a dropped USRP block must not be destroyed in another block's thread
     module = importlib.import_module(name)
     window = getattr(module, name)(**parameters)
     window.resize(1200, 600)

@@ -1,5 +1,6 @@
 """USRPs, through gr-uhd."""
 
+import threading
 from typing import Any
 
 import pmt
@@ -15,6 +16,22 @@ _COUNTED = {
     "underflow_in_packet": "underruns",
     "time_error": "late_bursts",
 }
+
+
+class _Keeper:
+    """Keeps the garbage collector from destroying a gr-uhd block in another block's thread.
+
+    The sink's destructor joins a Boost thread. In a thread that ``stop`` has interrupted that
+    throws, and the process aborts. Our blocks leave nothing to the collector, but a flowgraph in
+    a reference cycle, as every Qt window is, goes in whichever thread the collector next runs.
+    """
+
+    def __init__(self, block: Any, until_collected: bool = False) -> None:
+        self._block, self._cycle = block, self if until_collected else None
+
+    def __del__(self) -> None:
+        if threading.current_thread().name.startswith("Dummy-"):  # Python did not start it
+            _Keeper(self._block, until_collected=True)
 
 
 class UsrpRadio(Radio):
@@ -43,6 +60,7 @@ class UsrpRadio(Radio):
             self.block = uhd.usrp_sink(self.name, stream, length_tag)
         else:
             self.block = uhd.usrp_source(self.name, stream)
+        self._keeper = _Keeper(self.block)
 
     def _explain(self, error: Exception) -> str:
         if "No devices found" not in str(error):
