@@ -1,6 +1,8 @@
 """Every block's GRC file, and every example, as GRC itself loads them."""
 
 import inspect
+import subprocess
+import sys
 
 import pytest
 import yaml
@@ -16,6 +18,16 @@ def test_every_block_has_a_file():
     kinds = {name: getattr(lowpapr, name) for name in lowpapr.__all__}
     names = [name for name, kind in kinds.items() if inspect.isclass(kind) and name.islower()]
     assert {f"lowpapr_{name}.block.yml" for name in names} <= {file.name for file in FILES}
+
+
+def test_the_blocks_load_in_a_python_without_the_libraries_for_recordings():
+    """GRC runs in the system's Python, and imports every block to read its docstring."""
+    script = (
+        "import sys; sys.modules.update(ijson=None, sigmf=None, soundfile=None, tqdm=None)\n"
+        "from gnuradio.lowpapr import *\n"
+        "load_plan('balanced')"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True, timeout=120)
 
 
 @pytest.mark.parametrize("file", FILES, ids=lambda file: file.name.split(".")[0])

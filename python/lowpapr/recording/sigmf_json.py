@@ -6,8 +6,6 @@ import re
 from collections.abc import Callable, Iterator
 from typing import IO, Any
 
-import ijson
-
 from ..errors import InputError
 
 Events = Iterator[tuple[str, Any]]
@@ -30,6 +28,8 @@ def read_document(
     `on_segment` may see an entry twice. Returns the document with those two lists cut short, any
     warnings, and why only a part could be read, if so.
     """
+    import ijson  # GRC loads the blocks in the system's Python, which may lack it
+
     document: dict[str, Any] = {}
 
     def keep(section: str, entry: object) -> None:
