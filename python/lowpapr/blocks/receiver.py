@@ -51,7 +51,7 @@ class receiver(PacketOutput, SampleBlock):
         try:
             plan = same_rate_plan(self._profile, profile)
         except InputError as error:
-            self._warn(f"{error}; the profile stays as it was")
+            self._warn(f"the profile stays as it was: {error}")
             return
         self._profile = plan
         self._requested.append(plan)

@@ -73,7 +73,7 @@ class transmitter(BurstOutput, PacketBlock):
             self._use(plan)
         except InputError as error:
             self._silent = True
-            self._warn(f"{error}; nothing is sent until a profile is set that can be met")
+            self._warn(f"nothing is sent until a profile is set that can be met: {error}")
         else:
             self._profile = plan
 
