@@ -127,7 +127,7 @@ def test_the_wrong_profile_is_suspected_and_the_old_output_stays(data, tmp_path)
         ("tx in -o old.cf32 --profile bad.yml", "bad.yml"),
         ("tx in -o old.cf32 --packet-size 0", "packet size"),
         ("tx in -o old.cf32 --gap -1", "gap"),
-        ("tx in -o old.cf32 --lead-in -1", "lead_in"),
+        ("tx in -o old.cf32 --lead-in -1", "the lead-in"),
         ("tx in -o old.cf32 --radio-rate 1M", "at least 2 MHz"),
         ("rx old.cf32 -o in --shift 1M", "to fit"),
         ("tx in -o old.cf32 --backoff loud", "--backoff"),

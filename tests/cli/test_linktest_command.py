@@ -163,7 +163,7 @@ def test_a_recording_of_something_else_is_no_test():
         ("tx default wifi --levels=-9 -o b.cf32", "one sample rate"),
         ("tx default --levels=-9 --shift 900k -o b.cf32", "needs a radio rate"),
         ("rx", "either a recording"),
-        ("rx a.cf32 --max-loss 5", "--max-loss: '5' is no share"),
+        ("rx a.cf32 --max-loss 5", "--max-loss: '5' is neither a fraction"),
         ("rx a.cf32 --max-evm 5.6", "such as -25 or 5.6%"),
         ("rx a.cf32 --channel-width 0", "above 0"),
         ("rx a.cf32 --csv a.cf32", "would overwrite"),

@@ -25,7 +25,7 @@ class BurstOutput:
         self._gap = check_integer("gap", gap, 0, 2**40)
 
     def set_lead_in(self, lead_in: int) -> None:
-        self._lead_in = check_integer("lead_in", lead_in, 0, MAX_LEAD_IN)
+        self._lead_in = check_integer("the lead-in", lead_in, 0, MAX_LEAD_IN)
 
     def _put_bursts(
         self,

@@ -17,7 +17,7 @@ class mc_cdma_transmitter(Block):
         r: The degree of the code B_r. Uncoded systems ignore it.
         processes: The bits of each user in a symbol.
         system: ``reed-muller``, or uncoded with ``walsh-hadamard`` or ``golay`` spreading.
-        fft_len: By default twice the ``processes * 2**m`` carriers.
+        fft_len: By default twice the ``processes * 2**m`` subcarriers.
         cp_len: Samples of cyclic prefix.
     """
 

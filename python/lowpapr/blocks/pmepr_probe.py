@@ -225,12 +225,12 @@ class pmepr_probe(Block):
 
 
 def _code_figures(profile: Source, vlen: int) -> tuple[float, float]:
-    """The mean power and the bound in dB of a profile's symbols or words."""
+    """The mean power and the bound in dB of a profile's symbols or codewords."""
     plan = load_plan(profile)
     if vlen not in (plan.fft_len, plan.code.length):
         raise InputError(
             f"with this profile vlen must be {plan.fft_len} for symbols or {plan.code.length} "
-            f"for words, not {vlen}; for other signals give mean_power and bound_db"
+            f"for codewords, not {vlen}; for other signals give mean_power and bound_db"
         )
     words = plan.words_per_symbol if vlen == plan.fft_len else 1
     return words * len(plan.code.support), 10 * math.log10(words * plan.code.pmepr_bound)

@@ -56,16 +56,16 @@ def run(args: argparse.Namespace) -> int:
     if recording:
         tuning = _choose_tuning(args, recording, plan)
         source, progress = link.play(recording, plan, tuning)
-        witness, chain = ExcerptSink(Excerpt(tuning)), [source, *from_radio(plan, tuning)]
-        flowgraph.connect(source, witness)
+        monitor, chain = ExcerptSink(Excerpt(tuning)), [source, *from_radio(plan, tuning)]
+        flowgraph.connect(source, monitor)
     else:
         outputs = [args.output, *device.virtual_files(args, "trace")]
         common.check_outputs(args, outputs, device.virtual_files(args, "file"))
         source = device.make_source(args, plan)
         progress = (lambda: listener.counts()["payload_ok"], None, " packets")
         tuning = tuning_of(source)
-        witness, chain = ExcerptSink(Excerpt(tuning)), [source]
-        tap(source, witness)
+        monitor, chain = ExcerptSink(Excerpt(tuning)), [source]
+        tap(source, monitor)
     if len(chain) > 1:
         flowgraph.connect(*chain)
     listener, sink = link.connect_receiver(flowgraph, chain[-1], plan, args.output, args.stream)
@@ -75,7 +75,7 @@ def run(args: argparse.Namespace) -> int:
     with link.interruption(gentle=not recording or recording.samples is None) as interrupted:
 
         def done() -> bool:
-            witness.needed = not listener.counts()["payload_ok"]
+            monitor.needed = not listener.counts()["payload_ok"]
             return interrupted() or out_of_time() or (not recording and has_ended(sink))
 
         link.run_with_progress(flowgraph, progress, done)
@@ -94,7 +94,7 @@ def run(args: argparse.Namespace) -> int:
         summary += link.radio_summary(report["radio"])
     if not report["payload_ok"]:
         rate_known = not recording or bool(recording.sample_rate_hz and not args.radio_rate)
-        found = diagnose(witness.excerpt.samples(), plan, tuning, rate_known)
+        found = diagnose(monitor.excerpt.samples(), plan, tuning, rate_known)
         tuned_hz = None if recording else report["radio"]["tuned_hz"]
         report["likely_cause"] = causes.explain(found, plan, tuning, tuned_hz)
     link.finish(args, report, summary)

@@ -72,7 +72,7 @@ def kernels(*names: str) -> None:
     code = importlib.import_module("gnuradio.lowpapr").make_code("golay", m=4)
     bits = [n % 3 % 2 for n in range(code.bits)]
     if code.decode(code.encode(bits)).tolist() != bits:
-        raise ValueError("a Golay word was decoded wrongly")
+        raise ValueError("a Golay codeword was decoded wrongly")
 
 
 def grc_folders() -> dict[str, Any]:

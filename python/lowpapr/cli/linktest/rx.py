@@ -187,7 +187,7 @@ def _share(text: str) -> float:
     except ValueError:
         share = math.nan
     if not 0 <= share <= 1:
-        raise InputError(f"{text!r} is no share from 0 to 1, nor from 0% to 100%")
+        raise InputError(f"{text!r} is neither a fraction from 0 to 1 nor from 0% to 100%")
     return share
 
 
