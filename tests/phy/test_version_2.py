@@ -75,6 +75,24 @@ def test_the_result_is_the_same_however_the_stream_is_cut(longest_cut, rng):
     assert 10 <= len(heard) < 30
 
 
+@pytest.mark.parametrize(("name", "snr_db"), [("default", -6), ("balanced", -8)])
+def test_each_detection_is_reported_once_however_the_stream_is_cut(name, snr_db):
+    # So deep in the noise, many headers fail and some preambles are found at two timings.
+    plan, rng = lowpapr.load_plan(name), np.random.default_rng(1)
+    samples = over_the_channel(plan, transmit(plan, random_packets(200, 10, rng)), snr_db, rng)
+
+    def watch(piece):
+        receiver, reports = Receiver(plan), []
+        receiver.watch = reports.append
+        for first in range(0, len(samples), piece):
+            receiver.push(samples[first : first + piece])
+        receiver.flush()
+        assert len(reports) == receiver.counts.detected > receiver.counts.header_ok
+        return [(report.sample_position, report.stage) for report in reports]
+
+    assert watch(150) == watch(len(samples))
+
+
 @pytest.mark.parametrize(
     ("name", "size", "count", "peak_ebn0_db", "bits_per_hz", "papr_db"),
     [

@@ -20,7 +20,7 @@ from .tally import Tally
 # Samples held at a time, and those that one thread takes: enough to spread the cost of each call.
 _PIECE, _SLICE = 1 << 19, 1 << 16
 _THREADS = min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else 2, 4)
-# Real bursts do not overlap, so of more than this many unfinished ones the oldest are false.
+# Real bursts do not overlap, so of more than this many unfinished payloads the oldest are false.
 _MOST_OPEN = 32
 
 
@@ -36,7 +36,8 @@ class Receiver:
         decode: With False, payloads are only demodulated, for `watch` to take.
 
     Attributes:
-        watch: Unless None, it is called with a report on each detected burst, in their order.
+        watch: Unless None, it is called with a report on each detected burst. Bursts that do not
+            overlap are reported in their order.
     """
 
     def __init__(self, plan: Plan, counts: Counts | None = None, decode: bool = True) -> None:
@@ -61,7 +62,7 @@ class Receiver:
 
     def flush(self) -> list[Reception]:
         """End the stream with silence. This saves a last burst that lacks a few samples."""
-        return self.push(np.zeros(self._front.margin, np.complex64))
+        return self.push(np.zeros(self._front.margin, np.complex64)) + self._collect()
 
     def _take(self, samples: np.ndarray) -> list[Reception]:
         front = self._front
@@ -73,9 +74,10 @@ class Receiver:
         else:
             for end in [*ends, front.end]:
                 read_payloads(self._read_headers(front.scan(end), end))
-        for job in [job for job in self._jobs if not job.finished][:-_MOST_OPEN]:
+        for job in [job for job in self._jobs if job.header and not job.finished][:-_MOST_OPEN]:
             job.finished = True
-        receptions = self._collect()
+        undecided = [job.burst.sync.centre for job in self._jobs if job.awaits_header]
+        receptions = self._collect(self._tally.provisional(min([front.horizon, *undecided])))
         front.forget(min((job.burst.taken for job in self._jobs), default=front.end))
         return receptions
 
@@ -108,11 +110,13 @@ class Receiver:
         for sync in syncs:
             burst = Burst(decoder.model, sync, self._front.samples_of(sync), keep)
             self._jobs.append(Job(decoder, burst, keep, self._decode))
-        fed = []
+        fed, in_turn = [], True
         with np.errstate(all="ignore"):
             for job in [job for job in self._jobs if not job.finished]:
-                if not job.header:
+                # Each header's reading depends on those before, so none may overtake another.
+                if in_turn and job.awaits_header:
                     self._read_header(job, end)
+                    in_turn = not job.awaits_header
                 if job.header and job.wants_samples:
                     job.burst.take(min(end, job.end))
                     fed.append(job)
@@ -133,9 +137,10 @@ class Receiver:
             if job.header:
                 tally.note_header(job, job.header.symbols)
 
-    def _collect(self) -> list[Reception]:
-        finished = [job for job in self._jobs if job.finished]
-        self._jobs = [job for job in self._jobs if not job.finished]
+    def _collect(self, held: Job | None = None) -> list[Reception]:
+        """Count and report the finished jobs, other than `held`."""
+        finished = [job for job in self._jobs if job.finished and job is not held]
+        self._jobs = [job for job in self._jobs if not job.finished or job is held]
         receptions = []
         for job in (job for job in finished if job.counted):
             reader, position = job.burst.reader, job.burst.sync.position

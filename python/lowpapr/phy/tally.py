@@ -21,6 +21,13 @@ class Tally:
         """Whether it starts within the latest burst with a good header."""
         return job.burst.sync.centre + self._preamble.plan.symbol_len // 2 in self._claimed
 
+    def provisional(self, horizon: int) -> Job | None:
+        """The detection that another timing, from `horizon` on, could still replace."""
+        job = self._latest
+        if job and not job.header and horizon < job.burst.sync.centre + self._preamble.length:
+            return job
+        return None
+
     def note_preamble(self, job: Job) -> None:
         if not self.within_burst(job) and not self._repeats_latest(job):
             self._count(job)

@@ -14,7 +14,7 @@ from .base import Announcement, FrameDecoder, SoftChips
 
 
 class Job:
-    """The receiver's own thread reads the header, and any thread the payload.
+    """Headers are read one at a time and in order, and payloads by any thread.
 
     Args:
         keep: Whether the burst's reader keeps its symbols, so that `chips` can be had.
@@ -36,6 +36,10 @@ class Job:
         self.packet: Packet | None = None
         self._snr: float | None = None
         self._lock = threading.Lock()
+
+    @property
+    def awaits_header(self) -> bool:
+        return not (self.finished or self.header)
 
     @property
     def wants_samples(self) -> bool:

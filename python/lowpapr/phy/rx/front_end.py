@@ -51,11 +51,18 @@ class FrontEnd:
         )
         self.margin = 2 * (self._finder.reach() + 2 * preamble.plan.symbol_len)
         self._history = History(self.margin - self._finder.oldest())
+        # A search waits for the preamble and its reach, and may move a candidate twice by as much.
+        self._latency = preamble.length + 2 * self.margin
 
     @property
     def end(self) -> int:
         """The number of samples so far."""
         return self._history.end
+
+    @property
+    def horizon(self) -> int:
+        """After a scan to the end, all bursts that start before this position have been found."""
+        return self.end - self._latency
 
     def push(self, samples: Samples) -> list[Sync]:
         """Append samples, and return the new bursts in order."""
