@@ -1,7 +1,6 @@
 """The generalised B_2 under Walsh-Hadamard spreading."""
 
 import functools
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -61,27 +60,21 @@ class GeneralisedB2(SpreadCode):
 
         # A first-order word is the single chip v.
         scores = 2 * np.abs(y) - penalty
-        v = scores.argmax(axis=1)
-        best, number, e = scores[rows, v], np.zeros_like(v), y[rows, v] < 0
+        chip = scores.argmax(axis=1)
 
         # Any other has equal chips at `low` and low + 2**γ, and opposite ones at `low` xor v'.
-        for gamma in range(1, self._m):
-            shape = (len(y), self.length >> (gamma + 1), 2, 2**gamma)
-            pairs, cost = y.reshape(shape), penalty.reshape(shape).sum(axis=2) / 4
-            sums, differences = pairs.sum(axis=2), pairs[:, :, 0] - pairs[:, :, 1]
-            equal, opposite = np.abs(sums) - cost, np.abs(differences) - cost
-            for lows, others in self._candidates(gamma, equal, opposite):
-                totals = (_pick(equal, lows) + _pick(opposite, others))[..., 0]
-                top = totals.argmax(axis=1)
-                better = np.flatnonzero(totals[rows, top] > best)
-                top = top[better]
-                low, other = lows[better, top, 0], others[better, top, 0]
-                best[better] = totals[better, top]
-                number[better] = self._before[gamma] + (low ^ other)
-                e[better] = sums[better, top, low] < 0
-                v_gamma = e[better] ^ (differences[better, top, other] < 0)
-                v[better] = (2 * top + v_gamma) << gamma | low
+        # The receiver decodes a few words a call, so all γ share the calls that pick the winner.
+        found = [self._candidates(gamma, y, penalty) for gamma in range(1, self._m)]
+        totals, lows, others = (np.concatenate(parts, axis=1) for parts in zip(*found, strict=True))
+        best = totals.argmax(axis=1)
+        low, other, (gamma, start) = lows[rows, best], others[rows, best], self._blocks[:, best]
+        e = y[rows, start + low] + y[rows, start + low + 2**gamma] < 0
+        v_gamma = e ^ (y[rows, start + other] < y[rows, start + other + 2**gamma])
 
+        second_order = totals[rows, best] > scores[rows, chip]
+        number = np.where(second_order, self._before[gamma] + (low ^ other), 0)
+        v = np.where(second_order, start + v_gamma * 2**gamma + low, chip)
+        e = np.where(second_order, e, y[rows, chip] < 0)
         fields = number[:, None] >> self._number_shifts, v[:, None] >> np.arange(self._m)
         return (np.hstack([*fields, e[:, None]]) & 1).astype(np.uint8)
 
@@ -114,24 +107,44 @@ class GeneralisedB2(SpreadCode):
         return places.T[..., None] ^ moves, _pick(words, places).T
 
     def _candidates(
-        self, gamma: int, equal: Scores, opposite: Scores
-    ) -> Iterator[tuple[Numbers, Numbers]]:
-        """Pairs of different places on the last axis, among which is the best pair in use."""
+        self, gamma: int, y: Scores, penalty: Scores
+    ) -> tuple[Scores, Numbers, Numbers]:
+        """Scores of words among which is the best for this γ, and their places `low` and `other`.
+
+        Each is ``(n, candidates)``. A word lies in one block of 2**(γ + 1) chips.
+        """
+        shape = (len(y), self.length >> (gamma + 1), 2, 2**gamma)
+        pairs, costs, places = y.reshape(shape), penalty.reshape(shape), np.arange(2**gamma)
+        first, second = pairs[:, None, :, 0], pairs[:, None, :, 1]
+        # The scores of equal and of opposite chips, ``(n, 2, blocks, places)``.
+        both = np.abs(np.concatenate([first + second, first - second], axis=1))
+        both -= (costs[:, None, :, 0] + costs[:, None, :, 1]) / 4
         if gamma == self._m - 1:
             # The numbers run out after m − 1 values of v'.
-            for v_prime in range(1, self._m):
-                low = _best(equal + opposite[..., np.arange(2**gamma) ^ v_prime])
-                yield low, low ^ v_prime
-        else:
-            low, other = _best(equal), _best(opposite)
-            yield low, _best(opposite, besides=low)
-            yield _best(equal, besides=other), other
+            v_primes = np.arange(1, self._m)
+            totals = both[:, 0] + both[:, 1, 0][:, places ^ v_primes[:, None]]
+            lows = totals.argmax(axis=-1)
+            return totals.max(axis=-1), lows, lows ^ v_primes
+        # The two places must differ, so each kind's best goes with the other's best elsewhere.
+        best = both.argmax(axis=-1)
+        rest = np.where(places == best[..., None], -np.inf, both[:, ::-1])
+        partner, flat = rest.argmax(axis=-1), (len(y), 2 * shape[1])
+        return (
+            (both.max(axis=-1) + rest.max(axis=-1)).reshape(flat),
+            np.concatenate([best[:, 0], partner[:, 1]], axis=1),
+            np.concatenate([partner[:, 0], best[:, 1]], axis=1),
+        )
 
-
-def _best(scores: Scores, besides: Numbers | None = None) -> Numbers:
-    if besides is not None:
-        scores = np.where(np.arange(scores.shape[-1]) == besides, -np.inf, scores)
-    return scores.argmax(axis=-1, keepdims=True)
+    @functools.cached_property
+    def _blocks(self) -> Numbers:
+        """γ and the block's first chip for all candidates in a row, ``(2, candidates)``."""
+        blocks = [
+            (gamma, start)
+            for gamma in range(1, self._m)
+            for _ in range(self._m - 1 if gamma == self._m - 1 else 2)
+            for start in range(0, self.length, 2 << gamma)
+        ]
+        return np.array(blocks).T
 
 
 def _pick(scores: NDArray[Any], places: Numbers) -> NDArray[Any]:
