@@ -73,10 +73,4 @@ inline std::uint32_t take_bits(const std::uint8_t*& bits, int count) {
     return value;
 }
 
-/// The inverse of take_bits.
-inline void put_bits(std::uint8_t*& bits, int count, std::uint32_t value) {
-    while (count--)
-        *bits++ = value >> count & 1;
-}
-
 } // namespace gr::lowpapr

@@ -7,6 +7,8 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
+from ..phy.rx.dsp import phasor
+
 Samples = NDArray[np.complex64]
 
 # The mean power of each path. Paths are 1/128 of a symbol without its prefix apart.
@@ -27,10 +29,7 @@ def gaussian(rng: np.random.Generator, shape: tuple[int, ...], power: float = 1.
 
 def rotation(turns: NDArray[Any]) -> Samples:
     """exp(2πj·turns), in single precision however many the turns."""
-    angle = (2 * np.pi * (turns - np.rint(turns))).astype(np.float32)
-    phasors = np.empty(angle.shape, np.complex64)
-    phasors.real, phasors.imag = np.cos(angle), np.sin(angle)
-    return phasors
+    return phasor(2 * np.pi * (turns - np.rint(turns)))
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,7 @@ class Channel:
     Attributes:
         kind: A key of `PATH_POWERS`. Fading has mean gain 1, and is drawn anew for each packet.
         noise_power: For each sample, which is N0 when time is counted in samples.
-        max_offset: The largest frequency offset that a whole link meets, in carriers.
+        max_offset: The largest frequency offset that a whole link meets, in subcarriers.
     """
 
     kind: str
@@ -49,7 +48,7 @@ class Channel:
     rng: np.random.Generator
 
     def gains(self, packets: int, carriers: NDArray[np.number]) -> Samples:
-        """The complex gain ``(packets, carriers)`` at frequencies given in carriers."""
+        """The complex gain ``(packets, subcarriers)`` at frequencies given in subcarriers."""
         powers = PATH_POWERS[self.kind]
         if powers is None:
             return np.ones((packets, len(carriers)), np.complex64)

@@ -1,1 +1,1 @@
-"""Code families: bits to low-peak words, and back."""
+"""Code families: bits to low-peak codewords, and back."""

@@ -21,7 +21,7 @@ MAX_SNR = 1e5
 
 
 class SoftWords(ABC):
-    """What the channel says of n words, kept so that it can be weighed again with new priors.
+    """What the channel says of n codewords, kept so that it can be weighed again with new priors.
 
     Priors and results are log P(1)/P(0) for each bit, ``(n, bits)``. None stands for zeros.
     """
@@ -40,7 +40,7 @@ class Code(ABC):
 
     The non-zero chips of a word form a cube: the i-th of them has the digits of i in the mixed
     radix `radices`, least significant first, as its coordinates (x_0, x_1, ...). The bound holds
-    whenever chip x sits on carrier ``origin + offset_0[x_0] + offset_1[x_1] + ...``.
+    whenever chip x sits on subcarrier ``origin + offset_0[x_0] + offset_1[x_1] + ...``.
 
     Attributes:
         family: The name that `make_code` knows.
@@ -146,7 +146,7 @@ class Code(ABC):
 
     def _check_width(self, what: str, array: NDArray[Any], width: int) -> None:
         if array.shape[-1:] != (width,):
-            raise InputError(f"{self} takes {width} {what} a word, not shape {array.shape}")
+            raise InputError(f"{self} takes {width} {what} a codeword, not shape {array.shape}")
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Code):

@@ -16,7 +16,7 @@ class DftSpread(QamCode):
 
     Args:
         order: 2 for π/2-BPSK, 4 for QPSK, 16 or 64 for QAM.
-        length: Points and chips in a word; 4 to 8192.
+        length: Points and chips in a codeword; 4 to 8192.
 
     >>> DftSpread(order=4, length=4).encode([0, 0, 0, 1, 1, 1, 1, 0]).real.astype(int).tolist()
     [0, 2, 0, 0]

@@ -17,7 +17,7 @@ Numbers = NDArray[np.intp]
 
 
 class GeneralisedB2(SpreadCode):
-    """The spread words of Σ v_i·x_i + x_γ·Σ_{i<γ} v'_i·x_i + e, for any γ. PMEPR ≤ 2.
+    """The spread codewords of Σ v_i·x_i + x_γ·Σ_{i<γ} v'_i·x_i + e, for any γ. PMEPR ≤ 2.
 
     From Remark 3 of Yu, "Reed-Muller Codes for Peak Power Control in Multicarrier CDMA". The
     2**m − m quadratic parts are numbered by rising γ, then by v' read as a number with v'_0 least
@@ -107,7 +107,7 @@ class GeneralisedB2(SpreadCode):
         return places.T[..., None] ^ moves, _pick(words, places).T
 
     def _candidates(
-        self, gamma: int, y: Scores, penalty: Scores
+        self, gamma: int, y: Scores, penalty: NDArray[Any]
     ) -> tuple[Scores, Numbers, Numbers]:
         """Scores of words among which is the best for this γ, and their places `low` and `other`.
 

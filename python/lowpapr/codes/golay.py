@@ -15,7 +15,7 @@ from .lists import DEPTH, ListCode, WordList, split_numbers
 def golay_pair(
     path: Sequence[int], linear: Sequence[int] | None = None, constant: int = 0, order: int = 4
 ) -> Words:
-    """A Golay word and its complementary mate, ``(2, 2**m)``.
+    """A Golay codeword and its complementary mate, ``(2, 2**m)``.
 
     The word is ζ^f with f = (order/2)·Σ x_path[k]·x_path[k+1] + Σ linear[k]·x_k + constant, and
     the mate adds (order/2)·x_path[0]. Variables count from 0, the least significant index bit.

@@ -1,4 +1,4 @@
-"""Soft outputs from a list of the likeliest words. docs/codes/soft-output.md has the method."""
+"""Soft outputs from a list of the likeliest codewords. docs/codes/soft-output.md has the method."""
 
 from abc import abstractmethod
 from typing import NamedTuple

@@ -48,7 +48,7 @@ def near_golay_pair(
     linear: Sequence[int] | None = None,
     constant: int = 0,
 ) -> Words:
-    """A near-complementary QAM word and its mate, ``(2, 2**m)``.
+    """A near-complementary QAM codeword and its mate, ``(2, 2**m)``.
 
     With the f of `golay_pair`, u = x_path[0], v = x_path[1] and s_d = 2·u·v + d1·u + d2·v + d3,
     the word is (1+j)·j^f times one of these, on a constellation scaled to mean power 1. The mate

@@ -1,4 +1,4 @@
-"""QAM words that are a sum of QPSK words, which differ by offsets on one edge of the path."""
+"""QAM codewords that are a sum of QPSK words, which differ by offsets on one edge of the path."""
 
 import math
 from collections.abc import Sequence

@@ -20,7 +20,7 @@ def paterson_set(
     constant: int = 0,
     order: int = 4,
 ) -> Words:
-    """A word and its complementary mates, ``(2**(d + 1), 2**m)`` for d deleted variables.
+    """A codeword and its complementary mates, ``(2**(d + 1), 2**m)`` for d deleted variables.
 
     The word is ζ^f with f = (order/2)·Σ x_path[k]·x_path[k+1] + Σ edges[l][k]·x_deleted[l]·x_k
     + Σ linear[k]·x_k + constant, and the mates add order/2 times each sum of x_path[0] and deleted

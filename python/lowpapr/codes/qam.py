@@ -11,7 +11,7 @@ MAX_LENGTH = 8192
 
 
 class QamCode(Code):
-    """A word of `length` Gray-coded PSK or square QAM points or, if `spread`, their DFT."""
+    """A codeword of `length` Gray-coded PSK or square QAM points or, if `spread`, their DFT."""
 
     def __init__(self, order: int, length: int, spread: bool) -> None:
         self.length = check_integer("length", length, 4, MAX_LENGTH)

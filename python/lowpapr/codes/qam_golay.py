@@ -39,7 +39,7 @@ def qam_golay_pair(
     case: int = 1,
     edge: int = 0,
 ) -> Words:
-    """A 4^q-QAM Golay word and its complementary mate, ``(2, 2**m)``, in the form with q+1 terms.
+    """A 4^q-QAM Golay codeword and its complementary mate, ``(2, 2**m)``, with q+1 terms.
 
     The word is (1+j)·Σ w_p·j^(f + s_p) for p = 0 to q, with the f of `golay_pair`, s_0 = 0 and the
     weights 1, 2, ..., 2^(q-2), 2^(q-2), 2^(q-2). The constellation is scaled to mean power 1.

@@ -15,7 +15,7 @@ from .spreading import Reals, SpreadCode, bpsk, noise_variance, wh_spread
 
 
 def spread_word(m: int, monomials: Iterable[Sequence[int]]) -> Words:
-    """The spread word ``(2**m,)`` of a Boolean function, given as a sum of monomials.
+    """The spread codeword ``(2**m,)`` of a Boolean function, given as a sum of monomials.
 
     A monomial lists its variables, counted from 0, the least significant index bit: ``()`` is the
     constant 1 and ``(2, 0)`` is x_2·x_0. So each coefficient that is 1 in the formula of a B_r, of

@@ -45,7 +45,7 @@ class RudinShapiro(CosetCode):
 
     Args:
         radix: 2 to 16.
-        m: A word has radix**m chips, at most 1,024.
+        m: A codeword has radix**m chips, at most 1,024.
         order: PSK points; a multiple of the radix, up to 256. The default is the radix.
 
     >>> code = RudinShapiro(radix=3, m=2, order=6)

@@ -106,7 +106,7 @@ def sparse_zone(carriers: ArrayLike) -> int:
     """The zero-correlation zone that every sparse set keeps with its non-zero chips on `carriers`.
 
     On a cube, products of chips that agree in the top two variables cancel. So the zone is the
-    least distance between carriers from different quarters of the list.
+    least distance between subcarriers from different quarters of the list.
 
     >>> sparse_zone([0, 2, 8, 10, 16, 18, 24, 26])
     6
@@ -123,8 +123,8 @@ class Sparse(CosetCode):
 
     From Peng, Wang and Cai, "Construction of sparse complementary sets based on restricted
     generalized Boolean function". The restricted variables' values and links only rename these
-    words, so the code has neither. A message is one number: the path's, followed in base `order`
-    by the linear coefficients of the free variables, rising, and the constant.
+    codewords, so the code has neither. A message is one number: the path's, followed in base
+    `order` by the linear coefficients of the free variables, rising, and the constant.
 
     Args:
         m: 3 to 16. A word has at most 2**m chips, zeros included.

@@ -1,4 +1,4 @@
-"""Binary Golay words under Walsh-Hadamard spreading."""
+"""Binary Golay codewords under Walsh-Hadamard spreading."""
 
 import numpy as np
 from numpy.typing import NDArray

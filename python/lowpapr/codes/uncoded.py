@@ -8,7 +8,7 @@ class Uncoded(QamCode):
     """Every chip is a Gray-coded PSK or square QAM point of its own, so all may add in phase.
 
     Args:
-        m: A word has 2**m chips; 2 to 10.
+        m: A codeword has 2**m chips; 2 to 10.
         order: 2, 4 or 8 for PSK; 16, 64 or 256 for QAM.
         length: Chips in a word, 4 to 8192, in place of `m`. They may lie on any subcarriers.
 

@@ -77,7 +77,7 @@ def segment_table(segments: Iterable[Segment]) -> Sequence[Sequence[str]]:
 
 
 def draw_mask(axes: "Axes", plan: Plan, peak_db: float = 0.0, unit_hz: float = 1.0) -> None:
-    """Draw forbidden carriers, notches and limits on axes whose x counts in `unit_hz`.
+    """Draw forbidden subcarriers, notches and limits on axes whose x counts in `unit_hz`.
 
     0 dB is the mean density on the subcarriers in use, and `peak_db` is the peak there.
     """

@@ -1,4 +1,4 @@
-"""Peak over mean power of words and of whole bursts."""
+"""Peak over mean power of codewords and of whole bursts."""
 
 import math
 from typing import Any
@@ -19,7 +19,7 @@ def check_oversample(oversample: object) -> int:
 
 
 def envelope_power(words: ArrayLike, oversample: int = 8) -> NDArray[np.floating]:
-    """Power of words ``(..., carriers)`` over one symbol, ``(..., carriers * oversample)``.
+    """Power of words ``(..., subcarriers)`` over one symbol, ``(..., subcarriers * oversample)``.
 
     Its mean is the sum of the subcarriers' powers.
     """
@@ -31,7 +31,7 @@ def envelope_power(words: ArrayLike, oversample: int = 8) -> NDArray[np.floating
 def pmepr(
     words: ArrayLike, oversample: int = 8, mean_power: float | None = None
 ) -> NDArray[np.float64]:
-    """Peak-to-mean envelope power ratio of each word ``(..., carriers)``, as a ratio.
+    """Peak-to-mean envelope power ratio of each word ``(..., subcarriers)``, as a ratio.
 
     Chips sit on evenly spaced subcarriers, with a zero for an empty one. The mean is the word's own
     power, so a word of zeros gives NaN. To compare with a code's bound give `mean_power`, the mean

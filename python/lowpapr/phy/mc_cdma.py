@@ -44,7 +44,7 @@ class McCdma:
     """The system of Yu, "Reed-Muller Codes for Peak Power Control in Multicarrier CDMA".
 
     In each of N spreading processes one bit of every user becomes a word of L = 2**m chips. Chip l
-    of process n goes to carrier N·l + n, counted from the lowest. Samples have mean power 1.
+    of process n goes to subcarrier N·l + n, counted from the lowest. Samples have mean power 1.
 
     Args:
         users: The active users, w.
@@ -52,7 +52,7 @@ class McCdma:
         r: The degree of the code B_r. Uncoded systems ignore it.
         processes: N, the bits of each user in a symbol.
         system: ``reed-muller``, or uncoded with ``walsh-hadamard`` or ``golay`` spreading.
-        fft_len: By default twice the N·L carriers, which are centred on DC.
+        fft_len: By default twice the N·L subcarriers, which are centred on DC.
         cp_len: Samples of cyclic prefix.
 
     Attributes:
@@ -91,7 +91,7 @@ class McCdma:
         self._bins = np.arange(self.carriers) - self.carriers // 2
 
     def spread(self, bits: ArrayLike) -> Words:
-        """Map each user's bits ``(users, symbols·N)`` to chips ``(symbols, carriers)``."""
+        """Map each user's bits ``(users, symbols·N)`` to chips ``(symbols, subcarriers)``."""
         array = np.asarray(bits)
         if array.ndim != 2 or len(array) != self.users or array.shape[1] % self.processes:
             raise InputError(
@@ -102,10 +102,10 @@ class McCdma:
         return words.swapaxes(1, 2).reshape(-1, self.carriers)
 
     def despread(self, chips: ArrayLike, channel: ArrayLike = 1) -> Bits:
-        """The inverse of `spread`. `channel` is the complex gain of each carrier."""
+        """The inverse of `spread`. `channel` is the complex gain of each subcarrier."""
         array = np.asarray(chips)
         if array.shape[-1:] != (self.carriers,):
-            raise InputError(f"a symbol has {self.carriers} carriers, not shape {array.shape}")
+            raise InputError(f"a symbol has {self.carriers} subcarriers, not shape {array.shape}")
         words, gains = (
             values.reshape(-1, self.code.length, self.processes).swapaxes(1, 2)
             for values in (array, np.broadcast_to(channel, array.shape))
@@ -130,7 +130,7 @@ class McCdma:
         return self.despread(chips * self.carriers**0.5, channel)
 
     def channel_of(self, taps: ArrayLike) -> Words:
-        """The gain of each carrier behind an impulse response that fits in the prefix."""
+        """The gain of each subcarrier behind an impulse response that fits in the prefix."""
         response = np.atleast_1d(taps)
         if response.dtype.kind not in "iufc" or response.ndim != 1:
             raise InputError(f"taps must be a list of numbers, not {taps!r}")

@@ -27,13 +27,8 @@ class SymbolCode:
         """Map the bits of whole symbols, in any shape, to ``(symbols, chips)``."""
         return self.chips_of(self.code.encode(bits.reshape(-1, self.code.bits)))
 
-    def decode(self, chips: Words, channel: Words) -> Bits:
-        """Decode ``(symbols, chips)`` to ``(symbols, bits)``."""
-        bits = self.code.decode(self.words_of(chips), self.words_of(channel))
-        return bits.reshape(len(chips), self.bits)
-
     def decide(self, matched: Words, weights: Weights) -> Bits:
-        """Like `decode`, from finite values of conj(h)·y and |h|²."""
+        """The likeliest ``(symbols, bits)``, from finite values of conj(h)·y and |h|²."""
         return self.code._decode(*self._rows(matched, weights)).reshape(len(matched), self.bits)
 
     def demap(self, matched: Words, weights: Weights) -> SoftWords:

@@ -61,7 +61,7 @@ def undistorted_snr_db(plan: Plan, packet_bytes: int) -> float:
 
 
 def bit_rate(plan: Plan, packet_bytes: int) -> float:
-    """Payload bits a second, with bursts back to back."""
+    """The payload's rate in bit/s, with bursts back to back."""
     samples = BurstV2(plan).burst_len(Label(packet_bytes, 0, False))
     return 8 * packet_bytes * plan.sample_rate_hz / samples
 

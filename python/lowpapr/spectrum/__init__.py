@@ -1,1 +1,1 @@
-"""Masks, the placement of words on carriers, and the planner."""
+"""Masks, the placement of codewords on subcarriers, and the planner."""

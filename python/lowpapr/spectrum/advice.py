@@ -75,7 +75,7 @@ def _explain_failure(planner: Planner) -> str:
     request, words = planner.request, planner.request.words or 1
     codes = [code for _, code in planner.sized.codes()]
     what = str(codes[0]) if len(codes) == 1 else "the smallest code that the profile allows"
-    what += f", {words} words a symbol," if words > 1 else ""
+    what += f", {words} codewords a symbol," if words > 1 else ""
     bound = words * min(code.pmepr_bound for code in codes)
     if not request.admits(bound):
         return (

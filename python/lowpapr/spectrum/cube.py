@@ -1,4 +1,4 @@
-"""The sets of carriers on which a word keeps its peak bound."""
+"""The sets of subcarriers on which a codeword keeps its peak bound."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ Levels = tuple[tuple[int, ...], ...]
 
 @dataclass(frozen=True)
 class Cube:
-    """The carriers ``origin + offset_0 + offset_1 + ...``, with one offset from each level.
+    """The subcarriers ``origin + offset_0 + offset_1 + ...``, with one offset from each level.
 
     Attributes:
         levels: For each digit of a chip's index, lowest first, the offsets of the values 1, 2, ...
@@ -32,12 +32,12 @@ class Cube:
             step *= radix
         cube = cls(origin, tuple(levels))
         if len(carriers) != step or cube.carriers != tuple(carriers):
-            raise InputError("the subcarriers of a word form no cube, so its peak bound fails")
+            raise InputError("the subcarriers of a codeword form no cube, so its peak bound fails")
         return cube
 
     @property
     def carriers(self) -> tuple[int, ...]:
-        """The carrier of each chip. They rise unless the levels interleave."""
+        """The subcarrier of each chip. They rise unless the levels interleave."""
         carriers = [self.origin]
         for level in self.levels:
             carriers = [k + offset for offset in (0, *level) for k in carriers]

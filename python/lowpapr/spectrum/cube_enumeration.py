@@ -1,6 +1,6 @@
-"""Listing the cubes in a set of carriers, by branch and bound.
+"""Listing the cubes in a set of subcarriers, by branch and bound.
 
-A set of carriers is the bits of a Python integer. The origins at which a cube fits shrink as
+A set of subcarriers is the bits of a Python integer. The origins at which a cube fits shrink as
 S ← S ∩ (S − d) with each stride d.
 """
 
@@ -143,7 +143,7 @@ class Walk:
 
 
 def cover(origins: int, levels: Levels) -> int:
-    """Every carrier of the cubes at these origins."""
+    """Every subcarrier of the cubes at these origins."""
     for level in levels:
         corners = origins
         for offset in level:

@@ -1,4 +1,4 @@
-"""Placing disjoint cubes on a set of carriers.
+"""Placing disjoint cubes on a set of subcarriers.
 
 Every limit counts steps and all arithmetic is on integers, so every machine finds the same cubes.
 A change to a limit or an order, here or in `cube_enumeration`, changes version 1 plans.
@@ -36,7 +36,7 @@ class CubeSearch:
     def place(
         self, carriers: Sequence[int], shape: Shape, count: int = 1, quick: bool = False
     ) -> Cubes:
-        """`count` disjoint cubes among rising `carriers`, compact and near carrier 0; or None.
+        """`count` disjoint cubes among rising `carriers`, compact and near subcarrier 0; or None.
 
         A `quick` search takes few steps, and does not count against `exhaustive` if it gives up.
         """
@@ -79,7 +79,7 @@ class CubeSearch:
 
 
 class _Packer:
-    """Places cubes of one shape. Bit i of a set stands for the i-th carrier above the lowest."""
+    """Places cubes of one shape. Bit i of a set stands for the i-th subcarrier above the lowest."""
 
     def __init__(self, carriers: tuple[int, ...], shape: Shape, steps: int) -> None:
         self.steps = Steps(steps)
@@ -145,7 +145,7 @@ class _Packer:
         return cube
 
     def _first(self, free: int, steps: Steps) -> tuple[Levels, int] | None:
-        """Any cube. Depth first suits long runs of carriers; widening suits scattered ones."""
+        """Any cube. Depth first suits long runs of subcarriers; widening suits scattered ones."""
         # On a wide mask a small cube is likely to fit close together, which is cheap to try.
         if (short := 4 * self._shape.chips) < free.bit_length() // 2:
             with contextlib.suppress(OutOfSteps):

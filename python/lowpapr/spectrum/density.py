@@ -17,12 +17,12 @@ def grid_hz(sample_rate_hz: float, fft_len: int) -> NDArray[np.float64]:
 
 
 def grid_index(carriers: Sequence[int], fft_len: int) -> NDArray[np.intp]:
-    """Where these carriers lie on the grid."""
+    """Where these subcarriers lie on the grid."""
     return POINTS_PER_CARRIER * np.asarray(carriers, np.intp) + POINTS_PER_CARRIER * fft_len // 2
 
 
 def carrier_density(fft_len: int, cp_len: int, taper: int) -> Density:
-    """One carrier's density, with its middle at index 0. A band full of them has a mean of 1."""
+    """One subcarrier's density, with its middle at index 0. A band full of them has a mean of 1."""
     spectrum = np.abs(
         np.fft.fft(symbol_window(fft_len, cp_len, taper), POINTS_PER_CARRIER * fft_len)
     )
@@ -30,7 +30,7 @@ def carrier_density(fft_len: int, cp_len: int, taper: int) -> Density:
 
 
 def summed_density(carriers: Sequence[int], one: Density) -> Density:
-    """The sum of the density `one`, moved to each carrier."""
+    """The sum of the density `one`, moved to each subcarrier."""
     comb = np.zeros(len(one))
     comb[grid_index(carriers, len(one) // POINTS_PER_CARRIER)] = 1
     return np.abs(np.fft.irfft(np.fft.rfft(comb) * np.fft.rfft(one), len(one)))

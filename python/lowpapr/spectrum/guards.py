@@ -1,4 +1,4 @@
-"""Which carriers must stay empty for a spectrum to meet a mask's notches and limits."""
+"""Which subcarriers must stay empty for a spectrum to meet a mask's notches and limits."""
 
 import bisect
 import math
@@ -16,19 +16,19 @@ from .density import (
 )
 from .mask import Mask
 
-# Short bursts repeat much the same few words, so their spectrum strays from the mean one.
+# Short bursts repeat much the same few codewords, so their spectrum strays from the mean one.
 MARGIN_DB = 3.0
-_CALM_CYCLES = 0.9
+_LEAST_TAPER_CYCLES = 0.9
 
 
 def calm_taper(carrier: int, fft_len: int) -> float:
-    """The least taper with which a carrier adds under about 0.3 dB of peak between samples.
+    """The least taper with which a subcarrier adds under about 0.3 dB of peak between samples.
 
-    A symbol's edge spreads a carrier over 1/taper of the sample rate, and rings when it is rebuilt
-    if that reaches past half the sample rate.
+    A symbol's edge spreads a subcarrier over 1/taper of the sample rate, and rings when it is
+    reconstructed if that reaches past half the sample rate.
     """
     room = 0.5 - abs(carrier) / fft_len
-    return _CALM_CYCLES / room if room else math.inf
+    return _LEAST_TAPER_CYCLES / room if room else math.inf
 
 
 def ceiling(mask: Mask, sample_rate_hz: float, fft_len: int, margin_db: float) -> Density:
@@ -54,7 +54,7 @@ def ceiling(mask: Mask, sample_rate_hz: float, fft_len: int, margin_db: float) -
 def guarded(carriers: Sequence[int], most: Density, cp_len: int, taper: int) -> list[int]:
     """The rising `carriers` that may all be on together, with a density under `most`.
 
-    The carrier nearest to the worst excess is switched off, again and again.
+    The subcarrier nearest to the worst excess is switched off, again and again.
     """
     fft_len = len(most) // POINTS_PER_CARRIER
     one = carrier_density(fft_len, cp_len, taper)

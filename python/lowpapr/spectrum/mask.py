@@ -17,7 +17,7 @@ BUILTIN_LIMITS: dict[str, Points] = {
 
 @dataclass(frozen=True)
 class Notch:
-    """A band whose density must lie `depth_db` below the mean on the carriers in use."""
+    """A band whose density must lie `depth_db` below the mean on the subcarriers in use."""
 
     center_hz: float
     width_hz: float
@@ -34,7 +34,7 @@ class Notch:
 
 @dataclass(frozen=True)
 class Mask:
-    """Allowed carriers, notches and emission limits.
+    """Allowed subcarriers, notches and emission limits.
 
     Attributes:
         carriers: Rising, separate ranges that include both ends.
@@ -63,7 +63,7 @@ class Mask:
         return np.interp(offsets, line_hz, line_db)
 
     def usable(self, spacing_hz: float) -> list[int]:
-        """The allowed carriers that lie in no notch, and where the limit is at least 0 dBr."""
+        """The allowed subcarriers that lie in no notch, and where the limit is at least 0 dBr."""
         carriers = np.concatenate([np.arange(low, high + 1) for low, high in self.carriers])
         offsets = carriers * spacing_hz
         clear = self.limit_db(offsets) >= 0
@@ -84,7 +84,7 @@ class Mask:
 
 
 def merge_ranges(ranges: Iterable[tuple[int, int]]) -> Ranges:
-    """The same carriers as few rising ranges.
+    """The same subcarriers as few rising ranges.
 
     >>> merge_ranges([(5, 9), (1, 1), (2, 3), (6, 7)])
     ((1, 3), (5, 9))

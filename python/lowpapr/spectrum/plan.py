@@ -144,7 +144,9 @@ class Plan:
             words = ()
         chips = math.prod(self.code.radices)
         if {len(word) for word in words} != {chips}:
-            raise InputError(f"carriers must hold {chips} subcarriers for each word of {self.code}")
+            raise InputError(
+                f"carriers must hold {chips} subcarriers for each codeword of {self.code}"
+            )
         self._set("carriers", words)
         used = self.used_carriers
         for low, high in itertools.pairwise(used):

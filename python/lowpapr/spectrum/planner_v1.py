@@ -15,8 +15,8 @@ from .plan_density import payload_density, white_density
 from .planner import TAPERS, Planner
 from .request import Option, Request
 
-# Guards are reckoned with all other carriers on. A cube that leaves some off may do with fewer, and
-# a code whose carriers are correlated may need more.
+# Guards are reckoned with all other subcarriers on. A cube that leaves some off may do with fewer,
+# and a code whose subcarriers are correlated may need more.
 _GUARD_SLACKS_DB = (3, 0, -3, -6, -12)
 
 
@@ -40,7 +40,7 @@ class PlannerV1(Planner):
         return PlannerV1(replace(self.request, **changes), self.search)
 
     def _fit(self, option: Option) -> Plan | None:
-        """The plan with the shortest taper that guard carriers can bring within the mask."""
+        """The plan with the shortest taper that guard subcarriers can bring within the mask."""
         plan = self._place(option, self.usable, self.request.taper)
         if plan is None or self._meets(plan):
             return plan
@@ -52,7 +52,7 @@ class PlannerV1(Planner):
         return next(filter(None, plans), last_resort)
 
     def _fit_guarded(self, option: Option, taper: int, last_resort: bool = False) -> Plan | None:
-        """Only the last resort searches at length, and takes carriers that ring at this taper."""
+        """Only the last resort searches long, and takes subcarriers that ring at this taper."""
         for slack_db in _GUARD_SLACKS_DB:
             if (taper, slack_db) not in self._guarded:
                 most = self._ceiling * 10 ** (slack_db / 10)

@@ -101,9 +101,9 @@ def prefix_and_taper(request: Request) -> tuple[int, int]:
         taper, band = choice[1], _band(request, *choice)
         if not band:
             return -1, Fraction(0)
-        calm = sum(not rings(max(ks, key=abs), request.fft_len, taper) for ks in (usable, band))
+        smooth = sum(not rings(max(ks, key=abs), request.fft_len, taper) for ks in (usable, band))
         duration = request.fft_len + request.cp_len - request.taper + taper
-        return calm, Fraction(len(band), duration) if calm else Fraction(taper)
+        return smooth, Fraction(len(band), duration) if smooth else Fraction(taper)
 
     return max(_lengthened(request), key=merit)
 

@@ -40,7 +40,7 @@ _AUTO_KINDS: list[dict[str, Any]] = [
 
 @dataclass(frozen=True)
 class Option:
-    """`words` words a symbol of one code, each on a cube of one shape.
+    """`words` codewords a symbol of one code, each on a cube of one shape.
 
     Attributes:
         kind: Options with the same number differ only in size.
@@ -99,7 +99,7 @@ class Request:
         return [(kind, code) for kind, given in enumerate(kinds) for code in self._sizes(given)]
 
     def options(self, carriers: int) -> list[Option]:
-        """All that needs at most so many carriers, best first."""
+        """All that needs at most so many subcarriers, best first."""
         options = [
             Option(kind, code, words, shape)
             for kind, code in self.codes()

@@ -41,10 +41,11 @@ def viterbi(soft: Soft) -> Bits:
 
 
 class CodedOfdm(IdealLink):
-    """The code, an interleaver over the packet, and BPSK or QPSK on 64 carriers.
+    """The code, an interleaver over the packet, and BPSK or QPSK on 64 subcarriers.
 
-    A packet grows until it fills its last symbol. Each carrier has a fixed phase of its own. That
-    lowers the peaks of BPSK, and puts half of any distortion in the quadrature that it ignores.
+    A packet grows until it fills its last symbol. Each subcarrier has a fixed phase of its own.
+    That lowers the peaks of BPSK, and puts half of any distortion in the quadrature that it
+    ignores.
     """
 
     def __init__(self, size: int, bits_a_carrier: int) -> None:
@@ -77,7 +78,7 @@ class CodedOfdm(IdealLink):
 
 
 class ClippedOfdm(CodedOfdm):
-    """The same, clipped at 4 times oversampling and filtered back to its carriers, in rounds.
+    """The same, clipped at 4 times oversampling and filtered back to its subcarriers, in rounds.
 
     Args:
         level_db: Where to clip, over the symbol's mean power in that round.
@@ -100,7 +101,7 @@ class DftSpreadOfdm(CodedOfdm):
     """The same code on a single carrier, as in the 5G uplink: π/2-BPSK or QPSK through a DFT.
 
     Args:
-        shaping: Lowers the peaks by weighting the carriers with the response of the filter
+        shaping: Lowers the peaks by weighting the subcarriers with the response of the filter
             (shaping, 1, shaping). The receiver's MMSE equaliser undoes it.
     """
 
@@ -119,6 +120,6 @@ class DftSpreadOfdm(CodedOfdm):
         matched = np.roll(chips * gains.conj(), -self._shift, axis=-1)
         weights = np.roll(power_of(gains), -self._shift, axis=-1)
         if self._binary:
-            # Real points have a mirrored spectrum, so two carriers tell of each value.
+            # Real points have a mirrored spectrum, so two subcarriers tell of each value.
             weights = weights + weights[..., -np.arange(CARRIERS)]
         return scipy.fft.ifft(matched / (weights + np.float32(noise_power)))

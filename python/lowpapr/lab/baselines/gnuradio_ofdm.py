@@ -20,7 +20,7 @@ _DATA_CARRIERS, _LEADING_SYMBOLS, _CRC_BYTES = 48, 3, 4
 
 
 class GnuRadioOfdm(WholeLink):
-    """The pair with its default carriers, a prefix of 16 and scrambling on.
+    """The pair with its default subcarriers, a prefix of 16 and scrambling on.
 
     Args:
         bits_a_carrier: 1 for BPSK, 2 for QPSK.

@@ -16,7 +16,7 @@ def write_csv(rows: Sequence[Row], path: str | os.PathLike[str]) -> None:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(records[0])
-    writer.writerows(map(_csv_cell, record.values()) for record in records)
+    writer.writerows(map(csv_cell, record.values()) for record in records)
     with AtomicFile(path) as file:
         file.write(text.getvalue().encode(errors="surrogateescape"))
 
@@ -45,10 +45,14 @@ def _text(name: str, figure: float | Estimate) -> str:
     return f"{figure:.2f}" if name.endswith("_db") else f"{figure:.3g}"
 
 
-def _csv_cell(value: object) -> object:
+def csv_cell(value: object) -> object:
+    """A value as a spreadsheet should get it."""
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:.6g}"
     # A spreadsheet would run a name that starts like a formula.
     if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")):
         return f"'{value}"
     return value
+
+
+_csv_cell = csv_cell

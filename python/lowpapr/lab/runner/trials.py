@@ -16,7 +16,7 @@ from ..catalogue import Entry, build_link
 from ..links import Link, best_gain
 
 AMPLIFIER_OVERSAMPLE, PEAK_OVERSAMPLE = 4, 8
-CHANNEL_SPACING = 1.2  # over the width of the carriers, as in 802.11a: 20 MHz for 16.6 MHz
+CHANNEL_SPACING = 1.2  # over the width of the subcarriers, as in 802.11a: 20 MHz for 16.6 MHz
 _BATCH_PACKETS, _BATCH_BYTES, _BATCH_SAMPLES = 100, 10_000, 1 << 20
 
 
@@ -123,7 +123,7 @@ def _distortion(setup: Setup, bits: Bits) -> dict[str, float]:
 
 
 def _leakage(link: Link, output: Samples) -> float:
-    """The power in the worse adjacent channel, over that between the outermost carriers."""
+    """The power in the worse adjacent channel, over that between the outermost subcarriers."""
     power = power_of(scipy.fft.fft(output)).mean(axis=(0, 1), dtype=np.float64)
     spectrum = Spectrum(
         scipy.fft.fftshift(scipy.fft.fftfreq(len(power))), scipy.fft.fftshift(power)
@@ -137,11 +137,11 @@ def _leakage(link: Link, output: Samples) -> float:
 
 def _amplify(setup: Setup, waveform: Samples, oversample: int) -> Samples:
     """The amplifier's output, oversampled. Without an amplifier, its input."""
-    rebuilt = _resample(waveform, waveform.shape[-1] * oversample)
+    reconstructed = _resample(waveform, waveform.shape[-1] * oversample)
     if setup.amplifier is None or setup.backoff_db is None:
-        return rebuilt
+        return reconstructed
     drive = 10 ** (-setup.backoff_db / 10) / _mean_power(setup.link, waveform)
-    return setup.amplifier(rebuilt * np.float32(drive**0.5))
+    return setup.amplifier(reconstructed * np.float32(drive**0.5))
 
 
 def _resample(rows: Samples, length: int) -> Samples:

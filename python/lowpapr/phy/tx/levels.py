@@ -33,7 +33,7 @@ _MOST_HEADER_BOOST_DB = 1.5
 # The payload makes up for what is still missing from a packet of this size.
 _USUAL_PACKET = Label(100, 0, False)
 # Edges that can ring by more than this are measured, as the bound is then far above ordinary data.
-_CALM_PEAK = 1.02
+_SLIGHT_RINGING = 1.02
 # Longer trials find higher ringing. In a Rayleigh tail this factor leads from 10² edges to 10⁵.
 _RINGING_MARGIN = 1.6
 
@@ -92,13 +92,13 @@ class Levels:
     def usual_peak(self) -> float:
         """The reconstructed peak amplitude of limited bursts of ordinary data."""
         bound, plan = self.edges.usual_peak, self._format.plan
-        if bound <= _CALM_PEAK:
+        if bound <= _SLIGHT_RINGING:
             return bound
         chips = self._trial_chips
         limited = self.payload_limiter.limit(chips, drive_db=0)
         kinds = [Kind(limited, self.payload_carriers % plan.fft_len)]
         peak = reconstructed_peak(synthesise(plan, kinds, bytes(len(chips)) + b"\1", 1))
-        return min(bound, max(1 + _RINGING_MARGIN * (peak - 1), _CALM_PEAK))
+        return min(bound, max(1 + _RINGING_MARGIN * (peak - 1), _SLIGHT_RINGING))
 
     def limits(self, peak_db: float | None) -> bool:
         """Whether the payload needs the limiter for this burst PAPR."""
