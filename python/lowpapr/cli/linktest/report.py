@@ -11,7 +11,7 @@ from typing import Any
 
 from ...files import AtomicFile
 from ...lab.linktest.results import Limits, Result, highest_steps, record
-from ...lab.report.results import _csv_cell
+from ...lab.report.results import csv_cell
 from ..shared import common, link
 from ..shared.common import counted
 
@@ -69,7 +69,7 @@ def finish(
 
 def _write_csv(records: Sequence[Mapping[str, Any]], path: str) -> None:
     text = io.StringIO()
-    csv.writer(text).writerows([records[0], *(map(_csv_cell, row.values()) for row in records)])
+    csv.writer(text).writerows([records[0], *(map(csv_cell, row.values()) for row in records)])
     with AtomicFile(path) as file:
         file.write(text.getvalue().encode())
 

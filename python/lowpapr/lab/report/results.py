@@ -53,6 +53,3 @@ def csv_cell(value: object) -> object:
     if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")):
         return f"'{value}"
     return value
-
-
-_csv_cell = csv_cell
