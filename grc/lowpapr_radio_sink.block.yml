@@ -118,6 +118,8 @@ templates:
   callbacks:
   - set_frequency(${frequency_hz})
   - set_gain(${gain_db})
+  - set_antenna(${antenna})
+  - set_bandwidth(${bandwidth_hz})
 
 documentation: |-
   Transmits through SoapySDR or a USRP, or writes a recording. The flowgraph ends when the last sample has left the device, or with an error if the device fails. Transmit only where you are licensed to, and put an attenuator in a cable between two radios.

@@ -99,6 +99,8 @@ templates:
   callbacks:
   - set_frequency(${frequency_hz})
   - set_gain(${gain_db})
+  - set_antenna(${antenna})
+  - set_bandwidth(${bandwidth_hz})
 
 documentation: |-
   Receives through SoapySDR or a USRP, or reads a recording. A device runs until the flowgraph is stopped, and ends it with an error if it fails.

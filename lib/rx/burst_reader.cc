@@ -68,8 +68,8 @@ BurstModel::BurstModel(int fft_len, int cp_len, const std::vector<int>& band,
 
 BurstReader::BurstReader(std::shared_ptr<const BurstModel> model, double offset, bool keep)
     : model_(std::move(model)), radians_(2 * M_PI * offset / model_->fft_len), keep_(keep),
-      demodulator_(model_->fft_len, first_position(*model_), 0,
-                   static_cast<double>(model_->symbol_len) / model_->layout.size),
+      demodulator_(model_->fft_len, model_->symbol_len, model_->layout.size,
+                   first_position(*model_)),
       channel_(model_->channel), smoother_(model_->symbol_len), gains_(model_->layout.size),
       weights_(model_->layout.size), variances_(model_->layout.size) {}
 

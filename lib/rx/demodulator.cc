@@ -3,12 +3,13 @@
 
 #include <algorithm>
 #include <stdexcept>
+#include <utility>
 
 namespace gr::lowpapr {
 
-Demodulator::Demodulator(int fft_len, long first, long dc_start, double samples_per_chip)
-    : fft_(fft_len, Fft::forward), ramp_(fft_len, 1), first_(first), dc_start_(dc_start),
-      dc_end_(dc_start), samples_per_chip_(samples_per_chip) {}
+Demodulator::Demodulator(int fft_len, int symbol_len, int chips, long first)
+    : fft_(fft_len, Fft::forward), ramp_(fft_len, 1), symbol_len_(symbol_len), chips_(chips),
+      first_(first) {}
 
 void Demodulator::feed(const Sample* samples, std::size_t count, long keep_from) {
     const long spent = std::min({keep_from, dc_end_, end()}) - first_;
@@ -22,23 +23,32 @@ void Demodulator::feed(const Sample* samples, std::size_t count, long keep_from)
 LOWPAPR_DISPATCH void Demodulator::average_dc(long end) {
     if (end <= dc_end_)
         return;
-    const float* parts = reinterpret_cast<const float*>(at(dc_end_));
-    const long more = end - dc_end_;
-    float re = 0, im = 0, squares = 0;
+    while (dc_end_ < end) {
+        const float* parts = reinterpret_cast<const float*>(at(dc_end_));
+        const long more = std::min(end - dc_end_, symbol_len_ - dc_end_ % symbol_len_);
+        float re = 0, im = 0, squares = 0;
 #pragma omp simd reduction(+ : re, im, squares)
-    for (long i = 0; i < more; ++i) {
-        re += parts[2 * i];
-        im += parts[2 * i + 1];
-        squares += parts[2 * i] * parts[2 * i] + parts[2 * i + 1] * parts[2 * i + 1];
+        for (long i = 0; i < more; ++i) {
+            re += parts[2 * i];
+            im += parts[2 * i + 1];
+            squares += parts[2 * i] * parts[2 * i] + parts[2 * i + 1] * parts[2 * i + 1];
+        }
+        sum_ += std::complex<double>(re, im);
+        symbol_sum_ += std::complex<double>(re, im);
+        energy_ += squares;
+        if ((dc_end_ += more) % symbol_len_ == 0)
+            symbol_energy_ += std::norm(std::exchange(symbol_sum_, 0)) / symbol_len_;
     }
-    dc_end_ = end;
-    sum_ += std::complex<double>(re, im);
-    energy_ += squares;
-    const double count = end - dc_start_;
+    // The data's density at DC is that of a mean subcarrier or, where the channel has a peak there,
+    // what the scatter of the symbols' own means shows.
+    const double count = end, symbols = (end + symbol_len_ - 1) / symbol_len_;
     const std::complex<double> mean = sum_ / count;
-    const double by_chance = (energy_ / count - std::norm(mean)) * samples_per_chip_ / count;
-    // Data alone pass this with a probability of exp(-12).
-    dc_ = std::norm(mean) > 12 * by_chance ? Sample(mean) : Sample();
+    const double usual = (energy_ / count - std::norm(mean)) * symbol_len_ / chips_;
+    const double begun = std::norm(symbol_sum_) / std::max(end % symbol_len_, 1L);
+    const double seen =
+        (symbol_energy_ + begun - count * std::norm(mean)) / std::max(symbols - 1, 1.0);
+    // Data of that density pass this with a probability of exp(-12).
+    dc_ = std::norm(mean) > 12 * std::max(usual, seen) / count ? Sample(mean) : Sample();
 }
 
 void Demodulator::cancel(std::vector<int> bins, std::vector<int> references,

@@ -28,10 +28,13 @@ def test_the_winners_are_those_that_the_manual_names():
         rows = [row for row in ROWS if row["sync"] == sync]
         return sorted((float(row["peak_ebn0_db"]), row["link"]) for row in rows)
 
-    assert ranking("whole")[0][1] == "default"
-    (_, first), (_, second), *_ = ranking("ideal")
-    assert first == "dft-spread-bpsk"
-    assert second not in BASELINES
+    assert ranking("whole")[0][1] == "long-range"
+    ideal = {name: peak for peak, name in ranking("ideal")}
+    for ours, rate in [("balanced", "qpsk-1/2"), ("fast", "16qam-1/2"), ("fastest", "64qam-2/3")]:
+        rivals = [ideal[f"{waveform}-{rate}"] for waveform in ("plain", "clipped", "dft-spread")]
+        assert 0 < ideal[ours] - ideal[f"clipped-dft-spread-{rate}"] < 0.35
+        assert ideal[ours] < min(rivals) - 1.2
+    assert 0.8 < ideal["long-range"] - ideal["clipped-dft-spread-bpsk-1/2"] < 1.1
 
 
 def test_labels_cover_neither_each_other_nor_a_point():

@@ -86,6 +86,17 @@ def test_a_radio_that_is_too_slow_is_refused(options, air):
         make_sink(air, options=options)
 
 
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_antenna_and_bandwidth_can_be_changed(backend, air):
+    air.touch()
+    source = make_source(air, backend)
+    source.set_antenna("RX2")
+    source.set_bandwidth(3e6)
+    with pytest.raises(lowpapr.InputError, match="no antenna 'LNAW'"):
+        source.set_antenna("LNAW")
+    assert (source.status()["antenna"], source.status()["bandwidth_hz"]) == ("RX2", 3e6)
+
+
 def test_a_shift_tunes_the_device_aside(air):
     sink = make_sink(air, shift_hz=250e3)
     assert (sink.status()["frequency_hz"], sink.status()["tuned_hz"]) == (433e6, 432.75e6)

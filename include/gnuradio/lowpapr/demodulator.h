@@ -16,9 +16,9 @@ public:
         float factor;
     };
 
-    /// The first sample fed is at `first`. DC is averaged from `dc_start` on, where
-    /// `samples_per_chip` samples of the signal amount to one independent value.
-    Demodulator(int fft_len, long first, long dc_start, double samples_per_chip);
+    /// A symbol has `chips` chips. The first sample fed is at `first`, and DC is averaged from 0
+    /// on.
+    Demodulator(int fft_len, int symbol_len, int chips, long first);
 
     /// Appends samples, and lets those before `keep_from` go.
     void feed(const Sample* samples, std::size_t count, long keep_from);
@@ -45,9 +45,12 @@ private:
 
     Fft fft_;
     std::vector<Sample> samples_, ramp_;
-    long first_, dc_start_, dc_end_;
-    double samples_per_chip_, ramp_radians_ = 0, energy_ = 0;
-    std::complex<double> sum_;
+    long symbol_len_, chips_, first_, dc_end_ = 0;
+    double ramp_radians_ = 0;
+    /// The samples' energy, and the part of it that lies in the means of whole symbols.
+    double energy_ = 0, symbol_energy_ = 0;
+    /// The sums of all samples, and of those of the symbol that has begun.
+    std::complex<double> sum_, symbol_sum_;
     Sample dc_;
     std::vector<int> bins_, references_;
     std::vector<Sample> weights_, leakage_;

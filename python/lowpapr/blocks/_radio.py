@@ -67,6 +67,18 @@ class RadioBlock(gr.hier_block2):
             with self._radio.failures():
                 self._radio.set_gain(gain_db)
 
+    def set_antenna(self, antenna: str) -> None:
+        """Switch the antenna, also while the flowgraph runs."""
+        if self._radio:
+            with self._radio.failures():
+                self._radio.set_antenna(antenna)
+
+    def set_bandwidth(self, bandwidth_hz: float) -> None:
+        """Set the analogue filter, also while the flowgraph runs."""
+        if self._radio:
+            with self._radio.failures():
+                self._radio.set_bandwidth(bandwidth_hz)
+
     def status(self) -> dict[str, Any]:
         """The settings as the device gave them back, and the counts of samples and faults."""
         status: dict[str, Any] = {"backend": self._backend, "device": self._device}

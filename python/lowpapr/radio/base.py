@@ -80,20 +80,10 @@ class Radio(ABC):
     def _configure(self) -> None:
         settings = self.settings
         self._choose_rate(settings.sample_rate_hz)
-        if settings.antenna:
-            if settings.antenna not in self._antennas():
-                known = ", ".join(self._antennas()) or "none"
-                raise InputError(f"{self.name} has no antenna {settings.antenna!r}: it has {known}")
-            self._set_antenna(settings.antenna)
+        self.set_antenna(settings.antenna)
         if settings.frequency_hz:
             self.set_frequency(settings.frequency_hz)
-        if settings.bandwidth_hz:
-            # Drivers round to their nearest filter, so only the ends of the range are firm.
-            ends = [end for span in self._bandwidth_ranges() for end in span]
-            self._check(
-                "a bandwidth", settings.bandwidth_hz, [(min(ends), max(ends))] if ends else []
-            )
-            self._set_bandwidth(settings.bandwidth_hz)
+        self.set_bandwidth(settings.bandwidth_hz)
         self.set_gain(settings.gain_db)
 
     def _choose_rate(self, wanted_hz: float) -> None:
@@ -116,6 +106,27 @@ class Radio(ABC):
             f"{self.name} was asked for a sample rate of {format_hz(wanted_hz)} "
             f"but runs at {format_hz(rate_hz)}: choose a rate that it has"
         )
+
+    def set_antenna(self, antenna: str) -> None:
+        """An empty name leaves the antenna as it is."""
+        if not antenna:
+            return
+        if antenna not in self._antennas():
+            known = ", ".join(self._antennas()) or "none"
+            raise InputError(f"{self.name} has no antenna {antenna!r}: it has {known}")
+        self._set_antenna(antenna)
+        self.actual = self._read_back()
+
+    def set_bandwidth(self, bandwidth_hz: float) -> None:
+        """0 leaves the analogue filter as it is."""
+        if not bandwidth_hz:
+            return
+        bandwidth_hz = check_number("the bandwidth", bandwidth_hz, low=0)
+        # Drivers round to their nearest filter, so only the ends of the range are firm.
+        ends = [end for span in self._bandwidth_ranges() for end in span]
+        self._check("a bandwidth", bandwidth_hz, [(min(ends), max(ends))] if ends else [])
+        self._set_bandwidth(bandwidth_hz)
+        self.actual = self._read_back()
 
     def set_gain(self, gain_db: float | None) -> None:
         """Set the overall gain; None is the lowest that the device has."""
