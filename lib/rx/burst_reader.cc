@@ -403,7 +403,7 @@ void BurstReader::follow(int row, const SymbolFit& fit, float variance) {
     float ratio = 1;
     if (fit.usable) {
         const double efficiency =
-            share_variance(variance, weights_.data(), size, variances_.data());
+            part.decider->share_variance(variance, weights_.data(), variances_.data());
         now_.efficiency += (efficiency - now_.efficiency) / std::min(now_.done + 1, 16);
         const double unknown =
             variance > 0 ? noise_ * std::inner_product(weights_.begin(), weights_.begin() + size,

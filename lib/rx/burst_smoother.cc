@@ -10,9 +10,6 @@ namespace gr::lowpapr {
 
 namespace {
 
-// Below this the share is hard to tell, and decisions hardly count.
-constexpr float least_efficiency = 0.03f;
-
 /// A value and its rate, with their covariance.
 struct State {
     double value, rate, vv, vr, rr;
@@ -82,27 +79,9 @@ std::vector<double> smooth(const Series& series, const std::vector<double>& walk
     return smoothed;
 }
 
-LOWPAPR_DISPATCH float share_variance(float variance, const float* weights, int count,
-                                      float* variances) {
-    if (!(variance > 0)) {
-        std::fill_n(variances, count, 0.0f);
-        return 1;
-    }
-    float gaussian = 0;
-#pragma omp simd reduction(+ : gaussian)
-    for (int k = 0; k < count; ++k) {
-        variances[k] = 1 / (1 + weights[k]);
-        gaussian += variances[k];
-    }
-    const float ratio = variance * count / gaussian;
-    for (int k = 0; k < count; ++k)
-        variances[k] *= ratio;
-    return 1 - ratio;
-}
-
 DriftMeasurement measure_drift(const SymbolFit& fit, double time, double phase, double delay,
                                double noise, double efficiency) {
-    efficiency = efficiency > least_efficiency ? efficiency : least_efficiency;
+    efficiency = efficiency > 1e-9 ? efficiency : 1e-9;
     // The correlation with posterior means estimates the energy of the true chips.
     const double energy = efficiency < 1 ? std::max(fit.correlation, fit.energy) : fit.energy;
     const double information = 2 * efficiency * energy / noise;
@@ -155,9 +134,11 @@ void BurstSmoother::end_part(const ChipLayout& layout) {
 
 /// The steps of one refinement.
 struct BurstSmoother::Pass {
-    Pass(BurstSmoother& burst, const ChipLayout& layout, ChannelEstimator& channel, double noise)
-        : burst(burst), layout(layout), size(layout.size), channel(channel), noise(noise),
-          gains(size), weights(size), variances(channel.gains().size()), scratch(size) {
+    Pass(BurstSmoother& burst, const ChipLayout& layout, const Decider& decider,
+         ChannelEstimator& channel, double noise)
+        : burst(burst), layout(layout), size(layout.size), decider(decider), channel(channel),
+          noise(noise), gains(size), weights(size), variances(channel.gains().size()),
+          scratch(size) {
         for (std::size_t i = 0; i < burst.symbols_.size(); ++i)
             if (!burst.symbols_[i].known)
                 payload.push_back(i);
@@ -167,7 +148,7 @@ struct BurstSmoother::Pass {
     Sample* sent(std::size_t i) { return &burst.sent_[burst.starts_[i]]; }
 
     /// Sets `gains`, `weights` and `variances` for a payload symbol, and returns its efficiency.
-    LOWPAPR_DISPATCH float weigh(const Symbol& symbol) {
+    float weigh(const Symbol& symbol) {
         if (symbol.segment != segment) {
             segment = symbol.segment;
             for (int k = 0; k < size; ++k)
@@ -176,7 +157,7 @@ struct BurstSmoother::Pass {
         const float scale = symbol.gain * symbol.gain / noise;
         for (int k = 0; k < size; ++k)
             weights[k] = scale * std::norm(gains[k]);
-        return share_variance(symbol.variance, weights.data(), size, variances.data());
+        return decider.share_variance(symbol.variance, weights.data(), variances.data());
     }
 
     /// Takes the outer decoder's posterior means.
@@ -239,7 +220,7 @@ struct BurstSmoother::Pass {
 
     /// Soft decisions that were made at the predicted phase would pull the estimates back to it.
     /// Returns whether any were in doubt.
-    bool decide_again(const Decider& decider) {
+    bool decide_again() {
         bool any = false;
         for (std::size_t i : payload) {
             Symbol& symbol = burst.symbols_[i];
@@ -260,7 +241,7 @@ struct BurstSmoother::Pass {
         Series levels;
         for (std::size_t i : payload) {
             const Symbol& symbol = burst.symbols_[i];
-            const double efficiency = std::max(weigh(symbol), least_efficiency);
+            const double efficiency = weigh(symbol);
             const SymbolFit fit = layout.fit(chips(i), sent(i), gains.data());
             const double unknown =
                 std::inner_product(weights.begin(), weights.end(), variances.begin(), 0.0) * noise;
@@ -376,6 +357,7 @@ struct BurstSmoother::Pass {
     BurstSmoother& burst;
     const ChipLayout& layout;
     const int size;
+    const Decider& decider;
     ChannelEstimator& channel;
     double noise;
     std::vector<std::size_t> payload;
@@ -389,7 +371,7 @@ struct BurstSmoother::Pass {
 
 float BurstSmoother::refine(const ChipLayout& layout, const Decider& decider, const Sample* sent,
                             ChannelEstimator& channel, double& noise) {
-    Pass pass(*this, layout, channel, noise);
+    Pass pass(*this, layout, decider, channel, noise);
     // The outer decoder's means lean on the phase less than the decider's do.
     const double efficiency = sent ? 0.5 : 0;
     bool undecided = false;
@@ -397,7 +379,7 @@ float BurstSmoother::refine(const ChipLayout& layout, const Decider& decider, co
         pass.adopt(sent);
     } else {
         pass.smooth_drift();
-        undecided = decider.soft() && pass.decide_again(decider);
+        undecided = decider.soft() && pass.decide_again();
     }
     if (sent || undecided)
         pass.measure_again(efficiency);

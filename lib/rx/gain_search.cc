@@ -79,14 +79,25 @@ bool BurstReader::find_first_gain() {
     double factor;
     if (now_.part->steady_energy) {
         const ChipLayout& layout = now_.part->layout;
-        double signal = 0;
-        for (int place : layout.places)
-            signal += std::norm(now_.gain * channel_.gains()[place]);
-        const double noise = layout.size * noise_, ratio = noise / signal;
-        const double variance = (1 + ratio) * (1 + ratio) / (count * layout.size) +
-                                ratio * ratio / (model_->periods * model_->layout.size);
+        // Near maximum likelihood for Gaussian chips, so that a few strong subcarriers do not
+        // decide. Those in a deep fade count for little too, since their gains are the least
+        // certain.
+        const double floor = noise_ + 0.1 * channel_.power() * now_.gain * now_.gain;
+        double excess = 0, information = 1e-30, leverage = 0;
+        for (int k = 0; k < layout.size; ++k) {
+            const double signal = std::norm(now_.gain * channel_.gains()[layout.places[k]]);
+            const double weight = signal / ((signal + floor) * (signal + floor));
+            for (int row = 0; row < count; ++row)
+                excess += weight * (std::norm(chips_[row * layout.size + k]) - noise_) / count;
+            information += weight * signal;
+            leverage += weight * noise_;
+        }
+        // The noise was itself measured on the preamble only.
+        const double variance =
+            1 / (count * information) +
+            std::pow(leverage / information, 2) / (model_->periods * model_->layout.size);
         const double share = 1 / (1 + variance / (power_deviation * power_deviation));
-        const double measured = (received_energy(count) - noise) / signal;
+        const double measured = excess / information;
         factor = std::sqrt(std::max(1 + share * (measured - 1), 0.01));
     } else {
         factor = search_gain(count, first_guesses);

@@ -17,10 +17,6 @@ struct Series {
 std::vector<double> smooth(const Series& series, const std::vector<double>& walks,
                            double rate_variance);
 
-/// The variance of each chip that goes with a soft decider's mean `variance`, as it would be shared
-/// out for Gaussian chips. Returns the share of the information on the phase that is left.
-float share_variance(float variance, const float* weights, int count, float* variances);
-
 /// Turns a symbol's fit into a measurement. The symbol was corrected by `phase` and `delay`.
 ///
 /// Soft decisions lean towards whatever was assumed, so they show only the share `efficiency` of an

@@ -14,9 +14,13 @@ public:
     virtual ~Decider() = default;
 
     /// Takes `count` symbols of conj(h) y / N0, which share the `weights` |h|^2 / N0. Writes the
-    /// chips that were probably sent and their bits, and returns a chip's posterior variance.
+    /// chips that were probably sent and their bits, and returns how unsure it is, as a variance.
     virtual float decide(const Sample* matched, const float* weights, int count, Sample* sent,
                          std::uint8_t* bits) const = 0;
+
+    /// Writes each chip's posterior variance, given the value that `decide` returned. Returns the
+    /// efficiency: the share of a pilot's information on the phase that such decisions have.
+    virtual float share_variance(float variance, const float* weights, float* variances) const;
 
     /// Chips and bits in a symbol. A soft decider gives posterior means, and no bits.
     int chips = 0, bits = 0;

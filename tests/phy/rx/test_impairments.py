@@ -131,6 +131,20 @@ def test_an_echo_that_turns_during_a_long_burst_is_followed(name, snr_db, rng):
     assert receive(plan, add_noise(samples, power, rng)) == packets
 
 
+@pytest.mark.parametrize(
+    ("family", "order", "snr_db"), [("dft-spread", 64, 40), ("uncoded", 4, 25)]
+)
+def test_deep_fades_leave_no_error_floor(family, order, snr_db, rng):
+    code = {"family": family, "order": order}
+    plan = lowpapr.load_plan({"version": 2, "code": code, "fec": "2/3", "peak": "6 dB"})
+    packets = random_packets(500, 100, rng)
+    bursts = transmit(plan, packets)
+    paths = noise(8 * len(bursts), rng).reshape(-1, 8) * np.exp(-np.arange(8) / 4)
+    samples = channel.join(list(map(np.convolve, bursts, paths / 1.6)), rng).astype(np.complex64)
+    power = channel.noise_power(plan, mean_power(bursts[0]), snr_db)
+    assert len(receive(plan, add_noise(samples, power, rng))) >= 499
+
+
 def test_a_faint_burst_right_after_a_strong_one(rng):
     packets = random_packets(40, 20, rng)
     bursts = [burst * (1, 0.01)[i % 2] for i, burst in enumerate(transmit(DEFAULT, packets))]
