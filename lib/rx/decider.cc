@@ -13,6 +13,14 @@ namespace {
 // Below this, soft decisions hardly count, and their efficiency is hard to tell.
 constexpr float least_efficiency = 0.03f;
 
+/// The posterior variance of points whose squared distance is `distance`, over that of Gaussian
+/// ones: a fit to QPSK, 16-QAM and 64-QAM. It also caps the variance of a single symbol, where at a
+/// high SNR one point on a boundary would make all decisions seem unsure.
+inline float variance_ratio(float snr, float distance) {
+    const float x = std::min(snr * distance / 14, 1e4f), root = 1 / (1 + x * x);
+    return root * root * root;
+}
+
 /// The mean variance that Gaussian chips would keep, which is the MMSE equaliser's error.
 inline float gaussian_variance(const float* weights, int count) {
     float sum = 0;
@@ -38,9 +46,10 @@ inline float efficiency_of(const float* weights, const float* variances, int cou
 ///
 /// Without this, the errors that a faded subcarrier causes would count as noise on the strong ones.
 LOWPAPR_DISPATCH float join(const Sample* matched, const float* weights, int count, float variance,
-                            Sample* sent) {
+                            float distance, Sample* sent) {
     const float error = gaussian_variance(weights, count), precision = (1 - error) / error;
-    variance = std::clamp(variance, 1e-9f * error, error);
+    const float most = std::clamp(1.1f * variance_ratio(precision, distance), 1e-6f, 1.0f);
+    variance = std::clamp(variance, 1e-6f * error, most * error);
     const float extrinsic = std::max(1 / variance - precision, 1.0f);
     for (int k = 0; k < count; ++k) {
         const float own = 1 - 1 / (error * (1 + weights[k]));
@@ -64,11 +73,9 @@ LOWPAPR_DISPATCH float share_plain(float variance, float distance, const float* 
     float sum = 1e-30f;
 #pragma omp simd reduction(+ : sum)
     for (int k = 0; k < count; ++k) {
-        // A fit to the variance of QPSK, 16-QAM and 64-QAM points over that of Gaussian ones.
-        const float x = std::min(weights[k] * distance / 14, 1e4f), root = 1 / (1 + x * x);
-        sum += variances[k] = root * root * root / (1 + weights[k]);
+        sum += variances[k] = variance_ratio(weights[k], distance) / (1 + weights[k]);
     }
-    const float scale = variance * count / sum;
+    const float scale = std::min(variance * count / sum, 1.1f);
     for (int k = 0; k < count; ++k)
         variances[k] = std::min(variances[k] * scale, 1 / (1 + weights[k]));
     return std::max(efficiency_of(weights, variances, count), least_efficiency);
@@ -126,7 +133,7 @@ public:
             const float* own = weights + word % words_ * length;
             if (soft()) {
                 const float left = codec_.expect(matched, own, sent);
-                variance += spread_ ? join(matched, own, length, left, sent) : left;
+                variance += spread_ ? join(matched, own, length, left, distance_, sent) : left;
             } else {
                 codec_.decode(matched, own, 1, found);
                 codec_.encode(found, 1, sent);

@@ -13,6 +13,11 @@ namespace {
 constexpr int first_symbols = 8, step_symbols = 4;
 // Guesses at a level lie 1.5 dB apart: within 4.5 dB of the expected one, or 12 dB after a step.
 constexpr int first_guesses = 3, step_guesses = 8;
+constexpr double guess_spacing = 0.173;
+// Above 18 dB, where dense QAM works, a level from a short payload's energy is checked by decisions
+// at up to so many of its standard deviations.
+constexpr double dense_snr = 63;
+constexpr int polish_guesses = 4;
 // The standard deviation of the payload's power about the preamble's, as a share: 2 dB.
 constexpr double power_deviation = 0.5;
 // A step must pass so many standard deviations, and 0.5 dB.
@@ -55,11 +60,11 @@ double BurstReader::unexplained(int count, float gain, double& fitted) {
 }
 
 /// The factor on the part's gain at which the run's codewords fit best.
-double BurstReader::search_gain(int count, int steps) {
+double BurstReader::search_gain(int count, int steps, double spacing) {
     double best = now_.gain, least = INFINITY;
     for (int step = -steps; step <= steps; ++step) {
         double guess, fitted;
-        unexplained(count, now_.gain * std::exp2(step / 4.0), guess);
+        unexplained(count, now_.gain * std::exp(step * spacing), guess);
         // Of two levels that fit alike, the nearer is likelier.
         const double misfit = unexplained(count, guess, fitted) * (1 + 0.01 * std::abs(step));
         if (misfit < least) {
@@ -68,6 +73,16 @@ double BurstReader::search_gain(int count, int steps) {
         }
     }
     return best / now_.gain;
+}
+
+/// The energy of a few symbols of dense QAM strays too far for their points to be decided.
+void BurstReader::polish_gain(int count) {
+    const double deviation = 0.3 / std::sqrt(count * now_.part->layout.size);
+    const double factor = search_gain(count, polish_guesses, deviation);
+    double fitted;
+    const double before = unexplained(count, now_.gain, fitted);
+    if (unexplained(count, now_.gain * factor, fitted) < 0.8 * before)
+        now_.gain *= factor;
 }
 
 bool BurstReader::find_first_gain() {
@@ -100,9 +115,11 @@ bool BurstReader::find_first_gain() {
         const double measured = excess / information;
         factor = std::sqrt(std::max(1 + share * (measured - 1), 0.01));
     } else {
-        factor = search_gain(count, first_guesses);
+        factor = search_gain(count, first_guesses, guess_spacing);
     }
     now_.gain *= factor < 1e3 ? factor : 1;
+    if (now_.part->decider->soft() && count < first_symbols && snr() > dense_snr)
+        polish_gain(count);
     return now_.gain_found = true;
 }
 
@@ -144,7 +161,7 @@ bool BurstReader::follow_gain_step(float& variance) {
             stepped = stepped && std::abs(std::log(ratio)) < suspicion * deviation;
         }
     } else {
-        factor = search_gain(count, step_guesses);
+        factor = search_gain(count, step_guesses, guess_spacing);
         const double before = unexplained(count, now_.gain, fitted);
         stepped = std::abs(fitted / now_.gain / factor - 1) < least_step ||
                   unexplained(count, now_.gain * factor, fitted) < before / 2;

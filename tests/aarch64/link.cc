@@ -169,8 +169,8 @@ void link(const Codec& codec, std::shared_ptr<Decider> decider, float tone) {
 void drive_link() {
     for (const float tone : {0.0f, 1.8f}) {
         link(GolayCodec(6, 4), golay_decider(6, 4, 192, 1), tone);
-        link(QamCodec(4, chips, true), qam_decider(4, chips, true, 1), tone);
-        link(QamCodec(16, chips, false), qam_decider(16, chips, false, 1), tone);
+        link(QamCodec(4, chips, true), qam_decider(4, chips, true, 1, true), tone);
+        link(QamCodec(16, chips, false), qam_decider(16, chips, false, 1, true), tone);
     }
 }
 

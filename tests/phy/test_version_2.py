@@ -56,6 +56,15 @@ def test_the_largest_packet_is_received(name, rng):
     assert receive(plan, transmit(plan, [packet])[0]) == [packet]
 
 
+@pytest.mark.parametrize("snr_db", [33, 45, 100])
+def test_a_clean_channel_loses_nothing(snr_db, rng):
+    """The limiter's error is then far above the noise that the preamble shows."""
+    plan, packets = lowpapr.load_plan("fastest"), random_packets(1500, 100, rng)
+    bursts = transmit(plan, packets)
+    power = channel.noise_power(plan, mean_power(bursts[0]), snr_db)
+    assert len(receive(plan, add_noise(np.concatenate(bursts), power, rng))) == len(packets)
+
+
 def test_the_versions_ignore_each_other(rng):
     default, packets = lowpapr.load_plan("default"), random_packets(2, 50, rng)
     samples = channel.join(transmit(default, packets[:1]) + transmit(BALANCED, packets[1:]), rng)

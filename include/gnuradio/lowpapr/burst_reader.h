@@ -120,7 +120,8 @@ private:
     bool follow_gain_step(float& variance);
     std::pair<double, double> expected_energy() const;
     double received_energy(int count) const;
-    double search_gain(int count, int steps);
+    double search_gain(int count, int steps, double spacing);
+    void polish_gain(int count);
     double unexplained(int count, float gain, double& fitted);
 
     std::shared_ptr<const BurstModel> model_;

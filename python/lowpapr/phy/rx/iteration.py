@@ -18,6 +18,9 @@ _LEAST_PROGRESS = 0.02
 # A codeword's bits fail together, so the outer decoder is too sure of them. With Golay words at
 # -3.9 dB, halving its feedback loses 0.4% of short packets in place of 1.2%.
 _LIST_DAMPING = 0.5
+# Bits with less doubt than this fail only if they are too sure of themselves: the limiter's error
+# has heavier tails than noise. They are then tried as if the noise were 7 dB stronger.
+_TOO_SURE, _CAUTION = 0.05, 0.2
 
 
 def guesses(
@@ -29,6 +32,8 @@ def guesses(
         llrs = soft.llrs(priors)
         decoded = outer.decode(llrs.ravel(), soft=True)
         yield decoded.bits
+        if turn == 0 and _doubt(llrs) < _TOO_SURE:
+            yield outer.decode(llrs.ravel() * np.float32(_CAUTION)).bits
         before, doubt = doubt, _doubt(decoded.posteriors)
         if decoded.converged or (turn not in (1, 2) and doubt > before * (1 - _LEAST_PROGRESS)):
             return
