@@ -10,8 +10,8 @@ from .levels import levels_of
 # So far above the lowest peak, ordinary symbols no longer reach the ceiling.
 _USEFUL_RANGE_DB = 13
 # QAM-Golay codewords differ in power, and the limiter lowers the strong ones most. That looks like
-# another codeword, not like noise: 256-QAM works 1.4 dB under its bound, and fails 2 dB under it.
-_MOST_COMPRESSION_DB = 1.3
+# another codeword, not noise: 256-QAM loses no packet 0.9 dB under its bound, and 17% at 1.3 dB.
+_MOST_COMPRESSION_DB = {16: 1.3, 64: 1.3, 256: 0.9}
 
 
 class Budget(NamedTuple):
@@ -53,9 +53,8 @@ def best_peak_db(plan: Plan, needed_snr_db: float) -> float:
     levels = levels_of(plan)
     lowest = round(10 * levels.lowest_peak_db)
     if isinstance(plan.code, OffsetGolay):
-        lowest = max(
-            lowest, round(100 * math.log10(plan.code.pmepr_bound) - 10 * _MOST_COMPRESSION_DB)
-        )
+        most_db = _MOST_COMPRESSION_DB[plan.code.parameters["order"]]
+        lowest = max(lowest, round(100 * math.log10(plan.code.pmepr_bound) - 10 * most_db))
     highest = min(math.ceil(10 * levels.bound_db), lowest + 10 * _USEFUL_RANGE_DB)
     return max(
         (tenths / 10 for tenths in range(lowest, highest + 1)),
