@@ -177,6 +177,7 @@ def receive_paths(scale: int) -> list[Path]:
         ),
         receiving("1,000 bytes, 20 dB", "fast", noisy("fast", 20, 1000), scale, **fast),
         receiving("15 dB", "wifi", noisy("wifi", 15), scale, targets=[(rx, 0)]),
+        receiving("1,000 bytes, 15 dB", "wifi", noisy("wifi", 15, 1000), scale, size=1000),
         receiving("noise alone", "default", noise(RECORDED_SAMPLES), scale, targets=[(rx, 1)]),
     ]
 

@@ -32,7 +32,7 @@ def guesses(
         llrs = soft.llrs(priors)
         decoded = outer.decode(llrs.ravel(), soft=True)
         yield decoded.bits
-        if turn == 0 and _doubt(llrs) < _TOO_SURE:
+        if turn == 0 and not decoded.converged and _doubt(llrs) < _TOO_SURE:
             yield outer.decode(llrs.ravel() * np.float32(_CAUTION)).bits
         before, doubt = doubt, _doubt(decoded.posteriors)
         if decoded.converged or (turn not in (1, 2) and doubt > before * (1 - _LEAST_PROGRESS)):
