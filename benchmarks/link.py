@@ -17,6 +17,7 @@ from typing import Any
 
 import numpy as np
 from gnuradio import blocks, digital, gr, lowpapr
+from gnuradio.lowpapr.channel.fading import gaussian
 from gnuradio.lowpapr.cli.shared.common import print_table
 from liquid import Liquid
 
@@ -105,8 +106,7 @@ def noisy(profile: str, snr_db: float, size: int = 100) -> np.ndarray:
 
 
 def noise(count: int) -> np.ndarray:
-    parts = np.random.default_rng(2).standard_normal(2 * count, np.float32)
-    return parts.view(np.complex64) * np.float32(0.5**0.5)
+    return gaussian(np.random.default_rng(2), (count,))
 
 
 def play(samples: np.ndarray, times: int) -> list[Any]:

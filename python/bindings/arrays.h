@@ -7,6 +7,7 @@
 
 #include <stdexcept>
 #include <string>
+#include <vector>
 
 namespace py = pybind11;
 
@@ -14,6 +15,12 @@ namespace py = pybind11;
 template <typename T>
 using Array = py::array_t<T, py::array::c_style | py::array::forcecast |
                                  py::detail::npy_api::NPY_ARRAY_ALIGNED_>;
+
+/// A copy of an array's items.
+template <typename T>
+std::vector<T> items(const Array<T>& array) {
+    return {array.data(), array.data() + array.size()};
+}
 
 /// The number of rows of an array that must have the shape (rows, width).
 inline py::ssize_t rows_of(const py::array& array, py::ssize_t width, const char* name) {

@@ -15,11 +15,6 @@ using Samples = Array<Sample>;
 namespace {
 
 template <typename T>
-std::vector<T> items(const Array<T>& array) {
-    return {array.data(), array.data() + array.size()};
-}
-
-template <typename T>
 Array<T> copy_of(const std::vector<T>& values) {
     return Array<T>(values.size(), values.data());
 }

@@ -10,11 +10,6 @@ using gr::lowpapr::Sample;
 
 namespace {
 
-template <typename T>
-std::vector<T> items(const Array<T>& array) {
-    return {array.data(), array.data() + array.size()};
-}
-
 Limiter make_limiter(const Array<int>& carriers, const Array<float>& ceiling) {
     return {items(carriers), items(ceiling)};
 }

@@ -8,8 +8,9 @@ import pmt
 
 from ..codes.base import Words
 from ..phy.burst import burst_format
+from ..phy.frame.modes import mode_of
 from ..phy.receiver import Receiver
-from ..phy.reports import BurstReport, Counts, mode_of
+from ..phy.reports import BurstReport, Counts
 from ..profile.loader import load_plan
 from ..runtime.block import Buffers
 from ..runtime.code_check import code_name

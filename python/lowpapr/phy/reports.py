@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..codes.base import Words
-from ..spectrum.plan import Plan
 from .decoders.base import Announcement, SoftChips
-from .frame.modes import Mode
+from .frame.modes import Mode, mode_of
 from .frame.packet import Packet
 
 
@@ -85,7 +84,3 @@ class BurstReport:
         error = np.mean(np.abs(self.constellation() - ideal) ** 2) / np.mean(np.abs(ideal) ** 2)
         corrected = np.count_nonzero(decided != sent) if self.header.format.plan.fec else 0
         return 10 * math.log10(max(error, 1e-14)), int(corrected)
-
-
-def mode_of(plan: Plan) -> Mode:
-    return Mode(plan.code, plan.words_per_symbol, plan.fec)

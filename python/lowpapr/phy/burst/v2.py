@@ -13,9 +13,9 @@ from ...fec.outer import outer_code
 from ...spectrum.band import band
 from ...spectrum.plan import Plan
 from ..frame import v2 as frame
-from ..frame.modes import Mode, name_mode
+from ..frame.modes import mode_of, name_mode
 from ..frame.packet import Label, Packet
-from ..frame.scrambler import scrambler
+from ..frame.scrambler import scrambler, scrambler_signs
 from ..preamble import Preamble
 from ..subcarriers import SubcarrierMap
 from ..symbol_code import SymbolCode
@@ -52,8 +52,7 @@ class BurstV2(BurstFormat):
         self.header = SymbolCode(make_code("dft-spread", order=4, length=size), 1)
         self.name_symbols = max(_HEADER_SYMBOLS, math.ceil(_HEADER_CHIPS / size))
         self.description_symbols = math.ceil(1.5 * self.name_symbols)
-        self.mode = Mode(plan.code, plan.words_per_symbol, plan.fec)
-        self._name, description = name_mode(self.mode, size)
+        self._name, description = name_mode(mode_of(plan), size)
         self._description = np.zeros((0, size), np.complex64)
         if description:
             self._description = self.encode_header(
@@ -104,7 +103,7 @@ class BurstV2(BurstFormat):
 def _pilots(payload_symbols: int) -> Pilots:
     count = -(-payload_symbols // _PILOT_SPACING)
     after = np.arange(1, count + 1) * payload_symbols // count
-    return Pilots(after.astype(np.int32), 1 - 2 * scrambler(0, count).astype(np.float32))
+    return Pilots(after.astype(np.int32), scrambler_signs(count))
 
 
 def _rudin_shapiro(count: int) -> Words:

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ...codes.base import Bits, Llrs, Words
+from ...codes.base import Bits, Words
 from ...fec import convolutional
 from ...fec.outer import outer_code
 from ...kernels.burst_reader import BurstPart
@@ -16,7 +16,7 @@ from ..burst.v2 import BurstV2
 from ..frame import v2 as frame
 from ..frame.modes import DESCRIBED, Description, ShortName, described_mode, named_mode
 from ..frame.packet import Packet
-from ..frame.scrambler import scrambler
+from ..frame.scrambler import scrambler_signs
 from ..rx.burst import Burst
 from ..rx.iteration import guesses
 from ..rx.model import ReaderModel
@@ -90,7 +90,7 @@ class DecoderV2(FrameDecoder):
         if not burst.reader.holds(symbols):
             return None
         llrs = self._format.header.demap(*burst.reader.peek(symbols)).llrs().ravel()
-        decoded = convolutional.decode(llrs * _scrambler_signs(len(llrs)), bits)
+        decoded = convolutional.decode(llrs * scrambler_signs(len(llrs)), bits)
         if not (field := self._field(decoded.tobytes(), symbols, parse)):
             return None
         burst.reader.learn(field[1])
@@ -104,11 +104,6 @@ def _checked_field(
     bits = np.frombuffer(data, np.uint8)
     fields = parse(bits)
     return None if fields is None else (fields, burst_format.encode_header(bits, symbols))
-
-
-@functools.lru_cache(maxsize=8)
-def _scrambler_signs(count: int) -> Llrs:
-    return 1 - 2 * scrambler(0, count).astype(np.float32)
 
 
 def _prepare_mode(

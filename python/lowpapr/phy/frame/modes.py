@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from ...codes.base import Code
 from ...codes.registry import make_code
 from ...errors import InputError
+from ...spectrum.plan import Plan
 
 DESCRIBED = 0
 
@@ -74,6 +75,10 @@ class Description(NamedTuple):
     denominator: int
     first: int
     second: int
+
+
+def mode_of(plan: Plan) -> Mode:
+    return Mode(plan.code, plan.words_per_symbol, plan.fec)
 
 
 def name_mode(mode: Mode, band_size: int) -> tuple[ShortName, Description | None]:

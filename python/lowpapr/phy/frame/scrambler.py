@@ -3,6 +3,7 @@
 import functools
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...codes.base import Bits
 
@@ -15,6 +16,12 @@ def scrambler(start: int, count: int) -> Bits:
     if start + count <= len(table):
         return table[start : start + count]
     return np.resize(table[start : start + PERIOD], count)
+
+
+@functools.lru_cache(maxsize=8)
+def scrambler_signs(count: int) -> NDArray[np.float32]:
+    """The sequence from its start, with 0 as +1 and 1 as −1. Callers share the array."""
+    return 1 - 2 * scrambler(0, count).astype(np.float32)
 
 
 def scramble(data: bytes, start: int, count: int) -> Bits:

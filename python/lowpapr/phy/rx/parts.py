@@ -82,8 +82,10 @@ def _some_words(code: Code) -> tuple[Bits, Words]:
 
 def _has_steady_energy(code: Code) -> bool:
     """Whether a word's energy varies no more than that of Gaussian chips would."""
+    if isinstance(code, QamCode):
+        return True
     energies = (np.abs(_some_words(code)[1]) ** 2).sum(axis=1)
-    return isinstance(code, QamCode) or energies.std() < 1e-3 * energies.mean()
+    return energies.std() < 1e-3 * energies.mean()
 
 
 @functools.lru_cache(maxsize=32)
