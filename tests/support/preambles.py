@@ -4,8 +4,8 @@ from types import SimpleNamespace
 
 import numpy as np
 import scipy.fft
+from gnuradio.lowpapr.dsp import phasor
 from gnuradio.lowpapr.phy.preamble import Preamble
-from gnuradio.lowpapr.phy.rx.dsp import phasor
 from gnuradio.lowpapr.phy.rx.front_end import FrontEnd
 from gnuradio.lowpapr.phy.subcarriers import SubcarrierMap
 

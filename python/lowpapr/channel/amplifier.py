@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..dsp import phasor
 from ..errors import InputError, check_choice
-from ..phy.rx.dsp import phasor
 
 MODELS = ("soft-limiter", "rapp", "saleh")
 

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
-from ..phy.rx.dsp import phasor
+from ..dsp import phasor
 
 Samples = NDArray[np.complex64]
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from ..channel.fading import Samples
 from ..codes.base import Bits, Weights, Words
+from ..dsp import power_of
 from ..fec.outer import outer_code
 from ..kernels.burst_reader import BurstReader
-from ..measure.pmepr import power_of
 from ..phy.rx.iteration import guesses
 from ..phy.symbol_code import SymbolCode
 from .links import IdealLink

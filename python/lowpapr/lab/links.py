@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..channel.fading import Channel, Samples
 from ..codes.base import Bits
-from ..measure.pmepr import power_of
+from ..dsp import power_of
 
 WHOLE, IDEAL = "whole", "ideal"
 SYNC_TITLES = {WHOLE: "Whole links", IDEAL: "Codes alone, with ideal synchronisation"}

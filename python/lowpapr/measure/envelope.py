@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..dsp import power_of
 from ..kernels.envelope import envelope
-from .pmepr import check_oversample, power_of
+from .pmepr import check_oversample
 
 Samples = NDArray[np.complex64]
 Powers = NDArray[np.float32]

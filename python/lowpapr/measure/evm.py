@@ -8,7 +8,7 @@ import scipy.fft
 from numpy.typing import NDArray
 
 from ..codes.base import Words
-from .pmepr import power_of
+from ..dsp import power_of
 
 LEAST_SYMBOLS = 2  # one symbol fits any channel exactly
 

@@ -1,12 +1,12 @@
 """Peak over mean power of codewords and of whole bursts."""
 
 import math
-from typing import Any
 
 import numpy as np
 import scipy.fft
 from numpy.typing import ArrayLike, NDArray
 
+from ..dsp import power_of
 from ..errors import InputError, check_integer
 
 MAX_OVERSAMPLE = 256
@@ -90,13 +90,6 @@ def peak_margin_db(oversample: int) -> float:
     if check_oversample(oversample) == 1:
         return math.inf
     return -20 * math.log10(math.cos(math.pi / (2 * oversample)))
-
-
-def power_of(values: NDArray[np.complexfloating]) -> NDArray[Any]:
-    """|values|², in their own precision."""
-    power = np.square(values.real)
-    power += np.square(values.imag)
-    return power
 
 
 def decibels(ratio: ArrayLike) -> NDArray[np.float64]:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ...channel.fading import Samples, rotation
 from ...codes.base import Bits
-from ...measure.pmepr import power_of
+from ...dsp import power_of
 from ..links import IdealLink
 from .flowgraph import run_blocks
 from .ldpc import CARRIERS, FFT_LEN

@@ -9,7 +9,7 @@ import scipy.fft
 from ...channel.fading import Channel, Samples, rotation
 from ...codes.base import Bits
 from ...codes.registry import make_code
-from ...measure.pmepr import power_of
+from ...dsp import power_of
 from ...phy.symbol_code import SymbolCode
 from ..coded_link import CodedLink
 

@@ -9,8 +9,9 @@ import scipy.fft
 from numpy.typing import NDArray
 
 from ...codes.base import Words
+from ...dsp import power_of
 from ...measure.evm import fit_known
-from ...measure.pmepr import papr_db, power_of
+from ...measure.pmepr import papr_db
 from ...measure.spectrum import Welch
 from ...phy.frame.packet import Packet
 from ...phy.transmitter import Transmitter

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...measure.pmepr import papr_db, power_of
+from ...dsp import power_of
+from ...measure.pmepr import papr_db
 from ...phy.transmitter import Transmitter
 from ...phy.tx.modulator import Samples
 from .schedule import COPIES, Schedule, Step, announcer_plan, gap_len

@@ -10,7 +10,8 @@ import scipy.fft
 from ...channel.amplifier import Amplifier, efficiency
 from ...channel.fading import Channel, Samples
 from ...codes.base import Bits
-from ...measure.pmepr import decibels, power_of
+from ...dsp import power_of
+from ...measure.pmepr import decibels
 from ...measure.spectrum import Spectrum
 from ..catalogue import Entry, build_link
 from ..links import Link, best_gain

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d
 
 from ...codes.base import Words
+from ...dsp import power_of
 from ..preamble import Preamble
 from ..tx.modulator import Samples
-from .dsp import TINY, power
 
 # An interferer is modelled as tones on a grid that is finer than the bins.
 _POINTS_PER_BIN = 4
@@ -47,10 +47,10 @@ class LeakagePredictor:
         window = np.blackman(len(samples) + 2)[1:-1]
         padded = np.zeros(-(-len(samples) // count) * count, complex)
         padded[time] = samples * window * np.exp(-2j * np.pi * offset / size * time)
-        density = power(scipy.fft.fft(padded.reshape(-1, count).sum(axis=0)))
+        density = power_of(scipy.fft.fft(padded.reshape(-1, count).sum(axis=0)))
         signal = float(np.mean(density[self._bins * _POINTS_PER_BIN]))
         quiet = np.sort(density[self._clear])
-        floor = max(3 * float(quiet[len(quiet) // 4]), 1e-4 * signal, TINY)
+        floor = max(3 * float(quiet[len(quiet) // 4]), 1e-4 * signal, 1e-30)
         points = np.flatnonzero(self._clear & (density > max(8 * floor, signal / 20)))
         if not len(points):
             return None

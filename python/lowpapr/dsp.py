@@ -1,15 +1,16 @@
-"""Small array functions that the receiver's stages share."""
+"""Small array functions that every layer shares."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-TINY = 1e-30
 
-
-def power(values: NDArray[Any]) -> NDArray[Any]:
-    return values.real**2 + values.imag**2
+def power_of(values: NDArray[np.complexfloating]) -> NDArray[Any]:
+    """|values|², in their own precision."""
+    power = np.square(values.real)
+    power += np.square(values.imag)
+    return power
 
 
 def phasor(radians: NDArray[Any]) -> NDArray[np.complex64]:
