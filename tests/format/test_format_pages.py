@@ -131,8 +131,12 @@ SHORT_NAMES = [
     f"{{code: golay, fec: 1/2, mask: {NOTCH}}}",
     f"{{code: dft-spread, fec: 1/2, mask: {LIMITS}, peak: none}}",
     "{code: dft-spread, fec: 1/4, mask: {carriers: [[3, 9]]}, peak: none}",
+    "{code: {family: dft-spread, order: 2}, fec: 1/2, pilots: 3}",
+    "mobile",
 ]
 DESCRIBED = [
+    "{code: golay, fec: 1/2, pilots: 4}",
+    "{code: uncoded, fec: 1/4, pilots: 2, peak: none}",
     "{code: {family: dft-spread, order: 2}, words_per_symbol: 3, fec: 0.55, peak: none}",
     "{code: {family: uncoded, order: 8}, peak: none}",
     "{code: {family: near-golay, m: 4, order: 64, kind: 2}}",

@@ -13,6 +13,7 @@ from format.families import DftSpread, make_code
 from format.outer import Ldpc, decode_header, encode_header
 
 RATES = "1 1/4 1/3 2/5 1/2 3/5 2/3 7/10 3/4 4/5 5/6 6/7 7/8 8/9 9/10"
+SPACINGS = [2, 3, 4, 6, 8, 12, 16, 24, 32]
 FAMILIES = [  # with the names of the first and second parameter
     ("dft-spread", "order", "length"),
     ("uncoded", "order", "length"),
@@ -59,6 +60,11 @@ class Mode:
 
     def __init__(self, frame, header, description):
         kind, m, rate, self.body_len = fields(header, 5, 4, 4, 15)
+        D = None
+        if 24 <= kind <= 27:
+            kind, D, m = kind - 23, SPACINGS[m], 0
+        elif kind == 28:
+            kind, D, rate = 0, SPACINGS[rate], 0
         if kind:
             family, first, second = _kinds(m, len(frame.band))[kind - 1]
             words, self.rate = 1, Fraction(RATES.split()[rate])
@@ -69,7 +75,7 @@ class Mode:
         code = _code(m, family, first, second)
         self.symbols = Symbols(code, words, place(frame.band, code, words), frame.air.N)
         P = ceil(8 * self.body_len / (self.rate * self.symbols.bits))
-        Q = ceil_div(P, 32) if family < 2 else 0
+        Q = ceil_div(P, D or 32) if D or family < 2 else 0
         self.coded_bits = P * self.symbols.bits
         self.is_pilot = np.zeros(P + Q, bool)
         self.is_pilot[[(i + 1) * P // Q + i for i in range(Q)]] = True
@@ -116,7 +122,7 @@ class Version2:
 
     def decode(self, reader):
         header, description = self._decode_control(reader.take(self.header_symbols), 40, 12), None
-        if not header[:5].any():
+        if number(header[:5]) in (0, 28):
             description = self._decode_control(reader.take(self.description_symbols), 64, 16)
         mode = Mode(self, header, description)
         bits = mode.symbols.decode(reader.take(len(mode.is_pilot))[~mode.is_pilot])

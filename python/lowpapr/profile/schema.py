@@ -16,7 +16,14 @@ from ..errors import InputError, check_integer, suggest
 from ..quantities import format_hz, parse_db, parse_hz
 from ..spectrum.cube import Cube
 from ..spectrum.mask import BUILTIN_LIMITS, Mask, Notch, Points, Ranges, merge_ranges
-from ..spectrum.plan import LATEST_VERSION, MAX_FFT_LEN, MAX_WORDS, check_fec, check_peak_db
+from ..spectrum.plan import (
+    LATEST_VERSION,
+    MAX_FFT_LEN,
+    MAX_WORDS,
+    check_fec,
+    check_peak_db,
+    check_pilots,
+)
 from ..spectrum.request import BAND_FAMILIES, SIZE_KEYS, Request
 from .limit_file import read_limits
 
@@ -29,7 +36,7 @@ _SECTIONS = {
     "ofdm": ("fft_len", "cp_len", "taper"),
     "mask": ("carriers", "notches", "limits"),
 }
-_VERSION_2_KEYS = ("fec", "peak")
+_VERSION_2_KEYS = ("fec", "peak", "pilots")
 _KEYS: tuple[str, ...] = ("version", "sample_rate", "words_per_symbol", "max_pmepr", "placement")
 _KEYS += (*_VERSION_2_KEYS, *_SECTIONS)
 _DEFAULT_CODE = {"family": "golay", "m": 6, "order": 4}
@@ -60,7 +67,7 @@ def section(value: Any, keys: Collection[str]) -> dict[str, Any]:
             fix = f"it belongs {homes[0]}" if homes else suggest(key.lower(), keys)
             raise InputError(f"unknown key {key!r:.80}: {fix}")
         if value[key] is None and key not in ("ofdm", "mask", "notches", "limits", "placement"):
-            example = " (such as none)" if key in _VERSION_2_KEYS else ""
+            example = " (such as none)" if key in ("fec", "peak") else ""
             raise InputError(f"'{key}' has no value: give one{example}, or remove the key")
     return {key: item for key, item in value.items() if item is not None}
 
@@ -111,11 +118,15 @@ def read_request(profile: Any, folder: Path) -> Request:
         fec = _fec(top.get("fec", "none"))
     with at("peak"):
         peak = _peak(top.get("peak", _AUTO if request.family in BAND_FAMILIES else "none"))
+    with at("pilots"):
+        pilots = _tidy(top.get("pilots", _AUTO))
+        pilots = None if pilots == _AUTO else check_pilots(pilots)
     return replace(
         request,
         version=version,
         fec=fec,
         peak=peak,
+        pilots=pilots,
         longest_taper=0 if "taper" in ofdm else (cp_len if "cp_len" in ofdm else fft_len) // 2,
         fixed_prefix="cp_len" in ofdm,
     )

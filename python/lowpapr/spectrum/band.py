@@ -17,7 +17,9 @@ def band(plan: Plan) -> tuple[int, ...]:
 
 
 @functools.lru_cache(maxsize=64)
-def plan_for(plan: Plan, code: Code, words: int, fec: Fraction | None) -> Plan | None:
+def plan_for(
+    plan: Plan, code: Code, words: int, fec: Fraction | None, pilots: int | None = None
+) -> Plan | None:
     """The version 2 plan of a mode on `plan`'s mask and numerology; None if the mode does not fit.
 
     It has no limiter. The mode may come from a header that lies, so the search is bounded.
@@ -27,6 +29,8 @@ def plan_for(plan: Plan, code: Code, words: int, fec: Fraction | None) -> Plan |
     if not (carriers := first_cubes(band(plan), code, words).carriers):
         return None
     try:
-        return replace(plan, code=code, carriers=carriers, version=2, fec=fec, peak_db=None)
+        return replace(
+            plan, code=code, carriers=carriers, version=2, fec=fec, peak_db=None, pilots=pilots
+        )
     except InputError:
         return None

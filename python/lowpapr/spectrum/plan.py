@@ -20,6 +20,11 @@ MAX_FFT_LEN = 8192
 MIN_CHIPS, MAX_CHIPS = 4, 1024
 MAX_WORDS = 64
 MAX_PEAK_DB = 60
+# Payload symbols for each pilot. A header names them by their place here, so add only at the end.
+PILOT_SPACINGS = (2, 3, 4, 6, 8, 12, 16, 24, 32)
+# Chips that are PSK or QAM points tell a receiver little of the channel at a low SNR, so these
+# families always have pilots. A codeword of the others is its own pilot.
+_USUAL_PILOTS = {"dft-spread": 32, "uncoded": 32}
 LOWEST_FEC, HIGHEST_FEC, MAX_FEC_DENOMINATOR = Fraction(1, 4), Fraction(9, 10), 100
 
 
@@ -37,6 +42,7 @@ class Plan:
         version: Of the frame and the profile.
         fec: The outer code's rate, or None.
         peak_db: The burst PAPR that the peak limiter keeps to, or None.
+        pilots: Payload symbols for each pilot, or None for what is usual in the code's family.
     """
 
     sample_rate_hz: float
@@ -49,6 +55,7 @@ class Plan:
     version: int = 1
     fec: Fraction | None = None
     peak_db: float | None = None
+    pilots: int | None = None
 
     def __post_init__(self) -> None:
         self._check_numerology()
@@ -103,10 +110,9 @@ class Plan:
         if self.version == 1:
             cubes = [{"origin": cube.origin, "strides": cube.strides} for cube in self.cubes]
             return profile | {"placement": cubes}
-        return profile | {
-            "fec": str(self.fec or "none"),
-            "peak": "none" if self.peak_db is None else self.peak_db,
-        }
+        profile["fec"] = str(self.fec or "none")
+        profile["peak"] = "none" if self.peak_db is None else self.peak_db
+        return profile | ({"pilots": self.pilots} if self.pilots else {})
 
     def _set(self, name: str, value: object) -> None:
         object.__setattr__(self, name, value)
@@ -126,12 +132,17 @@ class Plan:
         if self.version == 1:
             if self.fec is not None or self.peak_db is not None or "length" in self.code.parameters:
                 raise InputError("fec, peak_db and a code with a length need version=2")
+            if self.pilots is not None:
+                raise InputError("pilots need version=2")
             return
         check_chips(self.code)
         if self.fec is not None:
             self._set("fec", check_fec(self.fec))
         if self.peak_db is not None:
             self._set("peak_db", check_peak_db(self.peak_db))
+        if self.pilots is not None:
+            spacing = check_pilots(self.pilots)
+            self._set("pilots", None if spacing == _USUAL_PILOTS.get(self.code.family) else spacing)
 
     def _check_carriers(self) -> None:
         lowest, highest = -(self.fft_len // 2), (self.fft_len - 1) // 2
@@ -170,6 +181,11 @@ class Plan:
             )
 
 
+def pilot_spacing(plan: Plan) -> int | None:
+    """Payload symbols for each pilot in a version 2 plan; None if its bursts have no pilots."""
+    return plan.pilots or _USUAL_PILOTS.get(plan.code.family)
+
+
 def check_chips(code: Code) -> None:
     """Raise unless the link can carry codewords of this size."""
     chips, sized = math.prod(code.radices), "length" in code.parameters
@@ -199,6 +215,15 @@ def check_fec(rate: object) -> Fraction:
             f"{MAX_FEC_DENOMINATOR}, not {rate}: the nearest is {nearest}"
         )
     return nearest
+
+
+def check_pilots(spacing: object) -> int:
+    if not (isinstance(spacing, numbers.Integral) and spacing in PILOT_SPACINGS):
+        raise InputError(
+            "give the number of payload symbols for each pilot, one of "
+            f"{', '.join(map(str, PILOT_SPACINGS))}, not {spacing!r:.80}"
+        )
+    return int(spacing)
 
 
 def check_peak_db(peak_db: object) -> float:

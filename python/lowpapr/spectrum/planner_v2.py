@@ -65,7 +65,9 @@ class PlannerV2(Planner):
         request = self.request
         rate_hz, fft_len, mask = request.sample_rate_hz, request.fft_len, request.mask
         numerology = fft_len, self._cp_len, self._taper
-        plan = Plan(rate_hz, option.code, carriers, *numerology, mask, 2, request.fec)
+        plan = Plan(
+            rate_hz, option.code, carriers, *numerology, mask, 2, request.fec, pilots=request.pilots
+        )
         if (mask.notches or mask.limits) and option.code.family not in BAND_FAMILIES:
             most = ceiling(mask, rate_hz, fft_len, _PAYLOAD_MARGIN_DB)
             if (payload_density(plan) > most).any():

@@ -64,6 +64,7 @@ class Request:
         peak: The limiter's PAPR in dB, ``auto``, or None for no limiter.
         longest_taper: In version 2, the planner may lengthen `taper` up to this.
         fixed_prefix: In version 2, `cp_len` does not grow with the taper.
+        pilots: In version 2, payload symbols for each pilot, or None for the usual number.
     """
 
     sample_rate_hz: float
@@ -80,6 +81,7 @@ class Request:
     peak: float | Literal["auto"] | None = None
     longest_taper: int = 0
     fixed_prefix: bool = False
+    pilots: int | None = None
 
     @property
     def family(self) -> Any:

@@ -20,9 +20,7 @@ def through_the_header(mode, band_size):
     name, _ = frame.parse_header(frame.header_bits(name, 100))
     if description is None:
         return modes.named_mode(name, band_size)
-    return modes.described_mode(
-        name.m, frame.parse_description(frame.description_bits(description))
-    )
+    return modes.described_mode(name, frame.parse_description(frame.description_bits(description)))
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -30,8 +28,9 @@ def test_every_mode_of_a_family_has_a_name(family):
     for parameters in CASES[family].small + CASES[family].large:
         code = lowpapr.make_code(family, **parameters)
         for words, fec in [(1, None), (1, Fraction(9, 10)), (64, Fraction(89, 100))]:
-            mode = modes.Mode(code, words, fec)
-            assert through_the_header(mode, 64) == mode
+            for pilots in (None, 2, 24):
+                mode = modes.Mode(code, words, fec, pilots)
+                assert through_the_header(mode, 64) == mode
 
 
 @given(st.binary(max_size=40), st.integers(0, 2**30 - 1), st.booleans(), st.integers(0, 2**24 - 1))
@@ -57,7 +56,10 @@ def test_a_size_that_no_body_has_is_refused(size):
     assert frame.parse_header(frame.header_bits(modes.ShortName(2, 0, 4), size)) is None
 
 
-@given(st.integers(0, 15), st.tuples(*(st.integers(0, 2**n - 1) for n in (4, 6, 7, 7, 9, 14))))
-def test_any_description_is_a_mode_or_none(m, fields):
-    mode = modes.described_mode(m, modes.Description(*fields))
+@given(
+    st.builds(modes.ShortName, st.sampled_from([0, 28]), st.integers(0, 15), st.integers(0, 15)),
+    st.tuples(*(st.integers(0, 2**n - 1) for n in (4, 6, 7, 7, 9, 14))),
+)
+def test_any_description_is_a_mode_or_none(name, fields):
+    mode = modes.described_mode(name, modes.Description(*fields))
     assert mode is None or mode.fec is None or Fraction(1, 4) <= mode.fec <= Fraction(9, 10)

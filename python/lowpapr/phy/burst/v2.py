@@ -11,7 +11,7 @@ from ...codes.registry import make_code
 from ...fec import convolutional
 from ...fec.outer import outer_code
 from ...spectrum.band import band
-from ...spectrum.plan import Plan
+from ...spectrum.plan import Plan, pilot_spacing
 from ..frame import v2 as frame
 from ..frame.modes import mode_of, name_mode
 from ..frame.packet import Label, Packet
@@ -27,10 +27,6 @@ _PREAMBLE_CHIPS, _LEAST_PREAMBLE_SYMBOLS, _MOST_PREAMBLE_SYMBOLS = 320, 5, 40
 # A header has 256 chips or more, so that it needs an SNR near -5 dB, and at least 4 symbols, which
 # have more energy than any one codeword needs. A description is half as long again.
 _HEADER_CHIPS, _HEADER_SYMBOLS = 256, 4
-# Chips that are PSK or QAM points tell a receiver little of the phase at a low SNR. A codeword of
-# the other families is its own pilot.
-_FAMILIES_WITH_PILOTS = ("dft-spread", "uncoded")
-_PILOT_SPACING = 32
 
 
 class BurstV2(BurstFormat):
@@ -83,9 +79,8 @@ class BurstV2(BurstFormat):
 
     def pilots(self, payload_symbols: int) -> Pilots:
         """They are evenly spread, and the last ends the burst."""
-        if self.plan.code.family not in _FAMILIES_WITH_PILOTS:
-            return super().pilots(payload_symbols)
-        return _pilots(payload_symbols)
+        spacing = pilot_spacing(self.plan)
+        return _pilots(payload_symbols, spacing) if spacing else super().pilots(payload_symbols)
 
     def body_bits(self, packet: Packet) -> Bits:
         bits = frame.body_bits(packet)
@@ -100,8 +95,8 @@ class BurstV2(BurstFormat):
 
 
 @functools.lru_cache(maxsize=64)
-def _pilots(payload_symbols: int) -> Pilots:
-    count = -(-payload_symbols // _PILOT_SPACING)
+def _pilots(payload_symbols: int, spacing: int) -> Pilots:
+    count = -(-payload_symbols // spacing)
     after = np.arange(1, count + 1) * payload_symbols // count
     return Pilots(after.astype(np.int32), scrambler_signs(count))
 

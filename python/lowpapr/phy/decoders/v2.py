@@ -14,7 +14,7 @@ from ...spectrum.band import plan_for
 from ...spectrum.plan import Plan
 from ..burst.v2 import BurstV2
 from ..frame import v2 as frame
-from ..frame.modes import DESCRIBED, Description, ShortName, described_mode, named_mode
+from ..frame.modes import Description, ShortName, described_mode, named_mode
 from ..frame.packet import Packet
 from ..frame.scrambler import scrambler_signs
 from ..rx.burst import Burst
@@ -58,7 +58,7 @@ class DecoderV2(FrameDecoder):
         else:
             return None
         (name, body_bytes), description = fields, None
-        if name.kind == DESCRIBED:
+        if name.described:
             more = self._format.description_symbols
             yield (count := count + more)
             description = self._read(burst, more, frame.DESCRIPTION_BITS, frame.parse_description)
@@ -111,7 +111,7 @@ def _prepare_mode(
 ) -> tuple[BurstV2, BurstPart] | None:
     """None for a mode that this release does not know, or that does not fit the mask."""
     size = len(model.preamble.band)
-    mode = described_mode(name.m, description) if description else named_mode(name, size)
+    mode = described_mode(name, description) if description else named_mode(name, size)
     if not (mode and (placed := plan_for(plan, *mode))):
         return None
     burst_format = BurstV2(placed)

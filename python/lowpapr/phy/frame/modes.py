@@ -10,9 +10,12 @@ from typing import Any, NamedTuple
 from ...codes.base import Code
 from ...codes.registry import make_code
 from ...errors import InputError
-from ...spectrum.plan import Plan
+from ...spectrum.plan import PILOT_SPACINGS, Plan
 
-DESCRIBED = 0
+# The kinds that a description follows. The second has its pilots' spacing in place of a rate.
+_DESCRIBED, _DESCRIBED_WITH_PILOTS = 0, 28
+# DFT-spread words as long as the band, with their pilots' spacing in place of m: each one's order.
+_KINDS_WITH_PILOTS = {24: 2, 25: 4, 26: 16, 27: 64}
 
 # Kind 1 is the first. With m = 0, a word is as long as the band.
 _KINDS: list[dict[str, Any]] = [
@@ -47,23 +50,33 @@ _BOTH_KINDS = 3
 
 
 class Mode(NamedTuple):
-    """How a payload is coded: `words` codewords a symbol, under an outer code of rate `fec`."""
+    """How a payload is coded: `words` codewords a symbol, under an outer code of rate `fec`.
+
+    `pilots` is the number of payload symbols for each pilot, unless that is the family's usual.
+    """
 
     code: Code
     words: int
     fec: Fraction | None
+    pilots: int | None = None
 
     def __str__(self) -> str:
         words = f" x {self.words}" if self.words > 1 else ""
-        return f"{self.code}{words}, fec {self.fec or 'none'}"
+        pilots = f", pilots {self.pilots}" if self.pilots else ""
+        return f"{self.code}{words}, fec {self.fec or 'none'}{pilots}"
 
 
 class ShortName(NamedTuple):
-    """A mode's fields in the header. If `kind` is `DESCRIBED`, only `m` counts."""
+    """A mode's fields in the header."""
 
     kind: int
     m: int
     rate: int
+
+    @property
+    def described(self) -> bool:
+        """Whether a description follows the header."""
+        return self.kind in (_DESCRIBED, _DESCRIBED_WITH_PILOTS)
 
 
 class Description(NamedTuple):
@@ -78,46 +91,59 @@ class Description(NamedTuple):
 
 
 def mode_of(plan: Plan) -> Mode:
-    return Mode(plan.code, plan.words_per_symbol, plan.fec)
+    return Mode(plan.code, plan.words_per_symbol, plan.fec, plan.pilots)
 
 
 def name_mode(mode: Mode, band_size: int) -> tuple[ShortName, Description | None]:
     """A mode's fields in the header, and its description if it needs one."""
     code, fec = mode.code, mode.fec
     m = code.parameters.get("m", 0)
+    spacing = PILOT_SPACINGS.index(mode.pilots) if mode.pilots else 0
     if mode.words == 1 and fec in _RATES:
-        for kind, given in enumerate(_KINDS, 1):
-            name = ShortName(kind, m, _RATES.index(fec))
-            if given["family"] == code.family and named_mode(name, band_size) == mode:
+        kinds = [(k, m) for k, given in enumerate(_KINDS, 1) if given["family"] == code.family]
+        for kind, size in [(k, spacing) for k in _KINDS_WITH_PILOTS] if mode.pilots else kinds:
+            name = ShortName(kind, size, _RATES.index(fec))
+            if named_mode(name, band_size) == mode:
                 return name, None
     numbers = [_number(code.parameters.get(key or "", 0)) for key in _FAMILIES[code.family]]
     rate = fec.as_integer_ratio() if fec else (0, 0)
     family = list(_FAMILIES).index(code.family)
-    return ShortName(DESCRIBED, m, 0), Description(family, mode.words - 1, *rate, *numbers)
+    name = ShortName(_DESCRIBED_WITH_PILOTS if mode.pilots else _DESCRIBED, m, spacing)
+    return name, Description(family, mode.words - 1, *rate, *numbers)
 
 
 def named_mode(name: ShortName, band_size: int) -> Mode | None:
     """The mode of a short name; None if this release knows no such mode."""
-    if not (1 <= name.kind <= len(_KINDS) and name.rate < len(_RATES)):
+    if name.rate >= len(_RATES):
+        return None
+    if name.kind in _KINDS_WITH_PILOTS and name.m < len(PILOT_SPACINGS):
+        code = {"family": "dft-spread", "order": _KINDS_WITH_PILOTS[name.kind], "length": band_size}
+        return _mode(code, 1, _RATES[name.rate], PILOT_SPACINGS[name.m])
+    if not 1 <= name.kind <= len(_KINDS):
         return None
     size = {"m": name.m} if name.m else {"length": band_size}
-    return _mode(_KINDS[name.kind - 1] | size, 1, _RATES[name.rate])
+    return _mode(_KINDS[name.kind - 1] | size, 1, _RATES[name.rate], None)
 
 
-def described_mode(m: int, description: Description) -> Mode | None:
+def described_mode(name: ShortName, description: Description) -> Mode | None:
     """The mode of a description; None if this release knows no such mode."""
     family, more_words, numerator, denominator, *numbers = description
     fec = Fraction(numerator, denominator) if denominator else None
     if family >= len(_FAMILIES) or (fec is not None and not 0.25 <= fec <= Fraction(9, 10)):
         return None
-    name, keys = list(_FAMILIES.items())[family]
-    parameters: dict[str, Any] = {"family": name} | ({"m": m} if m else {})
+    with_pilots = name.kind == _DESCRIBED_WITH_PILOTS
+    if with_pilots and name.rate >= len(PILOT_SPACINGS):
+        return None
+    family_name, keys = list(_FAMILIES.items())[family]
+    parameters: dict[str, Any] = {"family": family_name} | ({"m": name.m} if name.m else {})
     for key, number in zip(keys, numbers, strict=True):
         if key == "restricted":
             parameters[key] = [k + 1 for k in range(number.bit_length()) if number >> k & 1]
         elif key and number:
             parameters[key] = "both" if (key, number) == ("kind", _BOTH_KINDS) else number
-    return _mode(parameters, more_words + 1, fec)
+    return _mode(
+        parameters, more_words + 1, fec, PILOT_SPACINGS[name.rate] if with_pilots else None
+    )
 
 
 def _number(value: Any) -> int:
@@ -126,8 +152,10 @@ def _number(value: Any) -> int:
     return _BOTH_KINDS if value == "both" else value
 
 
-def _mode(parameters: dict[str, Any], words: int, fec: Fraction | None) -> Mode | None:
+def _mode(
+    parameters: dict[str, Any], words: int, fec: Fraction | None, pilots: int | None
+) -> Mode | None:
     try:
-        return Mode(make_code(**parameters), words, fec)
+        return Mode(make_code(**parameters), words, fec, pilots)
     except InputError:
         return None
