@@ -12,6 +12,7 @@ from ..profile.loader import Source, load_plan
 from ..recording.metadata import parse_rate
 from ..recording.writer import RecordingWriter
 from ..runtime.block import Block, Buffers
+from ..spectrum.tuning import Tuning
 
 _BURST, _LENGTH = pmt.intern("burst"), pmt.intern("packet_len")
 _FIELDS = {name: pmt.intern(name) for name in ("sequence", "last", "bytes", "samples")}
@@ -32,6 +33,8 @@ class recording_sink(Block):
         sample_rate_hz: The rate to store, in place of the profile's.
     """
 
+    _tuning: Tuning | None = None
+
     def __init__(
         self,
         path: str | os.PathLike[str],
@@ -44,7 +47,7 @@ class recording_sink(Block):
         rate = sample_rate_hz or (plan.sample_rate_hz if plan else None)
         rate_hz = parse_rate(rate) if rate else None
         stored = plan.to_profile() if plan else None
-        self._open = functools.partial(RecordingWriter, path, format, rate_hz, stored)
+        self._open = functools.partial(RecordingWriter, path, format, rate_hz, stored, self._tuning)
         self._writer = self._open()
         self._lock = threading.RLock()
         self._committed = self._discarded = self._lost = False
@@ -110,6 +113,20 @@ class recording_sink(Block):
         for offset, fields in sorted(bursts.items()):
             if (length := fields.pop("samples", 0)) > 0:
                 self._writer.annotate(offset + shift, length, fields)
+
+
+class TunedRecordingSink(recording_sink):
+    """Records a radio's samples. SigMF then also says how the signal lies in them."""
+
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        profile: Source | None,
+        format: str | None,
+        tuning: Tuning,
+    ) -> None:
+        self._tuning = tuning
+        super().__init__(path, profile, format, tuning.radio_rate_hz)
 
 
 def _fields_of(burst: object) -> dict[str, int]:

@@ -17,7 +17,7 @@ from ..errors import InputError
 from ..measure.diagnosis import Excerpt, choose_tuning, diagnose
 from ..profile.loader import load_plan
 from ..quantities import format_hz
-from ..recording.reader import Recording, files_of, open_recording
+from ..recording.reader import Recording, files_of, open_recording, stated_tuning
 from ..spectrum.plan import Plan
 from ..spectrum.tuning import Tuning
 from .shared import causes, common, device, link
@@ -123,14 +123,14 @@ def _choose_plan(args: argparse.Namespace, recording: Recording | None) -> Plan:
 
 
 def _choose_tuning(args: argparse.Namespace, recording: Recording, plan: Plan) -> Tuning:
-    """The flags' tuning, at the rate that the recording states.
+    """The tuning of the flags and the recording.
 
     A recording at another rate than the profile's may hold the profile's signal, or one that was
-    sent at that rate with ``--rate``. Only decoding tells which.
+    sent at that rate with ``--rate``. Unless it says which, only decoding tells.
     """
-    tuning = device.tuning(args, plan, recording.sample_rate_hz)
+    tuning = link.recorded_tuning(args, plan, recording)
     unscaled = replace(tuning, signal_rate_hz=tuning.radio_rate_hz)
-    if tuning.ratio == 1 or args.rate:
+    if tuning.ratio == 1 or args.rate or "signal_rate_hz" in stated_tuning(recording):
         return tuning.check(plan)
     possible = [choice for choice in (tuning, unscaled) if not choice.fault(plan)]
     chosen = possible[0] if possible else tuning.check(plan)

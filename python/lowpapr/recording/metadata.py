@@ -11,8 +11,9 @@ from .formats import RAW_DATATYPES
 from .sigmf_json import read_document
 
 # docs/lowpapr.sigmf-ext.md defines the extension.
-EXTENSION = {"name": "lowpapr", "version": "1.0.0", "optional": True}
+EXTENSION = {"name": "lowpapr", "version": "1.1.0", "optional": True}
 PROFILE_KEY, SAMPLES_KEY = "lowpapr:profile", "lowpapr:samples"
+SIGNAL_RATE_KEY, SHIFT_KEY, SWAP_KEY = "lowpapr:signal_rate", "lowpapr:shift", "lowpapr:swap_iq"
 
 
 @dataclass
@@ -20,6 +21,7 @@ class Metadata:
     """What reading the samples needs.
 
     Attributes:
+        tuning: Those of ``signal_rate_hz``, ``shift_hz`` and ``swap_iq`` that it states.
         promised: The least number of samples that the metadata implies.
         headers: For each run of other bytes in the dataset, the sample it precedes and its size.
     """
@@ -27,6 +29,7 @@ class Metadata:
     datatype: str | None = None
     sample_rate_hz: float | None = None
     profile: dict[str, Any] | None = None
+    tuning: dict[str, Any] = field(default_factory=dict)
     dataset: str | None = None
     sha512: str | None = None
     channels: int = 1
@@ -102,6 +105,7 @@ def _read_global(meta: Metadata, fields: dict[str, Any]) -> None:
         meta.profile = fields[PROFILE_KEY]
     elif PROFILE_KEY in fields:
         meta.warnings.append(f"{PROFILE_KEY} is ignored: it is not an object")
+    _read_tuning(meta, fields)
     if "core:dataset" in fields:
         meta.dataset = re.split(r"[/\\]", str(fields["core:dataset"]).strip())[-1]
     if re.fullmatch(r"[0-9a-f]{128}", checksum := str(fields.get("core:sha512")).strip().lower()):
@@ -113,6 +117,24 @@ def _read_global(meta: Metadata, fields: dict[str, Any]) -> None:
     meta.promised = max(meta.promised - offset, _whole(fields.get(SAMPLES_KEY)) or 0)
     if meta.headers and meta.headers[0][0] >= offset:
         meta.headers = [(start - offset, size) for start, size in meta.headers]
+
+
+def _read_tuning(meta: Metadata, fields: dict[str, Any]) -> None:
+    for key, name, parse in (
+        (SIGNAL_RATE_KEY, "signal_rate_hz", parse_rate),
+        (SHIFT_KEY, "shift_hz", parse_hz),
+        (SWAP_KEY, "swap_iq", _boolean),
+    ):
+        try:
+            meta.tuning |= {name: parse(fields[key])} if key in fields else {}
+        except InputError as error:
+            meta.warnings.append(f"{key} is ignored: {error}")
+
+
+def _boolean(value: object) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"it must be true or false, not {value!r:.40}")
+    return value
 
 
 def _check_extensions(extensions: object) -> None:

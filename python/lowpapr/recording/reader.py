@@ -158,6 +158,7 @@ class Recording:
             found,
             sample_rate_hz=self._meta.sample_rate_hz or found.sample_rate_hz,
             profile=self._meta.profile,
+            tuning=self._meta.tuning,
             sha512=self._meta.sha512,
             warnings=self._meta.warnings + found.warnings,
         )
@@ -276,6 +277,11 @@ class Recording:
 def files_of(recording: Recording) -> list[str | Path]:
     """Every file that belongs to a recording, so that no output takes the place of one."""
     return recording._paths
+
+
+def stated_tuning(recording: Recording) -> dict[str, Any]:
+    """The fields of a `Tuning` that a recording states, other than its own sample rate."""
+    return dict(recording._meta.tuning)
 
 
 class DamagedRecording(InputError):

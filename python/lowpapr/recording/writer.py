@@ -11,10 +11,11 @@ from typing import Any
 from .. import __version__
 from ..errors import InputError
 from ..files import AtomicFile
+from ..spectrum.tuning import Tuning
 from . import wav
 from .containers import WAIT_S
 from .formats import Location, Samples, is_stream, locate, unknown_format
-from .metadata import EXTENSION, PROFILE_KEY, SAMPLES_KEY
+from .metadata import EXTENSION, PROFILE_KEY, SAMPLES_KEY, SHIFT_KEY, SIGNAL_RATE_KEY, SWAP_KEY
 
 _COUNT_WIDTH = 20
 _TAIL = b"\n  ]\n}\n"
@@ -36,6 +37,7 @@ class RecordingWriter:
         format: str | None = None,
         sample_rate_hz: float | None = None,
         profile: Mapping[str, Any] | None = None,
+        tuning: Tuning | None = None,
     ) -> None:
         location = locate(path, format)
         if not location.is_known:
@@ -58,7 +60,7 @@ class RecordingWriter:
             self._data.file.write(self._wav_header(0))
             if location.meta:
                 self._meta = AtomicFile(location.meta)
-                head = _metadata_head(self._type.name, sample_rate_hz, profile)
+                head = _metadata_head(self._type.name, sample_rate_hz, profile, tuning)
                 self._count_at = head.rindex(b" " * _COUNT_WIDTH)
                 self._meta.file.write(head)
         except BaseException:
@@ -169,7 +171,10 @@ def _wav_rate(location: Location, sample_rate_hz: float | None) -> int:
 
 
 def _metadata_head(
-    datatype: str, sample_rate_hz: float | None, profile: Mapping[str, Any] | None
+    datatype: str,
+    sample_rate_hz: float | None,
+    profile: Mapping[str, Any] | None,
+    tuning: Tuning | None,
 ) -> bytes:
     """The metadata up to the first annotation, with blanks for the number of samples."""
     import sigmf  # slow to import, and raw files do without
@@ -181,6 +186,9 @@ def _metadata_head(
         "core:extensions": [EXTENSION],
         PROFILE_KEY: profile,
     }
+    if tuning:
+        fields[SIGNAL_RATE_KEY] = tuning.signal_rate_hz
+        fields |= {SHIFT_KEY: tuning.shift_hz or None, SWAP_KEY: tuning.swap_iq or None}
     document = sigmf.SigMFFile(global_info={k: v for k, v in fields.items() if v is not None})
     document.add_capture(0)
     document.validate()

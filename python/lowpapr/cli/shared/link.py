@@ -21,12 +21,12 @@ from ...phy.frame.packet import MAX_PAYLOAD
 from ...phy.tx.modulator import DEFAULT_BACKOFF_DB
 from ...quantities import parse_db
 from ...recording.formats import FORMATS
-from ...recording.reader import Recording
+from ...recording.reader import Recording, stated_tuning
 from ...runtime.block import run
 from ...spectrum.plan import Plan
 from ...spectrum.tuning import Tuning
 from ...transfer.outcome import Outcome
-from . import common
+from . import common, device
 from .common import counted
 
 Progress = tuple[Callable[[], int], int | None, str]
@@ -70,6 +70,14 @@ def transmitter_options(args: argparse.Namespace) -> dict[str, Any]:
         "lead_in": args.lead_in,
         "backoff_db": common.option(args, "backoff", parse_db),
     }
+
+
+def recorded_tuning(args: argparse.Namespace, plan: Plan, recording: Recording) -> Tuning:
+    """The tuning that the flags give, and where they are silent, the recording."""
+    stated = stated_tuning(recording)
+    flags = {"rate": "signal_rate_hz", "shift": "shift_hz", "swap_iq": "swap_iq"}
+    filled = {flag: stated.get(name) for flag, name in flags.items() if getattr(args, flag) is None}
+    return device.tuning(argparse.Namespace(**vars(args) | filled), plan, recording.sample_rate_hz)
 
 
 def play(
