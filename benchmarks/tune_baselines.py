@@ -11,9 +11,9 @@ from fractions import Fraction
 import numpy as np
 import scipy.fft
 import scipy.optimize
-from gnuradio.lowpapr.channel.fading import Channel
 from gnuradio.lowpapr.dsp import power_of
 from gnuradio.lowpapr.lab.baselines.ldpc import CARRIERS, LdpcBaseline, Waveform
+from gnuradio.lowpapr.lab.channel import Channel
 from gnuradio.lowpapr.lab.runner.studies import PEAK_SHARE
 from gnuradio.lowpapr.measure.pmepr import decibels
 
@@ -45,7 +45,7 @@ def peak_ebn0_db(waveform: Waveform, needed: float) -> float:
     sent, signs = link.modulate(chips[: len(bits)]), 2.0 * link.protect(bits) - 1
 
     def surplus(noise_db: float) -> float:
-        channel = Channel("awgn", 10 ** (noise_db / 10), 0, np.random.default_rng(2))
+        channel = Channel(10 ** (noise_db / 10), np.random.default_rng(2))
         received, gains, noise_power = link.observe(bits, sent, channel)
         llrs = link.payload.code.decode_soft(received, noise_power, gains)
         return information(llrs.reshape(signs.shape) * signs) - needed

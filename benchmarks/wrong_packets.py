@@ -7,8 +7,8 @@ import argparse
 
 import numpy as np
 from gnuradio import lowpapr
-from gnuradio.lowpapr.channel.fading import Channel
 from gnuradio.lowpapr.cli.shared.common import print_table
+from gnuradio.lowpapr.lab.channel import Channel
 from gnuradio.lowpapr.phy.frame.packet import Packet
 from gnuradio.lowpapr.phy.receiver import Receiver
 from gnuradio.lowpapr.phy.transmitter import Transmitter
@@ -24,8 +24,9 @@ def count(plan: lowpapr.Plan, snr_db: float, packets: int, size: int) -> list[st
         bursts = np.array(transmitter.each_burst(sent))
         power = np.mean(np.abs(bursts) ** 2) * plan.fft_len / len(plan.used_carriers)
         rows = np.pad(bursts, ((0, 0), (0, -(bursts.shape[1] + 400) % 1024 + 400)))
-        channel = Channel("awgn", power / 10 ** (snr_db / 10), 3, rng)
-        heard = [found.packet for found in receiver.push(channel.carry(rows, plan.fft_len))]
+        channel = Channel(power / 10 ** (snr_db / 10), rng, max_offset=3)
+        stream = channel.carry(rows, plan.fft_len, plan.sample_rate_hz)
+        heard = [found.packet for found in receiver.push(stream)]
         right += len(set(heard) & set(sent))
         wrong += len(set(heard) - set(sent))
     figures = (packets, receiver.counts.header_ok, right, wrong)

@@ -1,4 +1,4 @@
-"""Frequencies and levels, read as people type them."""
+"""Frequencies, levels and times, read as people type them."""
 
 import contextlib
 import math
@@ -14,6 +14,7 @@ _QUANTITY = re.compile(
 )
 _HERTZ = re.compile(r"([kmg]?)\s?(hz|hertz|sa?/s|sps|)", re.I)
 _POWERS = {"": 0, "k": 3, "m": 6, "g": 9}
+_SECONDS = {"": 0, "s": 0, "ms": -3, "us": -6, "μs": -6, "ns": -9}
 _DASHES = str.maketrans("−–‐’", "---'")
 
 
@@ -40,6 +41,18 @@ def parse_db(value: object) -> float:
     if unit.lower() not in ("", "db", "dbr", "dbc"):
         raise InputError(f"{value!r} is not a relative level: use dB")
     return _finite(number, value)
+
+
+def parse_seconds(value: object) -> float:
+    """A time in seconds.
+
+    >>> parse_seconds("2 ms"), parse_seconds("1,5µs"), parse_seconds(3)
+    (0.002, 1.5e-06, 3.0)
+    """
+    number, unit = _split(value, "a time, such as 2 ms")
+    if unit.lower() not in _SECONDS:
+        raise InputError(f"{value!r} is not a time: use s, ms, us or ns")
+    return _finite(number.scaleb(_SECONDS[unit.lower()]), value)
 
 
 def format_hz(frequency_hz: float) -> str:

@@ -4,10 +4,10 @@ import signal
 import numpy as np
 import pytest
 from gnuradio import trellis
-from gnuradio.lowpapr.channel.fading import Channel
 from gnuradio.lowpapr.lab.baselines import flowgraph
 from gnuradio.lowpapr.lab.baselines.convolutional import ClippedOfdm, convolve, viterbi
 from gnuradio.lowpapr.lab.catalogue import BASELINES, Baseline
+from gnuradio.lowpapr.lab.channel import Channel
 from gnuradio.lowpapr.lab.runner import studies
 from gnuradio.lowpapr.lab.runner.apart import call_apart
 from gnuradio.lowpapr.lab.runner.sampling import count_errors, gather_peaks
@@ -98,7 +98,7 @@ def test_gnu_radios_pair_carries_packets_that_hang_its_default_buffers(size):
 def test_the_synchroniser_does_not_see_where_buffers_end(rng):
     link = baseline("gnuradio-bpsk", packet_size=8).link
     bursts = link.send(rng.integers(0, 2, (300, 64), np.uint8))[:, 0]
-    stream = np.pad(Channel("awgn", 5, 3, rng).carry(bursts, 64), (100, 1000))
+    stream = np.pad(Channel(5, rng, max_offset=3).carry(bursts, 64, 1e6), (100, 1000))
     # A shift moves every buffer's end, so it would move some of the triggers against the others.
     expected = call_apart(triggers, stream)
     assert len(expected) >= 300

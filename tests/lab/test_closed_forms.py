@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from gnuradio.lowpapr.channel.amplifier import Amplifier
-from gnuradio.lowpapr.channel.fading import Channel
+from gnuradio.lowpapr.lab.channel import Channel
 from gnuradio.lowpapr.lab.runner import studies
 from gnuradio.lowpapr.lab.runner.sampling import count_errors
 from scipy.stats import norm
@@ -85,7 +85,7 @@ def test_ccdf_follows_the_rate_of_level_crossings():
 def test_a_whole_link_meets_unknown_delays_phases_and_offsets(rng):
     bursts = np.zeros((200, 1024), np.complex64)
     bursts[:, 64:800] = np.hanning(736)
-    received = Channel("awgn", 0, 3, rng).carry(bursts, 64).reshape(bursts.shape)
+    received = Channel(0, rng, max_offset=3).carry(bursts, 64, 1e6).reshape(bursts.shape)
     power = np.abs(received) ** 2
     delays = power @ np.arange(1024) / power.sum(axis=1) - 431.5
     offsets = np.angle(received[:, 451] / received[:, 450]) / (2 * np.pi) * 64

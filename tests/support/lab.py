@@ -9,6 +9,8 @@ import numpy as np
 from gnuradio import blocks, digital, gr
 from gnuradio.lowpapr.lab.baselines import flowgraph
 from gnuradio.lowpapr.lab.catalogue import Entry, find_links
+from gnuradio.lowpapr.lab.channel import channel_taps
+from gnuradio.lowpapr.lab.links import BASELINE_SPACING_HZ
 from gnuradio.lowpapr.lab.runner.trials import Setup, run_trial
 
 # Notes the host of every use of a socket or a resolver, and refuses all but the loopback address.
@@ -59,14 +61,18 @@ def drive(job, run=run_trial):
         return stop.value
 
 
+def _setup(entry, channel="awgn", doppler_hz=None, **conditions):
+    return Setup(entry, taps=channel_taps(channel, doppler_hz, BASELINE_SPACING_HZ), **conditions)
+
+
 def setup_of(name, sync="ideal", **conditions):
     (entry,) = find_links([name], [sync])
-    return Setup(entry, **conditions)
+    return _setup(entry, **conditions)
 
 
 def uncoded_setup(order, **conditions):
     profile = f'{{"version": 1, "code": {{"family": "uncoded", "m": 6, "order": {order}}}}}'
-    return Setup(Entry("uncoded", "ideal", profile), **conditions)
+    return _setup(Entry("uncoded", "ideal", profile), **conditions)
 
 
 def triggers(stream):

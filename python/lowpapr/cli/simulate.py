@@ -11,10 +11,10 @@ from typing import Any
 
 from .. import __version__
 from ..channel.amplifier import MODELS, Amplifier
-from ..channel.fading import PATH_POWERS
 from ..errors import InputError, check_integer
 from ..files import AtomicFile
 from ..lab.catalogue import BASELINES, Entry, find_links
+from ..lab.channel import CHANNELS, channel_taps
 from ..lab.links import IDEAL, SYNC_TITLES, WHOLE
 from ..lab.report import plots
 from ..lab.report.results import text_table, write_csv
@@ -72,7 +72,7 @@ def _add_conditions(parser: argparse.ArgumentParser, study: str) -> None:
     )
     add("--smoothness", type=float, metavar="P", help="of the Rapp model (default 3)")
     if study in ("tradeoff", "errors"):
-        add("--channel", choices=list(PATH_POWERS), default="awgn", help="(default: awgn)")
+        add("--channel", default="awgn", help=f"{', '.join(CHANNELS)} or a file of taps")
         add(
             "--max-offset",
             type=float,
@@ -193,7 +193,10 @@ def _setups(args: argparse.Namespace, entries: list[Entry]) -> list[Setup]:
             raise InputError(
                 f"--max-offset must be from 0 to 16 subcarriers, not {args.max_offset}"
             )
-        conditions |= {"channel": args.channel, "max_offset": args.max_offset}
+        conditions |= {
+            "taps": channel_taps(args.channel, None, 15_625.0),
+            "max_offset": args.max_offset,
+        }
     if args.amplifier is None:
         return [Setup(entry, **conditions) for entry in entries]
     knee = () if args.smoothness is None else (args.smoothness,)

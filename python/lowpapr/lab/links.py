@@ -8,12 +8,16 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
-from ..channel.fading import Channel, Samples
+from ..channel.fading import Samples
 from ..codes.base import Bits
 from ..dsp import power_of
+from .channel import Channel
 
 WHOLE, IDEAL = "whole", "ideal"
 SYNC_TITLES = {WHOLE: "Whole links", IDEAL: "Codes alone, with ideal synchronisation"}
+
+# Baselines have the subcarrier spacing of the profile `default`, and so meet the same channel.
+BASELINE_SPACING_HZ = 15_625.0
 
 
 class Link(ABC):
@@ -32,6 +36,7 @@ class Link(ABC):
     """
 
     sync: ClassVar[str]
+    spacing_hz = BASELINE_SPACING_HZ
     payload_bits: int
     fft_len: int
     carriers: NDArray[np.intp]
@@ -39,6 +44,10 @@ class Link(ABC):
     burst: slice
     duty: float
     duration: int
+
+    @property
+    def sample_rate_hz(self) -> float:
+        return self.spacing_hz * self.fft_len
 
     @property
     def bits_per_hz(self) -> float:
@@ -63,10 +72,14 @@ class IdealLink(Link):
 
     The receiver is told the timing, the channel and the noise's power. Of a limiter, clipper or
     amplifier it is told the mean gain and the error's power, which it counts as noise. Its errors
-    are wrong bits.
+    are wrong bits. The channel holds still during a symbol, and moves from one to the next.
+
+    Attributes:
+        prefix: The time that passes between symbols, as a share of the FFT's length.
     """
 
     sync = IDEAL
+    prefix = 1 / 8
 
     def __init__(
         self, fft_len: int, carriers: Iterable[int], symbols: int, payload_bits: int
@@ -87,7 +100,7 @@ class IdealLink(Link):
 
     @abstractmethod
     def decode(self, chips: Samples, gains: Samples, noise_power: float) -> Bits:
-        """Find the payloads, given the gains ``(packets, 1, chips)``."""
+        """Find the payloads, given the gains ``(packets, symbols or 1, chips)``."""
 
     def modulate(self, chips: Samples) -> Samples:
         bins = np.zeros((*chips.shape[:-1], self.fft_len), np.complex64)
@@ -109,7 +122,8 @@ class IdealLink(Link):
         sent = scipy.fft.fft(waveform, norm="ortho").take(carriers, axis=-1)
         gain = np.complex64(best_gain(wanted, sent))
         error_power = float(power_of(sent - gain * wanted).mean())
-        gains = channel.gains(len(bits), carriers)[:, None]
+        times_s = np.arange(wanted.shape[1]) * (1 + self.prefix) / self.spacing_hz
+        gains = channel.gains(len(bits), times_s, carriers * self.spacing_hz, self.sample_rate_hz)
         # The error fades with the signal. This scale leaves the same noise on every subcarrier.
         scale = (1 + power_of(gains) * np.float32(error_power / channel.noise_power)) ** -0.5
         return channel.add_noise(sent * gains) * scale, gains * scale * gain, channel.noise_power
@@ -148,7 +162,7 @@ class WholeLink(Link):
         return waveform
 
     def errors(self, bits: Bits, waveform: Samples, channel: Channel) -> NDArray:
-        found = set(self.receive(channel.carry(waveform[:, 0], self.fft_len)))
+        found = set(self.receive(channel.carry(waveform[:, 0], self.fft_len, self.sample_rate_hz)))
         return np.array([payload not in found for payload in _payloads(bits)], int)
 
 

@@ -25,6 +25,7 @@ class ProfileLink(WholeLink):
         carriers = np.concatenate(plan.carriers) if plan.version == 1 else band.carriers
         burst_len = self._transmitter.burst_len(size)
         super().__init__(plan.fft_len, carriers, plan.symbol_len, burst_len, size)
+        self.spacing_hz = plan.spacing_hz
 
     def transmit(self, payloads: list[bytes]) -> Samples:
         packets = [Packet(data, i % _SEQUENCES) for i, data in enumerate(payloads)]
@@ -45,6 +46,7 @@ class ProfileCode(CodedLink):
         bins = self._shaping.payload(np.ones((1, burst.payload.chips), np.complex64)).bins
         carriers = (bins + plan.fft_len // 2) % plan.fft_len - plan.fft_len // 2
         super().__init__(plan.fft_len, carriers, burst.payload, plan.fec, size)
+        self.spacing_hz, self.prefix = plan.spacing_hz, plan.symbol_len / plan.fft_len - 1
 
     def distort(self, chips: Samples) -> Samples:
         limited = self._shaping.payload(chips.reshape(-1, chips.shape[-1])).chips

@@ -6,11 +6,12 @@ from fractions import Fraction
 import numpy as np
 import scipy.fft
 
-from ...channel.fading import Channel, Samples, rotation
+from ...channel.fading import Samples, rotation
 from ...codes.base import Bits
 from ...codes.registry import make_code
 from ...dsp import power_of
 from ...phy.symbol_code import SymbolCode
+from ..channel import Channel
 from ..coded_link import CodedLink
 
 CARRIERS, FFT_LEN = 64, 128

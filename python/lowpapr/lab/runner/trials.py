@@ -8,12 +8,14 @@ import numpy as np
 import scipy.fft
 
 from ...channel.amplifier import Amplifier, efficiency
-from ...channel.fading import Channel, Samples
+from ...channel.fading import Samples
+from ...channel.taps import Taps
 from ...codes.base import Bits
 from ...dsp import power_of
 from ...measure.pmepr import decibels
 from ...measure.spectrum import Spectrum
 from ..catalogue import Entry, build_link
+from ..channel import Channel
 from ..links import Link, best_gain
 
 AMPLIFIER_OVERSAMPLE, PEAK_OVERSAMPLE = 4, 8
@@ -34,7 +36,7 @@ class Setup:
     packet_size: int = 100
     amplifier: Amplifier | None = None
     backoff_db: float | None = None
-    channel: str = "awgn"
+    taps: Taps | None = None
     max_offset: float = 3.0
     seed: int = 1
 
@@ -88,7 +90,7 @@ def _errors(setup: Setup, bits: Bits, ebn0_db: float, rng: np.random.Generator) 
         output = _amplify(setup, waveform, AMPLIFIER_OVERSAMPLE)
         waveform = _resample(output, waveform.shape[-1])
     bit_energy = _mean_power(link, output) * link.duration / link.payload_bits
-    channel = Channel(setup.channel, bit_energy / 10 ** (ebn0_db / 10), setup.max_offset, rng)
+    channel = Channel(bit_energy / 10 ** (ebn0_db / 10), rng, setup.taps, setup.max_offset)
     errors = link.errors(bits, waveform, channel)
     return [len(errors), int(np.count_nonzero(errors)), int(errors.sum()), int(errors @ errors)]
 
