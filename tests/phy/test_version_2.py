@@ -16,7 +16,7 @@ from support import channel
 from support.channel import add_noise, mean_power, random_packets, receive, transmit
 
 FIVE = ["golay-fec", "long-range", "balanced", "fast", "fastest"]
-VERSION_1 = [name for name in lowpapr.builtin_profiles() if name not in FIVE]
+VERSION_1 = [name for name in lowpapr.builtin_profiles() if lowpapr.load_plan(name).version == 1]
 BALANCED = lowpapr.load_plan("balanced")
 
 
