@@ -20,8 +20,8 @@ parameters:
   label: Format
   dtype: enum
   default: None
-  options: [None, "'sigmf'", "'wav'", "'cf32'", "'cs16'", "'cu16'", "'cs8'", "'cu8'"]
-  option_labels: [From the name, SigMF, WAV, cf32, cs16, cu16, cs8, cu8]
+  options: [None, "'sigmf'", "'wav'", "'cf32'", "'cs16'", "'cu16'", "'cs8'", "'cu8'", "'cf64'"]
+  option_labels: [From the name, SigMF, WAV, cf32, cs16, cu16, cs8, cu8, cf64]
   hide: ${ 'part' if format == 'None' else 'none' }
 - id: sample_rate_hz
   label: Sample Rate

@@ -12,8 +12,9 @@ parameters:
   label: Format
   dtype: enum
   default: None
-  options: [None, "'sigmf'", "'wav'", "'cf32'", "'cs16'", "'cs8'", "'cu8'", "'cu16'"]
-  option_labels: [From the name, SigMF, WAV, cf32, cs16, cs8, cu8, cu16]
+  options: [None, "'sigmf'", "'wav'", "'cf32'", "'cs16'", "'cs8'", "'cu8'", "'cu16'", "'cf64'",
+    "'npy'", "'mat'", "'csv'"]
+  option_labels: [From the name, SigMF, WAV, cf32, cs16, cs8, cu8, cu16, cf64, NumPy, MATLAB, CSV]
   hide: ${ 'part' if format == 'None' else 'none' }
 - id: repeat
   label: Repeat
@@ -40,12 +41,12 @@ templates:
   make: lowpapr.recording_source(${path}, format=${format}, repeat=${repeat}, pad=${pad})
 
 documentation: |-
-  Plays a SigMF recording (any complex datatype, or an archive), a baseband WAV or RF64 file, a file from File Meta Sink, raw I/Q, a named pipe or standard input. A recording that is cut off is played as far as it goes, with a warning.
+  Plays a SigMF recording (any complex datatype, or an archive), a baseband WAV or RF64 file, a file from File Meta Sink, raw I/Q, a NumPy, MATLAB or CSV file, a named pipe or standard input. A recording that is cut off is played as far as it goes, with a warning.
 
   Output: complex samples. Integers are scaled so that full scale is 1.
 
   Parameters:
-    Recording: the file, or - for standard input.
+    Recording: the file, or - for standard input. NAME.mat:x or NAME.csv:I2,Q2 chooses among a file's signals.
     Format: by default the name gives it, and a pipe is cf32. A WAV or File Meta Sink header is always obeyed.
     Repeat: start again at the end, for ever.
     Zeros After: samples of silence after the end, each time.

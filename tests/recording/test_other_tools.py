@@ -229,6 +229,12 @@ def test_file_meta_sink_of_real_values(tmp_path):
     [
         ("gqrx_20240131_235959_433920000_2400000_fc.raw", SIGNAL, 2.4e6),
         ("gqrx_20240131_235959_433920000_1800000_fc (1).raw", SIGNAL, 1.8e6),
+        ("g001_433.92M_250k.cu8", (PAIRS + 128).astype("u1"), 250e3),
+        ("g017_868MHz_1024k.cf32", SIGNAL, 1024e3),
+        ("roof_2.4Msps.cf32", SIGNAL, 2.4e6),
+        ("HackRF-433_92MHz-2_4MSps-1MHz.complex", SIGNAL, None),
+        ("first_100k.cf32", SIGNAL, None),
+        ("a.cf64", SIGNAL.astype(complex), None),
         ("a.complex", SIGNAL, None),
         ("a.complex16s", PAIRS.astype("i1"), None),
         ("a.complex16u", (PAIRS + 128).astype("u1"), None),

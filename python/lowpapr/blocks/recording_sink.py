@@ -28,8 +28,8 @@ class recording_sink(Block):
 
     Args:
         profile: Stored in SigMF with its sample rate, so that the receiver needs no flags.
-        format: sigmf, wav, cf32, cs16, cu16, cs8 or cu8. By default the name's ending gives it. A
-            raw format with a SigMF name gives the type of its samples.
+        format: sigmf, wav, cf32, cf64, cs16, cu16, cs8 or cu8. By default the name's ending gives
+            it. A raw format with a SigMF name gives the type of its samples.
         sample_rate_hz: The rate to store, in place of the profile's.
     """
 

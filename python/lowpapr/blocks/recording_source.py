@@ -14,12 +14,12 @@ from ..runtime.mapping import enlarge_output
 
 
 class recording_source(Block):
-    """Plays SigMF, WAV, a File Meta Sink's file, raw I/Q, a named pipe or ``-`` (standard input).
+    """Plays whatever `open_recording` opens: a file, a named pipe or ``-`` (standard input).
 
     Args:
         path: The recording's name; its warnings go to standard error. Or an open `Recording`,
             whose warnings are left to the caller.
-        format: sigmf, wav, cf32, cs16, cs8, cu8 or cu16. By default the header or name gives it.
+        format: As for `open_recording`. By default the header or name gives it.
         repeat: Start again at the end, for ever.
         pad: Zeros to send after the end, each time.
 

@@ -26,7 +26,7 @@ _SPACING = 1.2  # of channels, in occupied bandwidths, as in 802.11a
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("recording", help="SigMF, WAV, File Meta Sink or raw I/Q, or - for standard input")
+    add("recording", help="SigMF, WAV, raw I/Q, .npy, .mat, .csv, or - for standard input")
     add("--format", choices=FORMATS, help="default: by its header or name; cf32 for a pipe")
     add("--rate", help="the sample rate, such as 20e6 or 20M, if the recording does not say")
     add(

@@ -28,7 +28,11 @@ _PIECE = 1 << 19  # of a recording, in which a burst is looked for
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("recording", nargs="?", help="SigMF, WAV, raw IQ, or - for standard input")
+    add(
+        "recording",
+        nargs="?",
+        help="SigMF, WAV, raw I/Q, .npy, .mat, .csv, or - for standard input",
+    )
     add("-o", "--output", required=True, metavar="FILE", help="or - for standard output")
     link.add_format(parser)
     add("--duration", type=float, metavar="SECONDS", help="stop listening after this long")

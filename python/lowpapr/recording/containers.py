@@ -1,6 +1,7 @@
 """The places that a recording's bytes come from: files, pipes and archives."""
 
 import contextlib
+import io
 import lzma
 import os
 import select
@@ -31,6 +32,19 @@ class Folder:
 
     def open(self, name: str) -> contextlib.AbstractContextManager[IO[bytes]]:
         return (self._path / name).open("rb")
+
+
+class Memory:
+    """Samples that were read whole."""
+
+    def __init__(self, data: bytes) -> None:
+        self._data = data
+
+    def size(self, _name: str) -> int:
+        return len(self._data)
+
+    def open(self, _name: str) -> contextlib.AbstractContextManager[IO[bytes]]:
+        return io.BytesIO(self._data)
 
 
 class Archive:

@@ -10,21 +10,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, suggest
+from ..quantities import parse_hz
 
 Samples = NDArray[np.complex64]
 
 RAW_DATATYPES = {
     "cf32": "cf32_le",
+    "cf64": "cf64_le",
     "cs16": "ci16_le",
     "cs8": "ci8",
     "cu8": "cu8",
     "cu16": "cu16_le",
 }
-FORMATS = ("sigmf", "wav", *RAW_DATATYPES)
+LOADED_FORMATS = ("npy", "mat", "csv")  # which are read whole, and not written
+FORMATS = ("sigmf", "wav", *RAW_DATATYPES, *LOADED_FORMATS)
 DATA_ENDING, META_ENDING = ".sigmf-data", ".sigmf-meta"
 ARCHIVE_ENDINGS = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
 _OTHER_NAMES = {
     **dict.fromkeys(("fc32", "cfile"), "cf32"),
+    "fc64": "cf64",
+    "tsv": "csv",
     **dict.fromkeys(("sc16", "ci16"), "cs16"),
     **dict.fromkeys(("sc8", "ci8"), "cs8"),
     **dict.fromkeys(("rf64", "wave"), "wav"),
@@ -37,6 +42,14 @@ _OTHER_NAMES = {
 }
 # gqrx_DATE_TIME_FREQUENCY_RATE_fc.raw, where fc stands for complex floats.
 _GQRX = re.compile(r"gqrx_\d{8}_\d{6}_-?\d+_([1-9]\d{0,11})_(fc(?![a-z0-9]))?", re.I)
+# rtl_433's g001_433.92M_250k.cu8, with its other spelling, 250ksps. A bare 250k may mean anything.
+_RTL_433 = re.compile(
+    r"(?:\d(?:m|[kmg]?hz)_(?=[\d.]+k(?![a-z]))|(?<![\d.,a-z])(?<!\d_)(?=[\d.]+[kmg]?sps(?![a-z])))"
+    r"([1-9]\d{0,9}(?:\.\d+)?[kmg]?)",
+    re.I,
+)
+# NAME.mat:PART, for one of the signals in a file.
+_WITH_PART = re.compile(r"(.+):([^:]+)", re.S)
 
 
 @dataclass(frozen=True)
@@ -122,6 +135,8 @@ class Location:
     Attributes:
         raw: The raw format that was named, if any.
         rate_hz: The sample rate, if the name holds it.
+        loaded: One of `LOADED_FORMATS`, if it is that.
+        part: Which of such a file's signals to read.
     """
 
     data: Path
@@ -130,6 +145,8 @@ class Location:
     raw: str | None = None
     wav: bool = False
     rate_hz: float | None = None
+    loaded: str | None = None
+    part: str | None = None
 
     @property
     def is_known(self) -> bool:
@@ -178,11 +195,13 @@ def locate(path: str | os.PathLike[str], format: str | None = None) -> Location:
         case = str.upper if file.suffix.isupper() else str.lower
         data, meta = (file.with_suffix(case(each)) for each in (DATA_ENDING, META_ENDING))
         return Location(data, meta, raw=raw)
+    if loaded := _locate_loaded(text, format):
+        return loaded
     if format in ("sigmf", "wav") and is_stream(text):
-        raise InputError(f"a pipe carries raw samples only: choose {', '.join(RAW_DATATYPES)}")
+        raise _only_raw()
     if format == "sigmf":
         return Location(Path(text + DATA_ENDING), Path(text + META_ENDING))
-    named = _OTHER_NAMES.get(ending[1:], ending[1:])
+    named = _named_format(file)
     if "wav" in (format, named) and not is_stream(text):
         return Location(file, raw=raw, wav=True)
     gqrx = _GQRX.search(file.name)
@@ -192,7 +211,42 @@ def locate(path: str | os.PathLike[str], format: str | None = None) -> Location:
         raw = "cf32"
     if raw is None and os.path.exists(text + META_ENDING) and not os.path.exists(text):
         return Location(Path(text + DATA_ENDING), Path(text + META_ENDING))
-    return Location(file, raw=raw, rate_hz=float(gqrx[1]) if gqrx else None)
+    return Location(file, raw=raw, rate_hz=_named_rate(file))
+
+
+def _locate_loaded(text: str, format: str | None) -> Location | None:
+    file, part = Path(text), None
+    if (
+        (split := _WITH_PART.fullmatch(text))
+        and not os.path.exists(text)
+        and os.path.isfile(split[1])
+    ):
+        file, part = Path(split[1]), split[2]
+    loaded = format or _named_format(file)
+    if loaded not in LOADED_FORMATS or (is_stream(text) and not format):
+        return None
+    if is_stream(text):
+        raise _only_raw()
+    return Location(file, rate_hz=_named_rate(file), loaded=loaded, part=part)
+
+
+def _named_format(file: Path) -> str:
+    ending = file.suffix.lower()[1:]
+    return _OTHER_NAMES.get(ending, ending)
+
+
+def _named_rate(file: Path) -> float | None:
+    """The sample rate in a name that gqrx or rtl_433 gave.
+
+    >>> [_named_rate(Path(name)) for name in ("g001_433.92M_250k.cu8", "a_2.4Msps.cs8", "9k.cs8")]
+    [250000.0, 2400000.0, None]
+    """
+    found = _GQRX.search(file.name) or _RTL_433.search(file.name)
+    return parse_hz(found[1]) if found else None
+
+
+def _only_raw() -> InputError:
+    return InputError(f"a pipe carries raw samples only: choose {', '.join(RAW_DATATYPES)}")
 
 
 def unknown_format() -> InputError:

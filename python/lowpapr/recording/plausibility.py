@@ -17,14 +17,14 @@ _SIGNATURES = {
     rb"BLUE(EEEI|IEEE)": "a MIDAS BLUE file",
     rb"\x28\xb5\x2f\xfd": "a Zstandard file",
     rb"BZh[1-9]1AY&SY": "a bzip2 file",
-    rb"\x93NUMPY": "a NumPy file",
+    rb"\x93NUMPY": "a NumPy file (.npy)",
     rb"PK\x03\x04": "a zip archive",
     rb"\x1f\x8b\x08[\x00\x08]": "a gzip file",
     rb"\xfd7zXZ\x00": "an xz file",
     rb"\x89PNG\r\n": "a picture",
     rb"\x89HDF\r\n": "an HDF5 file",
     rb"%PDF-\d": "a PDF file",
-    rb"MATLAB \d": "a MATLAB file",
+    rb"MATLAB \d": "a MATLAB file (.mat)",
     rb".{257}ustar": "a tar archive",
 }
 _ENOUGH = 256  # values below which statistics say nothing
@@ -54,6 +54,10 @@ def doubt_about(data: bytes, sample_type: SampleType) -> Doubt | None:
         return None  # packed integers come only with a header that states them
     parts = np.frombuffer(data, sample_type.part)
     if not sample_type.is_integer:
+        if sample_type.name == "cf32_le" and _seem_doubles(data):
+            return Doubt("they look like doubles (cf64), as NumPy's complex128 are", True)
+        if sample_type.name == "cf64_le" and _seem_singles(data):
+            return Doubt("they look like 32-bit floats (cf32)", True)
         if _wild_share(parts, 1e-30, 1e15) > 0.1:
             return Doubt("their sizes are absurd; they may be integers, such as cs16", True)
     elif len(parts) >= _ENOUGH:
@@ -80,6 +84,25 @@ def doubt_about(data: bytes, sample_type: SampleType) -> Doubt | None:
     if len(parts) >= _ENOUGH and not parts[1::2].any() and parts[::2].min() < parts[::2].max():
         return Doubt("Q is always zero, so the signal is real-valued", False)
     return None
+
+
+def _seem_doubles(data: bytes) -> bool:
+    """Whether each I and Q is really the lower and the upper half of a little-endian double.
+
+    Read as a float, the upper half of any double from 1e-12 to 1e9 lies between 0.04 and 32. The
+    lower half is random, or has only 3 bits if the double was once a float.
+    """
+    halves = np.frombuffer(data, "<f4").reshape(-1, 2)
+    lower, upper = halves[halves[:, 1] != 0].T
+    if len(np.unique(upper)) < _ENOUGH // 16 or _wild_share(upper, 0.04, 32) > 0.02:
+        return False
+    return _wild_share(lower, 0, 1e5) > 0.1 or not (lower.view("<u4") << 3).any()
+
+
+def _seem_singles(data: bytes) -> bool:
+    """Whether the lower half of each double is a float of an ordinary size."""
+    lower = np.frombuffer(data, "<f4")[::2]
+    return len(np.unique(lower)) >= _ENOUGH // 16 and _wild_share(lower, 1e-9, 1e5) < 0.02
 
 
 def _seem_narrower(parts: NDArray[np.integer]) -> bool:

@@ -11,7 +11,8 @@ from typing import IO, Any
 import numpy as np
 
 from ..errors import InputError
-from .containers import Archive, Folder, read_pipe
+from .arrays import read_mat, read_npy
+from .containers import Archive, Folder, Memory, read_pipe
 from .formats import (
     DATA_ENDING,
     META_ENDING,
@@ -25,11 +26,13 @@ from .formats import (
 from .headers import DETACHED_ENDING, check_is_raw, head_of, read_header
 from .metadata import Metadata, parse_rate, read_metadata
 from .plausibility import HEAD_BYTES, doubt_about
+from .table import read_csv
 
 CHUNK_SAMPLES = 1 << 16
 _JUDGED_BYTES = 1 << 15  # of a pipe, which may deliver a few at a time
 _PIPE_HEAD_BYTES = 32  # enough for a signature, and too few to delay a burst
 _MAX_CHANNELS = 4096
+_LOADERS = {"npy": read_npy, "mat": read_mat, "csv": read_csv}
 _EMPTY = "it is empty: there are no samples"
 
 
@@ -49,11 +52,12 @@ class Recording:
         self.warnings: list[str] = []
         self.samples: int | None = None
         self._strict = strict
+        self._mistyped: str | None = None
         self._pipe = "-" if path == "-" else str(location.data)
-        self._files: Folder | Archive = Folder(location.data.parent)
+        self._files: Folder | Archive | Memory = Folder(location.data.parent)
         self._data_name = location.data.name
         with self._errors_named():
-            self._meta = self._find_metadata(location)
+            self._meta = self._load(location) if location.loaded else self._find_metadata(location)
             self._paths = [*location.files, location.data.parent / self._data_name]
             is_file = path != "-" and not is_stream(location.data)
             if is_file and not location.archive and not self._meta.headers:
@@ -99,9 +103,18 @@ class Recording:
             if silent:
                 self._warn("every sample is 0: the level may have been too low for integers")
 
+    def _load(self, location: Location) -> Metadata:
+        assert location.loaded
+        if not head_of(location.data):
+            raise InputError(_EMPTY)
+        loaded = _LOADERS[location.loaded](location.data, location.part)
+        self._files = Memory(loaded.pairs.tobytes())
+        return loaded.metadata
+
     def _find_metadata(self, location: Location) -> Metadata:
+        files: Folder | Archive = Folder(location.data.parent)
         if location.archive:
-            self._files = archive = Archive(location.data)
+            self._files = files = archive = Archive(location.data)
             names = [name for name in archive.names if name.lower().endswith(META_ENDING)]
             if not names:
                 raise InputError(f"the archive holds no {META_ENDING} file")
@@ -117,12 +130,12 @@ class Recording:
             )
         else:
             meta_name = location.meta.name
-        with self._files.open(meta_name) as file:
+        with files.open(meta_name) as file:
             meta = read_metadata(file)
         if meta.dataset:
             try:
-                dataset = self._files.beside(meta_name, meta.dataset)
-                self._files.size(dataset)
+                dataset = files.beside(meta_name, meta.dataset)
+                files.size(dataset)
                 self._data_name = dataset
             except (InputError, OSError, ValueError):
                 self._warn(
@@ -251,8 +264,9 @@ class Recording:
 
     def _judge(self, data: bytes) -> None:
         if doubt := doubt_about(data, self.sample_type):
-            say = self._fault if doubt.certain else self._warn
-            say(f"the samples are implausible as {self.sample_type.name}: {doubt.reason}")
+            message = f"the samples are implausible as {self.sample_type.name}: {doubt.reason}"
+            self._mistyped = message if doubt.certain else None
+            (self._fault if doubt.certain else self._warn)(message)
 
     def _fault(self, message: str) -> None:
         if self._strict:
@@ -284,6 +298,11 @@ def stated_tuning(recording: Recording) -> dict[str, Any]:
     return dict(recording._meta.tuning)
 
 
+def mistyped(recording: Recording) -> str | None:
+    """Why the samples are plainly not of the type that they are read as, if they are not."""
+    return recording._mistyped
+
+
 class DamagedRecording(InputError):
     """A recording that is cut off or mistyped, but that could be read all the same."""
 
@@ -295,11 +314,12 @@ def open_recording(
     *,
     strict: bool = False,
 ) -> Recording:
-    """Open SigMF (a pair or an archive), WAV, a File Meta Sink's file, raw I/Q or a pipe (``-``).
+    """Open SigMF, WAV, a File Meta Sink's file, NumPy, MATLAB, CSV, raw I/Q or a pipe (``-``).
 
     Args:
-        format: sigmf, wav, cf32, cs16, cs8, cu8 or cu16. By default the name gives it. A WAV or
-            File Meta Sink header is obeyed in any case.
+        path: ``NAME.mat:x`` or ``NAME.csv:I2,Q2`` chooses among a file's signals.
+        format: sigmf, wav, npy, mat, csv, cf32, cf64, cs16, cs8, cu8 or cu16. By default the name
+            gives it. A WAV or File Meta Sink header is obeyed in any case.
         sample_rate_hz: Used in place of the metadata's.
         strict: Refuse a recording that is cut off or plainly mistyped, in place of a warning.
     """

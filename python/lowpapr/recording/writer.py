@@ -40,6 +40,10 @@ class RecordingWriter:
         tuning: Tuning | None = None,
     ) -> None:
         location = locate(path, format)
+        if location.loaded:
+            raise InputError(
+                f"{path}: {location.loaded} is read, not written; write SigMF or .cf32"
+            )
         if not location.is_known:
             raise InputError(f"{path}: {unknown_format()}")
         if location.archive:
