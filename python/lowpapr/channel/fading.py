@@ -56,6 +56,7 @@ class Fading:
     autocorrelation is J₀(2π·f·τ) or exp(−2(πστ)²): exactly over many draws, and nearly over one.
 
     Attributes:
+        shifts_hz, amplitudes: Each ray's, as ``(paths, rays)``.
         span: The samples by which the last echo outlasts the signal.
         latency: The samples by which `push` is late. `carry` is not.
 
@@ -71,20 +72,20 @@ class Fading:
         check_rate(taps, sample_rate_hz)
         self._delays_s, self._sample_rate_hz = taps.delays_s, sample_rate_hz
         shifts_hz, amplitudes = zip(*(_rays(path, rng) for path in taps.paths), strict=True)
-        self._shifts_hz = np.array(shifts_hz)
-        self._amplitudes = (amplitudes * np.sqrt(taps.powers)[:, None]).astype(np.complex64)
+        self.shifts_hz = np.array(shifts_hz)
+        self.amplitudes = (amplitudes * np.sqrt(taps.powers)[:, None]).astype(np.complex64)
 
         self._lags, self._sincs = _delay_filters(self._delays_s * sample_rate_hz)
         self.span = max(int(self._lags[-1]), _HALF_WIDTH)
-        turn_a_sample = math.tau * np.abs(self._shifts_hz).max() / sample_rate_hz
+        turn_a_sample = math.tau * np.abs(self.shifts_hz).max() / sample_rate_hz
         self._step = max(1, int(_TURN_A_KNOT / max(turn_a_sample, _TURN_A_KNOT / _WIDEST_STEP)))
         self._history = np.zeros(self.span + _HALF_WIDTH, np.complex64)
         self._pushed = 0
 
     def gains(self, times_s: ArrayLike) -> Samples:
         """Each path's complex gain: ``(times, paths)``."""
-        turns = self._shifts_hz[:, None] * np.asarray(times_s, float)[:, None]
-        return (rotation(turns) @ self._amplitudes[..., None])[..., 0].T
+        turns = self.shifts_hz[:, None] * np.asarray(times_s, float)[:, None]
+        return (rotation(turns) @ self.amplitudes[..., None])[..., 0].T
 
     def response(self, times_s: ArrayLike, frequencies_hz: ArrayLike) -> Samples:
         """The true frequency response ``(times, frequencies)``."""
@@ -112,7 +113,7 @@ class Fading:
         windows = np.lib.stride_tricks.sliding_window_view(padded, step)
         ramp = np.arange(step, dtype=np.float32) / step
         heard = np.empty((steps, step), np.complex64)
-        values_a_step = max(step * len(self._lags), self._shifts_hz.size)
+        values_a_step = max(step * len(self._lags), self.shifts_hz.size)
         at_once = max(1, _VALUES_IN_CACHE // values_a_step)
         for start in range(0, steps, at_once):
             knots = np.arange(start, min(start + at_once, steps) + 1)

@@ -4,16 +4,20 @@ Common modes have a short name, which the header holds. Any other is spelt out i
 that follows the header. The tables are part of the format: entries may only be added at their ends.
 """
 
+import zlib
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ...codes.base import Code
-from ...codes.registry import make_code
+from ...codes.registry import check_own_code, is_built_in, make_code
 from ...errors import InputError
 from ...spectrum.plan import PILOT_SPACINGS, Plan
 
 # The kinds that a description follows. The second has its pilots' spacing in place of a rate.
 _DESCRIBED, _DESCRIBED_WITH_PILOTS = 0, 28
+# A code of the user's own, with 8 bits of a CRC of its mode in place of m and the rate. Only a
+# receiver that was given that mode knows it.
+_OWN_CODE = 31
 # DFT-spread words as long as the band, with their pilots' spacing in place of m: each one's order.
 _KINDS_WITH_PILOTS = {24: 2, 25: 4, 26: 16, 27: 64}
 
@@ -97,6 +101,9 @@ def mode_of(plan: Plan) -> Mode:
 def name_mode(mode: Mode, band_size: int) -> tuple[ShortName, Description | None]:
     """A mode's fields in the header, and its description if it needs one."""
     code, fec = mode.code, mode.fec
+    if not is_built_in(code):
+        check_own_code(code)
+        return ShortName(_OWN_CODE, *divmod(zlib.crc32(str(mode).encode()) % 256, 16)), None
     m = code.parameters.get("m", 0)
     spacing = PILOT_SPACINGS.index(mode.pilots) if mode.pilots else 0
     if mode.words == 1 and fec in _RATES:
