@@ -167,10 +167,13 @@ def test_one_of_several_pairs_of_columns():
         ("{i},{q}", {"head": "0.5,\n"}, "line 1: expected I and Q"),
         ("{i},{q}", {"foot": "0.5,\n0.1,0.2\n"}, "line 301: expected I and Q"),
         ("{i},{q}", {"foot": "#N/A,0.5\n0.1,0.2\n"}, "line 301: expected I and Q"),
-        ("1,{n:03};{n}", {}, "ambiguous|only one"),
+        ("{i},{q}", {"head": "n/a,0.5\n"}, "line 1: expected I and Q"),
+        ("{i},{q}", {"head": "I,Q\nabout 1,0.5\n"}, "line 2: expected I and Q"),
+        ("{i},{q}", {"foot": "(0.5),0.1\n0.1,0.2\n"}, "line 301: expected I and Q"),
+        ("1,250;-730", {}, "'1,250' is ambiguous"),
         ("{i}," * 300, {}, "put each sample on a line"),
     ],
-    ids=range(8),
+    ids=range(11),
 )
 def test_tables_that_are_refused(row, options, cause):
     table(row, **options)

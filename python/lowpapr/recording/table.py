@@ -25,10 +25,12 @@ _HEAD_LINES = 2000
 _MAX_LINE = 4096  # characters
 _SEPARATORS = ";\t|, "
 _COMMENT = ("#", "%", "//", "!")
-_TYPOGRAPHY = str.maketrans("−–,i", "--.j", "'() \ufeff\u200b")
+_TYPOGRAPHY = str.maketrans("−–,i", "--.j", "' \ufeff\u200b")
 _POLAR = re.compile(r"(?i)\b(mag|ampl|abs|phase|angle|db|freq)")
 _TIME = re.compile(r"(?i)(?:t|time)(?:[ _/]*[(\[]?([mµμunp]?)s(?:ec\w*)?[)\]]?)?")
 _SECONDS = {"": 1, "m": 1e-3, "µ": 1e-6, "μ": 1e-6, "u": 1e-6, "n": 1e-9, "p": 1e-12}
+_SIDES = (IN_PHASE, QUADRATURE)
+_SETTING_NAME = re.compile(r"\s*(?!null)[^\W\d]\w", re.I)
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -57,7 +59,7 @@ def read_csv(path: Path, part: str | None) -> Loaded:
         above, body = _split_head(list(_rows(head, separator)))
         names = _headings(above, body[0])
         columns, warnings = _choose_columns(path, part, names, body)
-        _check_head(above, body, columns)
+        _check_thousands([cell for column in columns for cell in _column(body, column)])
         rows = itertools.chain(body, _rows(lines, separator))
         values, last = _read_samples(rows, columns, warnings)
     pairs = np.frombuffer(values, np.float32).astype("<f4", copy=False).reshape(-1, 2)
@@ -135,7 +137,7 @@ def _has_complex(rows: Sequence[_Row]) -> bool:
 
 
 def _split_head(rows: list[_Row]) -> tuple[list[_Row], list[_Row]]:
-    """The rows above the first row of samples, and the others."""
+    """The titles, settings and headings, and the rows from the first sample on."""
     data = [row for row in rows if not row.is_comment]
     shapes = collections.Counter(r.shape for r in data if r.shape[1:] or _has_complex([r]))
     if not shapes:
@@ -143,6 +145,13 @@ def _split_head(rows: list[_Row]) -> tuple[list[_Row], list[_Row]]:
         raise InputError(f"it holds {found}; a row needs I and Q, such as 0.25,-0.5")
     usual = shapes.most_common(1)[0][0]
     first = rows.index(next(row for row in data if set(row.shape) >= set(usual)))
+    headed = False
+    for row in rows[:first]:
+        headed |= not row.shape and all(any(map(s.search, row.cells)) for s in _SIDES)
+        is_damaged = headed or not _SETTING_NAME.match(row.cells[0])
+        is_title = len(row.cells) == 1 and row is not rows[first - 1]
+        if row.shape and is_damaged and not (row.is_comment or is_title):
+            raise _not_a_sample(row)
     return rows[:first], rows[first:]
 
 
@@ -201,12 +210,8 @@ def _counts(rows: Sequence[_Row], column: int) -> bool:
         return len(steps) > 3 and bool(0 < steps.max() < 1.5 * steps.min())
 
 
-def _check_head(above: list[_Row], body: list[_Row], columns: list[int]) -> None:
-    """Refuse a first sample that is damaged, and numbers whose mark may stand between thousands."""
-    for row in above[-1:]:
-        if not row.is_comment and columns[0] in row.shape and row.text.lstrip("+-.")[:1].isdigit():
-            raise _not_a_sample(row)
-    cells = [cell for column in columns for cell in _column(body, column)]
+def _check_thousands(cells: list[str]) -> None:
+    """Refuse numbers whose point or comma may stand between thousands."""
     marked = [cell for cell in cells if re.search("[.,]", cell)]
     has_hundreds = any(re.fullmatch(r"[+-]?\d{3}", cell) for cell in cells)
     if marked and has_hundreds and all(map(_THOUSANDS.fullmatch, marked)):
