@@ -21,6 +21,7 @@ _PROBABILITIES = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
 _SYMBOL_LEN = 80
 _SEGMENT = 2048
 _BINS_PER_SUBCARRIER = 16
+_NOTABLE_EDGE_DB = 0.3  # white noise 20 dB under a signal stays below this
 _SPACING = 1.2  # of channels, in occupied bandwidths, as in 802.11a
 
 
@@ -84,6 +85,11 @@ def run(args: argparse.Namespace) -> int:
     if survey.invalid:
         recording.warnings.append(
             f"{recording.name}: {survey.invalid:,} samples are NaN or infinite, and count as 0"
+        )
+    if survey.oversample > 1 and survey.edge_db > _NOTABLE_EDGE_DB:
+        recording.warnings.append(
+            f"{recording.name}: there is power at the very edge of its band, as clipping and "
+            f"aliasing leave, so peaks between samples may read up to {survey.edge_db:.1f} dB low"
         )
     for warning in recording.warnings:
         common.warn(warning)
@@ -165,7 +171,7 @@ def _peak_figures(survey: Survey) -> dict[str, Any]:
         "oversample": survey.oversample,
         "papr_db": survey.papr_db,
         "active_papr_db": survey.active_papr_db,
-        "peak_margin_db": peak_margin_db(survey.oversample),
+        "peak_margin_db": peak_margin_db(survey.oversample) + survey.edge_db,
         "active_samples": survey.active_samples,
         "peak_dbfs": decibels(survey.peak_power),
         "mean_dbfs": decibels(survey.mean_power),

@@ -4,6 +4,8 @@ import functools
 from typing import NamedTuple
 
 import numpy as np
+import scipy.fft
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ..dsp import power_of
@@ -16,6 +18,8 @@ Powers = NDArray[np.float32]
 REACH = 24  # samples that the interpolator sees on each side, and so its delay
 IDLE_RUN = 16  # quiet samples in a row that count as idle time
 _KAISER_BETA = 5.5  # flat within 0.03 dB out to 0.46 of the sample rate
+_EDGE_REACH = 1024  # of the filter that stands for the ideal one: flat to 0.499
+_EDGE_FFT = 8 * _EDGE_REACH
 _MAX_PART = 1e15  # leaves room for its square in a float32
 
 
@@ -77,6 +81,61 @@ class Envelope:
         seen = run[at + 1 - reach : at + 1 + reach] if reach else run[[at, at]]
         peak, points = envelope(seen, _taps(self._oversample, max(reach, 1)), True)
         return peak[0], points
+
+
+class EdgeAllowance:
+    """The highest that a stream's peak can be, given what `Envelope` misses at the band's edge.
+
+    Its short filter errs most halfway between two samples. The error there is the output of a
+    long filter less its own, and is added in phase to the peak that it found.
+    """
+
+    def __init__(self) -> None:
+        self._samples: Samples = np.zeros(_EDGE_REACH - 1, np.complex64)
+        self._peaks: Powers = np.empty(0, np.float32)
+        self._highest = 0.0
+        self._started = False
+
+    def push(self, samples: Samples) -> None:
+        self._samples = np.concatenate([self._samples, samples])
+
+    def add_peaks(self, peaks: Powers) -> None:
+        """Take the next of `Trace.peak`, after the samples that they belong to."""
+        self._peaks = np.concatenate([self._peaks, peaks])
+        hop = _EDGE_FFT - 2 * _EDGE_REACH
+        if blocks := max(len(self._peaks) - 2 * _EDGE_REACH, 0) // hop:
+            self._advance(blocks * hop)
+
+    def finish(self) -> float:
+        """The power, once all samples and peaks have come."""
+        _fade_in(self._samples[::-1])
+        self._advance(len(self._peaks))
+        return self._highest**2
+
+    def _advance(self, count: int) -> None:
+        if not self._started:
+            _fade_in(self._samples[_EDGE_REACH - 1 :])
+            self._started = True
+        hop = _EDGE_FFT - 2 * _EDGE_REACH
+        size = -(-count // hop) * hop + 2 * _EDGE_REACH
+        run = np.pad(self._samples[:size], (0, max(size - len(self._samples), 0)))
+        spectra = scipy.fft.fft(sliding_window_view(run, _EDGE_FFT)[::hop]) * _edge_response()
+        errors = np.abs(scipy.fft.ifft(spectra, overwrite_x=True)[:, :hop]).ravel()[:count]
+        self._highest = max(self._highest, float((np.sqrt(self._peaks[:count]) + errors).max()))
+        self._samples, self._peaks = self._samples[count:], self._peaks[count:]
+
+
+def _fade_in(samples: Samples) -> None:
+    """Soften the cut at a recording's end, which is no part of its signal."""
+    start = samples[: 4 * REACH]
+    start *= np.sin(np.pi / 2 * np.arange(1, len(start) + 1) / (4 * REACH)) ** 2
+
+
+@functools.cache
+def _edge_response() -> Samples:
+    error = _taps(2, _EDGE_REACH)[0].copy()
+    error[_EDGE_REACH - REACH : _EDGE_REACH + REACH] -= _taps(2, REACH)[0]
+    return scipy.fft.fft(error, _EDGE_FFT).conj()
 
 
 def finite(samples: Samples) -> tuple[Samples, int]:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .ccdf import BINS, EDGES, Ccdf, bin_of
-from .envelope import Envelope, Samples, Trace, finite
+from .envelope import EdgeAllowance, Envelope, Samples, Trace, finite
 from .meter import WindowMeter
 from .pmepr import check_oversample, decibels
 from .spectrum import Welch
@@ -26,6 +26,7 @@ class Survey:
     Attributes:
         instantaneous: The oversampled power, over the active mean.
         symbol_peaks: The peak of each run, over the active mean. Both leave idle time out.
+        edge_db: What power at the band's edge may add to the peak.
         invalid: Samples that were NaN or infinite, and were taken as 0.
     """
 
@@ -35,12 +36,13 @@ class Survey:
         self.oversample = check_oversample(oversample)
         self.symbol_len = symbol_len
         self.samples = self.clipped = self.invalid = self.active_samples = 0
-        self.peak_power = 0.0
+        self.peak_power = self.edge_db = 0.0
         self.mean_power = self.active_power = math.nan
         self.instantaneous, self.symbol_peaks = Ccdf(), Ccdf()
         self.welch = Welch(segment)
         self._full_scale = np.float32(full_scale)
         self._envelope = Envelope(oversample, every_point=True)
+        self._edge = EdgeAllowance()
         self._symbols = WindowMeter(symbol_len, oversample, 1.0, 0.0, False)
         # Samples and energy by level, so that what was idle can be decided at the end.
         self._counts, self._energies = np.zeros(BINS, np.int64), np.zeros(BINS)
@@ -52,6 +54,7 @@ class Survey:
         at_limit = np.abs(samples.view(np.float32)) >= self._full_scale
         self.clipped += int(np.count_nonzero(at_limit.view(np.uint16)))
         self.welch.push(samples)
+        self._edge.push(samples)
         step = _BATCH_POINTS // self.oversample
         for start in range(0, len(samples), step):
             self._take(self._envelope.push(samples[start : start + step]))
@@ -66,6 +69,7 @@ class Survey:
         self.mean_power = below[-1] / self.samples
         if not below[-1]:
             return
+        self.edge_db = max(float(decibels(self._edge.finish() / self.peak_power)), 0)
         # Half the energy lies above this level, so neither idle time nor a stray spike moves it.
         usual = EDGES[np.searchsorted(below, below[-1] / 2)]
         if idle_below_db is None:
@@ -101,6 +105,7 @@ class Survey:
         if not len(trace.power):
             return
         self.instantaneous.add(trace.points)
+        self._edge.add_peaks(trace.peak)
         readings = self._symbols.read(trace._replace(points=trace.points[:0]))
         self.symbol_peaks.add(readings.ratios)
         self.peak_power = max(self.peak_power, readings.peak)
