@@ -8,7 +8,8 @@ parameters:
   label: Profile
   dtype: string
   default: default
-  options: [default, golay-fec, long-range, balanced, fast, fastest, dc-null, fragmented,
+  options: [default, golay-fec, long-range, balanced, mobile, fast, fastest, qam-golay-fec,
+    near-golay-fec, reed-muller-fec, rudin-shapiro-fec, sparse-fec, dc-null, fragmented,
     generalised-b2, golay-2x, golay-8psk, golay-bpsk, near-golay-16, near-golay-64, notched,
     paterson, qam-golay-16, qam-golay-256, qam-golay-64, reed-muller, rudin-shapiro,
     rudin-shapiro-3, sparse, sparse-notched, spread-golay, uncoded, wifi]
