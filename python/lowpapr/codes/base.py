@@ -149,9 +149,11 @@ class Code(ABC):
             raise InputError(f"{self} takes {width} {what} a codeword, not shape {array.shape}")
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Code):
-            return False
-        return (self.family, self.parameters) == (other.family, other.parameters)
+        return (
+            isinstance(other, Code)
+            and type(self) is type(other)
+            and self.parameters == other.parameters
+        )
 
     def __hash__(self) -> int:
         return hash((self.family, self.length, self.bits))
