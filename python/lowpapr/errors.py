@@ -22,6 +22,14 @@ def check_integer(name: str, value: object, low: int, high: int | None = None) -
     raise InputError(f"{name} must be a whole number {span}, not {value!r}")
 
 
+def check_number(name: str, value: object, low: float, high: float) -> float:
+    """Return `value` as a float, if it is a number from `low` to `high`."""
+    is_number = isinstance(value, int | numbers.Real) and not isinstance(value, bool)
+    if is_number and low <= value <= high:  # type: ignore[operator]
+        return float(value)  # type: ignore[arg-type]
+    raise InputError(f"{name} must be a number from {low:g} to {high:g}, not {value!r:.80}")
+
+
 def check_choice(name: str, value: object, choices: Collection[T]) -> T:
     """Return the member of `choices` that equals `value`."""
     for choice in choices:

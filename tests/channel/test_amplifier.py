@@ -83,7 +83,11 @@ def test_block_amplifies_and_keeps_tags(rng):
 
 @pytest.mark.parametrize(
     ("arguments", "cause"),
-    [({"model": "tube"}, "one of"), ({"gain_db": np.nan}, "gain_db"), ({"smoothness": 0}, "0.5")],
+    [
+        ({"model": "tube"}, "choose from"),
+        ({"gain_db": np.nan}, "gain_db"),
+        ({"smoothness": 0}, "0.5"),
+    ],
 )
 def test_block_refuses_bad_parameters(arguments, cause):
     with pytest.raises(lowpapr.InputError, match=cause):

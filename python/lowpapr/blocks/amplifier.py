@@ -1,36 +1,49 @@
 """A power amplifier's distortion."""
 
-import numbers
-from types import SimpleNamespace
-
 import numpy as np
 
+from ..amplifiers.branches import Samples
+from ..amplifiers.loader import load_amplifier
 from ..channel.amplifier import Amplifier
-from ..errors import InputError
-from ..runtime.mapping import MappingBlock
+from ..errors import check_number
+from ..files import Name
+from ._lookahead import LookaheadBlock
 
 
-class amplifier(MappingBlock):
+class amplifier(LookaheadBlock):
     """Applies a gain, and then an amplifier whose output saturates at amplitude 1.
 
     Args:
-        model: ``soft-limiter``, ``rapp`` or ``saleh``.
-        gain_db: The gain for small signals, from −100 to 100.
+        model: ``soft-limiter``, ``rapp`` or ``saleh``; the measured ``gan`` or ``cmos``; or the
+            file of a learnt model or of a data sheet's table.
+        gain_db: From −100 to 100. The first three models have no gain of their own. A learnt one
+            takes, at 0 dB, the samples that the transmitter took when it was learnt.
         smoothness: Rapp's p, from 0.5 to 100. The higher, the sharper the knee.
+        sample_rate_hz: Of the input, for a learnt model with memory; 0 is the model's own.
     """
 
-    def __init__(self, model: str = "rapp", gain_db: float = 0.0, smoothness: float = 3.0) -> None:
-        self._stage = stage = SimpleNamespace(amplify=Amplifier(model, smoothness))
-        self._model = model
+    def __init__(
+        self,
+        model: Name = "rapp",
+        gain_db: float = 0.0,
+        smoothness: float = 3.0,
+        sample_rate_hz: float = 0,
+    ) -> None:
+        self._model = load_amplifier(model, smoothness)
+        if check_number("sample_rate_hz", sample_rate_hz, 0, 1e12):
+            self._model = self._model.at_rate(sample_rate_hz)
         self.set_gain_db(gain_db)
-        super().__init__(
-            "amplifier", lambda x: stage.amplify(x * stage.gain), np.complex64, np.complex64
-        )
+        reach = (0, 0) if isinstance(self._model, Amplifier) else self._model.branches.reach
+        super().__init__("amplifier", reach, "packet_len")
 
     def set_smoothness(self, smoothness: float) -> None:
-        self._stage.amplify = Amplifier(self._model, smoothness)
+        if isinstance(self._model, Amplifier):
+            self._model = Amplifier(self._model.model, smoothness)
 
     def set_gain_db(self, gain_db: float) -> None:
-        if not (isinstance(gain_db, numbers.Real) and -100 <= gain_db <= 100):
-            raise InputError(f"gain_db must be from -100 to 100, not {gain_db!r}")
-        self._stage.gain = np.float32(10 ** (gain_db / 20))
+        self._gain = np.float32(10 ** (check_number("gain_db", gain_db, -100, 100) / 20))
+
+    def _map(self, samples: Samples) -> Samples:
+        if isinstance(self._model, Amplifier):
+            return self._model(samples * self._gain)
+        return self._model.branches.inner(samples[None] * self._gain)[0]

@@ -40,6 +40,15 @@ class Amplifier:
         if not (isinstance(self.smoothness, numbers.Real) and 0.5 <= self.smoothness <= 100):
             raise InputError(f"smoothness must be from 0.5 to 100, not {self.smoothness!r}")
 
+    @property
+    def gain(self) -> float:
+        """For small signals. A measured amplifier has its own."""
+        return 1.0
+
+    def at_rate(self, rate_hz: float) -> "Amplifier":
+        """With no memory it is the same at any sample rate."""
+        return self
+
     def __call__(self, samples: ArrayLike) -> NDArray[np.complex64]:
         """Amplify samples of any shape. One that is not finite gives NaN."""
         signal = np.asarray(samples, np.complex64)

@@ -44,7 +44,7 @@ class Table(NamedTuple):
     points: list[tuple[int, str, str]]
 
 
-class _Row(NamedTuple):
+class Row(NamedTuple):
     number: int
     text: str
     cells: Cells
@@ -52,7 +52,7 @@ class _Row(NamedTuple):
 
 
 def read_table(text: str) -> Table:
-    separator, all_rows = _split(text)
+    separator, all_rows = split_rows(text)
     rows = [row for row in all_rows if not row.comment]
     shapes = collections.Counter(tuple(_numbers(row.cells)[:2]) for row in rows)
     usual = next((shape for shape, _ in shapes.most_common() if len(shape) == 2), None)
@@ -92,7 +92,7 @@ def read_table(text: str) -> Table:
     return Table(separator, above, (names[x], names[y]), points)
 
 
-def _split(text: str) -> tuple[str, list[_Row]]:
+def split_rows(text: str) -> tuple[str, list[Row]]:
     """The separator that gives most rows of numbers, and the rows that are not empty."""
     lines = list(enumerate(unicodedata.normalize("NFKC", text).split("\n"), 1))
     tables = {
@@ -108,7 +108,7 @@ def _split(text: str) -> tuple[str, list[_Row]]:
     return max(tables.items(), key=lambda item: sum(is_well_split(row.cells) for row in item[1]))
 
 
-def _row(number: int, text: str, separator: str) -> _Row:
+def _row(number: int, text: str, separator: str) -> Row:
     """A line's cells, without a comment and the empty ones at its end."""
     line, bare = text, text.strip()
     if comment := bare.startswith(("#", "//", "%", "!")) and not _NO_VALUE.match(bare):
@@ -131,7 +131,7 @@ def _row(number: int, text: str, separator: str) -> _Row:
     while cells and not cells[-1]:
         cells.pop()
     is_ruler = not re.search(r"[\w?#]", "".join(cells).replace("_", ""))
-    return _Row(number, bare, [] if is_ruler else cells, comment)
+    return Row(number, bare, [] if is_ruler else cells, comment)
 
 
 def _numbers(cells: Cells) -> list[int]:
@@ -145,10 +145,10 @@ def _named_columns(names: Cells) -> tuple[int, int] | None:
     return None if x is None or y is None else (x, y)
 
 
-def _headings(header: list[_Row]) -> list[_Row]:
+def _headings(header: list[Row]) -> list[Row]:
     """The row that names the columns and the row that gives their units, or those there are."""
 
-    def may_head(row: _Row) -> bool:
+    def may_head(row: Row) -> bool:
         is_title = len(row.cells) == 1 and re.search(r"\d", row.cells[0])
         values = [cell for cell in row.cells if _is_value(cell) and not cell[0].isalpha()]
         damaged = any(map(_NO_VALUE.match, row.cells)) or _POINT_AT_END.search(row.text[-80:])
@@ -166,13 +166,13 @@ def _headings(header: list[_Row]) -> list[_Row]:
     return [row for row in rows[-1:] if row is header[-1]]
 
 
-def _joined(rows: list[_Row]) -> Cells:
+def _joined(rows: list[Row]) -> Cells:
     """One heading for each column."""
     width = max((len(row.cells) for row in rows), default=0)
     return [" ".join("".join(row.cells[i : i + 1]) for row in rows) for i in range(width)]
 
 
-def _check_above(header: list[_Row], headings: list[_Row], x: int, y: int) -> None:
+def _check_above(header: list[Row], headings: list[Row], x: int, y: int) -> None:
     """Refuse any row before the first whole point that may be a damaged one."""
     text = [row for row in header if row in headings or not _may_be_a_point(row, x, y)]
     for row in header:
@@ -188,7 +188,7 @@ def _check_above(header: list[_Row], headings: list[_Row], x: int, y: int) -> No
             raise _not_a_point(row)
 
 
-def _cells_at(row: _Row, x: int, y: int) -> Cells:
+def _cells_at(row: Row, x: int, y: int) -> Cells:
     return ["".join(row.cells[column : column + 1]) for column in (x, y)]
 
 
@@ -198,18 +198,18 @@ def _is_value(cell: str) -> bool:
     return bool(digits_alone or _NO_VALUE.match(cell))
 
 
-def _may_be_a_point(row: _Row, x: int, y: int) -> bool:
+def _may_be_a_point(row: Row, x: int, y: int) -> bool:
     return bool(_POINT_AT_END.search(row.text[-80:])) or any(
         map(_is_value, [row.text, *_cells_at(row, x, y)])
     )
 
 
-def _is_known_setting(row: _Row, x: int, y: int) -> bool:
+def _is_known_setting(row: Row, x: int, y: int) -> bool:
     """Whether a row is a name and a value, such as ``NoOfPoints;4``, and not a label."""
     return bool(_SETTING.search(row.cells[0])) and (min(x, y) == 0 or len(row.cells) == 2)
 
 
-def _not_a_point(row: _Row) -> InputError:
+def _not_a_point(row: Row) -> InputError:
     return InputError(
         f"line {row.number}: expected an offset and a level, not {row.text!r:.80}; fix it, or "
         "start it with # if it is a comment"

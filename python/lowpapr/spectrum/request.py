@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any, Literal
 
 from ..codes.base import Code
-from ..codes.registry import make_code
+from ..codes.registry import make_code, sized_by_m
 from ..errors import InputError
 from .cube import Cube
 from .cube_enumeration import Shape
@@ -125,7 +125,7 @@ class Request:
     def _choices(self, given: dict[str, Any]) -> Iterator[dict[str, Any]]:
         if "length" in given and "m" in given:
             raise InputError("code: give m or length, not both")
-        if "length" in given or given["family"] == "dft-spread":
+        if "length" in given or not sized_by_m(given["family"]):
             yield given
             return
         largest = min(max(self.fft_len.bit_length(), 6), _LARGEST_M)

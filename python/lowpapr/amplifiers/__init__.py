@@ -1,0 +1,1 @@
+"""Measured amplifiers: their models and files, learning them, and predistorting them."""
