@@ -37,8 +37,9 @@ void deal(const float* __restrict from, int count, int step, float* __restrict l
 /// it. Folds run from one end up to the offset's edge, the longer side first, and then from the
 /// other. Four chips are left, which are matched against the offsets on that edge.
 ///
-/// The cheapest guess is always tried next. So the search ends once that costs too much for the
-/// list, which is then complete, unless some depth ran out of its `width` tries.
+/// Right guesses cost only noise, and the folds still to come will add nearly their share of it.
+/// That gives each guess a least total, and the guess with the lowest is always tried next. The
+/// search ends once that is too much for the list, or a depth has run out of its `width` tries.
 class OffsetSearch {
 public:
     OffsetSearch(const OffsetGolayCodec& codec, const ListLimits& limits)
@@ -47,6 +48,11 @@ public:
         for (int depth = 0; depth + 1 < m_; ++depth)
             chips_[depth].reset(new float[3 * (depth ? width_ : 1) * (codec.length() >> depth)]);
         states_.reserve(m_ * width_);
+        // A list's depth is a margin of its own, since the whole cost varies by sqrt(length).
+        const float margin = limits.depth / std::sqrt(float(codec.length()));
+        const float deviations = std::max(most_deviations - margin, least_deviations);
+        for (int depth = 0; depth + 1 < m_; ++depth)
+            growth_[depth] = 1 / (1 - least_share_left(depth, deviations));
     }
 
     LOWPAPR_DISPATCH void run(const Chip* matched, const float* weights, std::uint64_t* messages,
@@ -60,9 +66,9 @@ public:
         queue_.clear();
         states_.assign(1, State{chips_[0].get(), 0, (1u << m_) - 1, 0, 0, {}, {}, 0, 0});
         expand();
-        while (!queue_.empty() && queue_.front().cost < ceiling()) {
+        while (!queue_.empty() && queue_.front().least_total < ceiling()) {
             std::pop_heap(queue_.begin(), queue_.end());
-            const auto [cost, s] = queue_.back();
+            const auto [least_total, cost, s] = queue_.back();
             queue_.pop_back();
             if (states_[s].depth() < closed_)
                 continue;
@@ -104,13 +110,21 @@ private:
     struct Guess {
         std::uint8_t end, neighbour;
     };
-    /// A state, and the cost of its cheapest guess that is still untried.
+    /// A state, and its cheapest guess that is still untried.
     struct Waiting {
-        float cost;
+        float least_total, cost;
         int state;
 
-        bool operator<(const Waiting& other) const { return cost > other.cost; }
+        bool operator<(const Waiting& other) const { return least_total > other.least_total; }
     };
+
+    /// A low quantile of the share of the noise's energy that is left after `depth` right folds.
+    /// That energy is chi-squared, and this is the approximation of Wilson and Hilferty.
+    float least_share_left(int depth, float deviations) const {
+        const float spread = 1 / (9.0f * (codec_.length() >> depth));
+        const float root = std::max(1 - spread - deviations * std::sqrt(spread), 0.0f);
+        return root * root * root / (1 << depth);
+    }
 
     /// The cost that a word must stay below to enter the list.
     float ceiling() const { return -list_.floor(); }
@@ -181,6 +195,9 @@ private:
             lags_im_[i] = 2 * weight * (a * d - b * c);
         }
         base += state.cost;
+        std::size_t next = guesses_.size();
+        guesses_.resize(next + __builtin_popcount(state.variables & ~(1u << end | 1u << barred)));
+        costs_.resize(4 * guesses_.size());
         for (int neighbour = m_ - 1; neighbour >= 0; --neighbour) {
             if (neighbour == end || !(state.variables >> neighbour & 1))
                 continue;
@@ -195,9 +212,9 @@ private:
             }
             if (neighbour == barred)
                 continue;
-            guesses_.push_back({std::uint8_t(end), std::uint8_t(neighbour)});
-            for (const float gain : {re, im, -re, -im})
-                costs_.push_back(base - gain);
+            const float costs[] = {base - re, base - im, base + re, base + im};
+            std::copy_n(costs, 4, &costs_[4 * next]);
+            guesses_[next++] = {std::uint8_t(end), std::uint8_t(neighbour)};
         }
     }
 
@@ -207,8 +224,9 @@ private:
 #pragma omp simd reduction(min : cost)
         for (int i = states_[s].first; i < states_[s].last; ++i)
             cost = std::min(cost, costs[i]);
-        if (cost < ceiling()) {
-            queue_.push_back({cost, s});
+        const float least_total = cost * growth_[states_[s].depth() + 1];
+        if (least_total < ceiling()) {
+            queue_.push_back({least_total, cost, s});
             std::push_heap(queue_.begin(), queue_.end());
         }
     }
@@ -335,6 +353,10 @@ private:
                 }
     }
 
+    /// Of 4,000 words of 64 chips near their limit, a hard decision at 2 deviations lost 1 more
+    /// than one that ignores the noise to come, and at 1 deviation 50 more. Lists at 1 missed 3
+    /// more.
+    static constexpr float most_deviations = 2.5f, least_deviations = 1;
     /// A chip this much weaker than the strongest counts as erased.
     static constexpr float least_weight = 1e-15f;
     static constexpr float never = std::numeric_limits<float>::infinity();
@@ -350,6 +372,8 @@ private:
     /// Four for each guess: one for each coefficient.
     std::vector<float> costs_;
     std::vector<Waiting> queue_;
+    /// For each depth, the least total over the cost so far.
+    std::array<float, max_variables> growth_{};
     std::array<int, max_variables> tried_{};
     /// This depth has had all its tries, so states above it lead nowhere.
     int closed_ = 0;
