@@ -27,6 +27,14 @@ def test_json_has_the_fixed_keys(plan):
     assert load_plan(report["profile"]) == load_plan("golay-2x")
 
 
+def test_the_bit_rate_counts_the_pilots(plan):
+    usual, mobile = (json.loads(plan(name, "--json").out) for name in ("balanced", "mobile"))
+    assert (usual["pilots"], mobile["pilots"]) == (32, 8)
+    burst = Transmitter(load_plan("mobile")).bursts([Packet(bytes(1000))])
+    assert mobile["payload_bits_per_second"] == pytest.approx(8000 * 2e6 / len(burst))
+    assert mobile["payload_bits_per_second"] < 0.95 * usual["payload_bits_per_second"]
+
+
 def test_a_saved_plan_is_the_same_plan(plan, tmp_path):
     text = plan("sparse-notched", "-o", "saved.yml", "--plot", "$a$.png").out
     assert "shifts below 17 subcarriers" in text

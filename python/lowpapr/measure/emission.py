@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..errors import InputError
 from ..quantities import format_hz
 from ..spectrum.band import band
+from ..spectrum.leakage import channels
 from ..spectrum.plan import Plan
 
 if TYPE_CHECKING:
@@ -31,10 +32,11 @@ class Segment:
     """A stretch of the mask, and how the spectrum keeps to it.
 
     Attributes:
-        name: ``notch``, ``limit`` or ``forbidden carriers``.
+        name: ``notch``, ``limit``, ``forbidden carriers`` or ``adjacent channel``.
         low_hz, high_hz: Offsets from the centre; infinite where a limit line runs on.
         limit_db: The limit where the margin is least. A notch's counts from the mean density on
-            the subcarriers in use, and the others from the peak density there.
+            the subcarriers in use, an adjacent channel's from the power in the signal's, and the
+            others from the peak density on the subcarriers.
         margin_db: Negative for a breach; None if the spectrum does not show this stretch.
     """
 
@@ -59,6 +61,7 @@ def check_emission(plan: Plan, frequencies_hz: ArrayLike, density: ArrayLike) ->
     """
     spectrum = _Spectrum(plan, frequencies_hz, density)
     segments = [*_notches(plan, spectrum), *_limits(plan, spectrum), *_forbidden(plan, spectrum)]
+    segments += _adjacent(plan, spectrum)
     return sorted(segments, key=lambda segment: (segment.low_hz, segment.high_hz))
 
 
@@ -148,6 +151,10 @@ class _Spectrum:
         inside = self.density[(self.frequencies_hz >= low_hz) & (self.frequencies_hz <= high_hz)]
         return float(self.smooth(inside).max()) if inside.size else None
 
+    def power(self, low_hz: float, high_hz: float) -> float:
+        inside = (low_hz <= self.frequencies_hz) & (self.frequencies_hz < high_hz)
+        return float(self.density[inside].sum())
+
     def parts(self, low_hz: float, high_hz: float) -> Iterator[tuple[float, float, bool]]:
         """A band cut at the spectrum's ends, with whether each part can be measured."""
         cuts = [float(edge) for edge in self.edge_hz if low_hz < edge < high_hz]
@@ -196,6 +203,15 @@ def _forbidden(plan: Plan, spectrum: _Spectrum) -> Iterator[Segment]:
             level = spectrum.highest(low, high) if seen else None
             margin = None if level is None else FORBIDDEN_DB - _db(level / spectrum.peak)
             yield Segment("forbidden carriers", low, high, FORBIDDEN_DB, margin)
+
+
+def _adjacent(plan: Plan, spectrum: _Spectrum) -> Iterator[Segment]:
+    if (aclr_db := plan.mask.aclr_db) is None:
+        return
+    lower, own, upper = (np.array(channels(occupied_subcarriers(plan))) * plan.spacing_hz).tolist()
+    for low, high, seen in (*spectrum.parts(*lower), *spectrum.parts(*upper)):
+        margin = -aclr_db - _db(spectrum.power(low, high) / spectrum.power(*own)) if seen else None
+        yield Segment("adjacent channel", low, high, -aclr_db, margin)
 
 
 def _gaps(plan: Plan) -> Iterator[tuple[float, float]]:

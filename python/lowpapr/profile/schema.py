@@ -34,7 +34,7 @@ MAX_DEPTH_DB = 100
 _SECTIONS = {
     "code": ("family", "m", "order"),
     "ofdm": ("fft_len", "cp_len", "taper"),
-    "mask": ("carriers", "notches", "limits"),
+    "mask": ("carriers", "notches", "limits", "aclr"),
 }
 _VERSION_2_KEYS = ("fec", "peak", "pilots")
 _KEYS: tuple[str, ...] = ("version", "sample_rate", "words_per_symbol", "max_pmepr", "placement")
@@ -254,7 +254,18 @@ def _mask(given: dict[str, Any], rate_hz: float, fft_len: int, folder: Path) -> 
         _notch(entry, rate_hz, f"mask.notches[{index}]") for index, entry in enumerate(entries)
     )
     with at("mask.limits"):
-        return Mask(carriers, notches, _limits(given.get("limits", []), rate_hz, folder))
+        limits = _limits(given.get("limits", []), rate_hz, folder)
+    with at("mask.aclr"):
+        return Mask(carriers, notches, limits, _aclr(given.get("aclr", "none")))
+
+
+def _aclr(value: Any) -> float | None:
+    """Data sheets give it with either sign, as 45 dB or as -45 dBc."""
+    if _is_none(value):
+        return None
+    if not 0 < (aclr_db := abs(parse_db(value))) <= MAX_DEPTH_DB:
+        raise InputError(f"must be above 0 and at most {MAX_DEPTH_DB} dB, not {aclr_db:g} dB")
+    return aclr_db
 
 
 def _carriers(value: Any, fft_len: int) -> Ranges:

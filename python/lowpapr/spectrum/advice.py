@@ -86,7 +86,7 @@ def _explain_failure(planner: Planner) -> str:
     if len(planner.usable) < chips:
         cause = f"it needs {chips} subcarriers, and the mask leaves {len(planner.usable)}"
     elif planner.leaks:
-        cause = "its codewords leak more than the notches and limits allow"
+        cause = "its codewords leak more than the mask allows"
     elif planner.lost_to_guards:
         cause = "too few subcarriers are left beside the guards that the notches and limits need"
     elif planner.proven:

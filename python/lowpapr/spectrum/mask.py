@@ -39,11 +39,13 @@ class Mask:
     Attributes:
         carriers: Rising, separate ranges that include both ends.
         limits: Rising (offset in Hz, dBr) points, as the profile gave them.
+        aclr_db: The least adjacent-channel leakage ratio, or None.
     """
 
     carriers: Ranges = ()
     notches: tuple[Notch, ...] = ()
     limits: Points = ()
+    aclr_db: float | None = None
 
     @property
     def limit_line(self) -> Points:
@@ -80,7 +82,7 @@ class Mask:
                 for notch in self.notches
             ],
             "limits": [list(point) for point in self.limits],
-        }
+        } | ({} if self.aclr_db is None else {"aclr": self.aclr_db})
 
 
 def merge_ranges(ranges: Iterable[tuple[int, int]]) -> Ranges:

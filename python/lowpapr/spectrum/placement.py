@@ -8,6 +8,7 @@ from ..quantities import format_hz
 from .cube import Cube
 from .density import grid_hz
 from .guards import ceiling
+from .leakage import within_aclr
 from .plan import Plan
 from .plan_density import white_density
 from .planner_v2 import PlannerV2
@@ -52,7 +53,7 @@ def _as_given(request: Request) -> Plan:
             where = format_hz(grid_hz(plan.sample_rate_hz, plan.fft_len)[excess.argmax()])
             excess_db = 10 * np.log10(excess.max())
             raise _Misplaced(f"its spectrum is {excess_db:.1f} dB above the mask at {where}")
-    return plan
+    return within_aclr(plan)
 
 
 def _by_rule(request: Request) -> Plan:

@@ -10,6 +10,7 @@ import numpy as np
 
 from .cube_packing import CubeSearch
 from .guards import MARGIN_DB, calm_taper, ceiling, guarded
+from .leakage import within_aclr
 from .plan import Plan
 from .plan_density import payload_density, white_density
 from .planner import TAPERS, Planner
@@ -40,6 +41,10 @@ class PlannerV1(Planner):
         return PlannerV1(replace(self.request, **changes), self.search)
 
     def _fit(self, option: Option) -> Plan | None:
+        plan = self._fit_density(option)
+        return plan and within_aclr(plan)
+
+    def _fit_density(self, option: Option) -> Plan | None:
         """The plan with the shortest taper that guard subcarriers can bring within the mask."""
         plan = self._place(option, self.usable, self.request.taper)
         if plan is None or self._meets(plan):

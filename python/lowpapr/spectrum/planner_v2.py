@@ -1,5 +1,6 @@
 """Version 2: the mask alone sets the taper and the band, and each code is then placed by rule."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
@@ -10,6 +11,7 @@ from .cube import Cube
 from .cube_enumeration import Steps
 from .cube_rule import SEARCH_STEPS, first_cubes
 from .guards import ceiling
+from .leakage import lengthened, plan_aclr_db, white_aclr_db
 from .plan import MIN_CHIPS, Plan
 from .plan_density import payload_density
 from .planner import TAPERS, Planner
@@ -54,8 +56,9 @@ class PlannerV2(Planner):
         free = replace(self.request, longest_taper=self.request.fft_len // 2, fixed_prefix=False)
         plans = (
             self.varied(cp_len=cp_len, taper=taper, longest_taper=0).best()
-            for cp_len, taper in _lengthened(free)
-            if taper > self._taper and len(_band(free, cp_len, taper)) > len(self._band)
+            for cp_len, taper in _choices(free)
+            if taper > self._taper
+            and (free.mask.aclr_db or len(_band(free, cp_len, taper)) > len(self._band))
         )
         return next(filter(None, plans), None)
 
@@ -73,6 +76,9 @@ class PlannerV2(Planner):
             if (payload_density(plan) > most).any():
                 self.leaks = True
                 return None
+        if mask.aclr_db and plan_aclr_db(plan) < mask.aclr_db:
+            self.leaks = True
+            return None
         return plan
 
     def _place(self, option: Option) -> tuple[tuple[int, ...], ...] | None:
@@ -95,7 +101,8 @@ class PlannerV2(Planner):
 def prefix_and_taper(request: Request) -> tuple[int, int]:
     """The choice with most subcarriers a second, among those with a taper that is long enough.
 
-    That is one with which no subcarrier of the mask rings, or failing that none of the band.
+    That is one with which no subcarrier of the mask rings, or failing that none of the band. Both
+    then grow until the band meets the mask's ACLR.
     """
     usable = request.mask.usable(request.sample_rate_hz / request.fft_len)
 
@@ -107,10 +114,16 @@ def prefix_and_taper(request: Request) -> tuple[int, int]:
         duration = request.fft_len + request.cp_len - request.taper + taper
         return smooth, Fraction(len(band), duration) if smooth else Fraction(taper)
 
-    return max(_lengthened(request), key=merit)
+    def aclr_db(cp_len: int, taper: int) -> float:
+        band = _band(request, cp_len, taper)
+        return white_aclr_db(band, request.fft_len, cp_len, taper) if band else math.inf
+
+    best = max(_choices(request), key=merit)
+    limit_db = request.mask.aclr_db
+    return lengthened(aclr_db, limit_db, request.fft_len, *best) if limit_db else best
 
 
-def _lengthened(request: Request) -> Iterator[tuple[int, int]]:
+def _choices(request: Request) -> Iterator[tuple[int, int]]:
     """The prefixes and tapers that the request allows, shortest first."""
     yield request.cp_len, request.taper
     for taper in sorted({*_EDGE_TAPERS, *(request.fft_len * share // 128 for share in TAPERS)}):

@@ -14,7 +14,8 @@ from ...profile.recommend import Needs, Recommendation, format_bit_rate
 from ...quantities import format_hz
 from ...spectrum.advice import Survey, code_text
 from ...spectrum.density import grid_hz
-from ...spectrum.plan import Plan
+from ...spectrum.leakage import plan_aclr_db
+from ...spectrum.plan import Plan, pilot_spacing
 from ...spectrum.plan_density import burst_density, occupied
 from ...spectrum.sensitivity import needed_snr_db
 from ..shared.common import print_table, progress
@@ -38,6 +39,7 @@ class Report:
         self._segments = check_emission(plan, offsets_hz, burst_density(plan))
         self.facts = summary | {
             "carriers": plan.carriers,
+            "aclr_db": plan_aclr_db(plan),
             "runners_up": others,
             "segments": list(map(asdict, self._segments)),
             "profile": plan.to_profile(),
@@ -47,6 +49,7 @@ class Report:
         self.rows = [
             ("Code", f"{code_text(plan.code)} × {plan.words_per_symbol}"),
             *(_codeword_rows if plan.version == 1 else _packet_rows)(plan, summary),
+            ("ACLR", _aclr_text(plan, self.facts["aclr_db"])),
             *_subcarrier_rows(plan),
         ]
         if plan.code.family == "sparse":
@@ -134,6 +137,7 @@ def _summary(plan: Plan, packet_bytes: int) -> Facts:
     return summary | {
         "fec": str(plan.fec) if plan.fec else None,
         "peak_db": plan.peak_db,
+        "pilots": pilot_spacing(plan),
         "packet_size": packet_bytes,
         "payload_bits_per_second": budget.bits_per_second,
         "snr_db": budget.snr_db,
@@ -161,12 +165,21 @@ def _packet_rows(plan: Plan, summary: Facts) -> Rows:
             f"about {summary['snr_db']:.1f} dB for 1% packet loss in white noise "
             f"(peak Eb/N0 {summary['peak_ebn0_db']:.1f} dB)"
         )
+    pilots = summary["pilots"]
     return [
         ("Outer code", f"rate {plan.fec}" if plan.fec else "none"),
+        ("Pilots", f"one for every {pilots} payload symbols" if pilots else "none"),
         ("Bit rate", f"{rate} of payload, in packets of {summary['packet_size']} bytes"),
         ("Peak", peak),
         ("SNR", snr),
     ]
+
+
+def _aclr_text(plan: Plan, aclr_db: float) -> str:
+    if math.isinf(aclr_db):
+        return "the adjacent channels lie beyond the sample rate, so the radio's filter decides"
+    asked = "" if plan.mask.aclr_db is None else f"; the mask asks for {plan.mask.aclr_db:g} dB"
+    return f"{aclr_db:.1f} dB with no amplifier{asked}"
 
 
 def _subcarrier_rows(plan: Plan) -> Rows:
