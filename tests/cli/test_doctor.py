@@ -182,3 +182,15 @@ def test_dev_run_adds_nothing_to_the_output_from_any_folder(tmp_path):
         "./link", "run", "bash", "-c", "cat; pwd; exit 3", cwd=tmp_path, input="in\n", status=3
     )
     assert (done.stdout, done.stderr) == (f"in\n{tmp_path}\n", "")
+
+
+def test_what_grc_is_shown_stays_out_of_other_environments(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.delenv("PYTHONPATH")
+    monkeypatch.setattr(installation, "grc_import_error", lambda: "it is not found")
+    assert installation.install_in_grc()[-1].is_relative_to(tmp_path)
+    system = installation.grc_python()
+    call(*system, "-m", "venv", "--without-pip", "--system-site-packages", tmp_path / "next")
+    script = f"import sys; print({str(installation.IMPORT_ROOT)!r} in sys.path)"
+    assert call(*system, "-c", script).stdout == "True\n"
+    assert call(tmp_path / "next/bin/python", "-c", script).stdout == "False\n"

@@ -21,6 +21,9 @@ PACKAGES = {
     "tqdm": "tqdm",
     "ijson": "ijson",
     "soundfile": "soundfile",
+    "cloudpickle": "cloudpickle",
+    "serial": "pyserial",
+    "zfec": "zfec",
 }
 _PYTHON = shlex.quote(sys.executable)
 _IN_VENV = sys.prefix != sys.base_prefix

@@ -66,10 +66,10 @@ def install_in_grc() -> list[Path]:
         path_file.parent.mkdir(parents=True, exist_ok=True)
         # Our folders come after the system's, so that nothing in them hides a package of its own.
         ours = list(dict.fromkeys([str(IMPORT_ROOT), sysconfig.get_path("purelib")]))
+        # Every virtual environment reads this file too, and must not see this one's packages.
+        added = f"site.getsitepackages() + {ours!a} if sys.prefix == sys.base_prefix else []"
         with AtomicFile(path_file) as file:
-            file.write(
-                f"import site, sys; sys.path += site.getsitepackages() + {ours!a}\n".encode()
-            )
+            file.write(f"import site, sys; sys.path += {added}\n".encode())
     return written
 
 
