@@ -2,6 +2,7 @@
 
 import os
 
+import pmt
 import pytest
 from gnuradio import blocks, gr, lowpapr
 from gnuradio.lowpapr.runtime.flowgraph import running as running_blocks
@@ -133,3 +134,15 @@ def test_a_lock_does_not_close_a_pipe(tmp_path):
         wait_for(lambda: sink.samples_written)
     assert len(os.read(reader, 1 << 16)) == 8 * sink.samples_written
     os.close(reader)
+
+
+def test_the_receiver_keeps_its_plan_when_the_profiles_file_is_gone(tmp_path):
+    (own := tmp_path / "own.yml").write_text("version: 1\ncode: {family: golay, m: 5}")
+    flowgraph, sender, receiver = gr.top_block(), lowpapr.transmitter(own), lowpapr.receiver(own)
+    own.unlink()
+    flowgraph.connect(sender, receiver)
+    for block in (receiver, sender):
+        post(block, "mask", pmt.to_pmt({"carriers": [[-40, -9], [9, 40]]}))
+    post(sender, "pdus", pdu(b"hello"))
+    with running(flowgraph):
+        wait_for(lambda: receiver.counts()["payload_ok"])

@@ -34,10 +34,10 @@ class receiver(PacketOutput, SampleBlock):
 
     def __init__(self, profile: Any = "default", len_tag_key: str = "packet_len") -> None:
         super().__init__("receiver", optional_bytes(len_tag_key))
-        self._profile = profile
+        self._profile = load_plan(profile)
         self._counts = Counts()
         # Oldest first, each with the position at which it began to listen.
-        self._receivers = [(Receiver(load_plan(profile), self._counts), 0)]
+        self._receivers = [(Receiver(self._profile, self._counts), 0)]
         self._requested: deque[Plan] = deque()
         self._add_packet_output(len_tag_key)
         self._subscribe("mask", self._switch)

@@ -5,6 +5,7 @@ Loading goes one way: a file's text, plain values, a checked `Request`, a `Plan`
 
 import functools
 import os
+import sys
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -12,6 +13,7 @@ from typing import Any
 
 import yaml
 
+from ..codes.registry import own_family
 from ..errors import InputError, suggest
 from ..spectrum.advice import Survey, best_plan, survey
 from ..spectrum.band import band
@@ -25,6 +27,19 @@ from .yaml_file import parse_yaml, plain, read_text
 Source = str | os.PathLike[str] | Mapping[str, Any] | Plan
 
 _BUILTIN = Path(__file__).parent / "builtin"
+_folders: list[Path] = []  # of flowgraphs, the latest first
+
+
+def find_profiles_beside(file: str | os.PathLike[str]) -> None:
+    """Look for profiles in this file's folder and in the script's, after the current folder.
+
+    The scripts that GNU Radio Companion generates call it with the path of their ``.grc`` file.
+    """
+    if os.fspath(file):  # a flowgraph that was never saved has none
+        script = getattr(sys.modules["__main__"], "__file__", "")
+        files = [file, script] if script.endswith(".py") else [file]
+        named = [Path(os.path.abspath(each)).parent for each in files]
+        _folders[:] = dict.fromkeys([*named, *_folders])
 
 
 def builtin_profiles() -> list[str]:
@@ -118,12 +133,20 @@ def _find(source: object) -> Path:
     if source in builtin_profiles():
         return _BUILTIN / f"{source}.yml"
     name = os.fsdecode(source)
-    if not os.path.exists(name):
-        fix = suggest(name, builtin_profiles())
-        raise InputError(f"{name!r} is no file, and no built-in profile: {fix}")
-    return Path(name)
+    for folder in (Path(), *_folders):
+        if name and os.path.exists(folder / name):
+            return folder / name
+    folders = " or ".join(dict.fromkeys(map(os.path.abspath, (Path(), *_folders))))
+    place = "" if os.path.isabs(name) else f" in {folders}"
+    fix = suggest(name, builtin_profiles())
+    raise InputError(f"{name!r} is no file{place}, and no built-in profile: {fix}")
+
+
+def _resolve(request: Request) -> Plan:
+    return _cached_plan(request, own_family(request.family))
 
 
 @functools.lru_cache(maxsize=64)
-def _resolve(request: Request) -> Plan:
+def _cached_plan(request: Request, _own_class: object) -> Plan:
+    """A user's family may be defined again, so its class is part of the key."""
     return with_peak(best_plan(request), request)
