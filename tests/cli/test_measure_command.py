@@ -196,6 +196,7 @@ def test_spectrum_agrees_with_scipy(rng, cut):
 
 def test_memory_is_flat(rng):
     survey, chunk = Survey(), noise(1 << 14, rng)
+    survey.push(chunk)  # which fills the caches
     tracemalloc.start()
     for _ in range(100):
         survey.push(chunk)

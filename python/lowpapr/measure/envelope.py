@@ -122,7 +122,7 @@ class EdgeAllowance:
         spectra = scipy.fft.fft(sliding_window_view(run, _EDGE_FFT)[::hop]) * _edge_response()
         errors = np.abs(scipy.fft.ifft(spectra, overwrite_x=True)[:, :hop]).ravel()[:count]
         self._highest = max(self._highest, float((np.sqrt(self._peaks[:count]) + errors).max()))
-        self._samples, self._peaks = self._samples[count:], self._peaks[count:]
+        self._samples, self._peaks = self._samples[count:].copy(), self._peaks[count:].copy()
 
 
 def _fade_in(samples: Samples) -> None:
