@@ -10,6 +10,7 @@ from gnuradio import blocks, gr, lowpapr
 from gnuradio.lowpapr.runtime.mapping import MappingBlock
 
 from support import run_chain, run_flowgraph
+from support.grc import block, canvas_of, platform
 from support.link import running, wait_for, wrapped
 
 
@@ -80,3 +81,51 @@ def test_a_plain_script_that_fails_ends_with_status_1_after_its_handlers(tmp_pat
     assert done.stderr.count("lowpapr: error in transmitter") == 1
     assert (tmp_path / "log").read_text() == "unflushed"
     assert sorted(path.name for path in tmp_path.iterdir()) == ["good.cf32", "log"]
+
+
+FAIL = """
+import sys, unittest
+from gnuradio import blocks, gr, lowpapr
+def fail():
+    top = gr.top_block()
+    top.connect(blocks.null_source(1), lowpapr.transmitter(), blocks.null_sink(8))
+    top.run()
+"""
+EXPECTING = "class Test(unittest.TestCase):\n    def test(self): fail()\nunittest.main()"
+
+
+@pytest.mark.parametrize(
+    ("ending", "status"), [("fail()", 1), ("fail(); sys.exit(7)", 7), (EXPECTING, 0)]
+)
+def test_a_script_keeps_a_status_that_it_chose(ending, status, tmp_path):
+    (tmp_path / "user.py").write_text(FAIL + ending)
+    command = [sys.executable, "-m", "user"] if status == 1 else [sys.executable, "user.py"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=100)
+    assert "lowpapr: error in transmitter" in done.stderr
+    assert done.returncode == status
+
+
+def test_a_script_from_grc_that_a_signal_ends_still_fails_on_a_loss(tmp_path):
+    canvas = canvas_of(
+        [
+            block("zeros", "blocks_null_source"),
+            block("slow", "blocks_throttle", samples_per_second=1e4),
+            block("receiver", "lowpapr_receiver"),
+            block("sink", "lowpapr_packet_file_sink", path="out"),
+            block(
+                "ready", "snippet", section="main_after_start", code="print('ready', flush=True)"
+            ),
+        ],
+        [
+            ["zeros", "0", "slow", "0"],
+            ["slow", "0", "receiver", "0"],
+            ["receiver", "pdus", "sink", "pdus"],
+        ],
+    )
+    platform().Generator(canvas, str(tmp_path)).write()
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "codes.py"], cwd=tmp_path, **pipes) as script:
+        script.stdout.readline()
+        script.terminate()
+        assert "no packet was received" in script.communicate(timeout=60)[1]
+    assert script.returncode == 1

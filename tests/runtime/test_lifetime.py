@@ -57,7 +57,7 @@ def test_a_dropped_flowgraph_leaves_no_block_buffer_or_file(sender, tmp_path, no
     before = held()
     for _ in range(3):
         send_a_file(tmp_path, sender())
-    assert held() == before
+    assert all(now <= then for now, then in zip(held(), before, strict=True))
 
 
 def test_a_sink_that_never_ran_leaves_no_file(tmp_path, no_collector):

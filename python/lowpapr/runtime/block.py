@@ -15,7 +15,7 @@ import pmt
 from gnuradio import gr
 from numpy.typing import NDArray
 
-from .flowgraph import Member, handed_out, keep_alive, running, supervisor_of
+from .flowgraph import Member, handed_out, keep_alive, running, supervisor_around, supervisor_of
 from .supervisor import Supervisor
 
 WORK_DONE = -1
@@ -102,13 +102,14 @@ class Block(Member, gr.basic_block):
         return WORK_DONE if self._failed else written
 
     def to_basic_block(self) -> Any:
-        if not self._connected:
+        if not self._place:
             handed_out.add(self)
         return super().to_basic_block()
 
     def start(self) -> bool:
         running.add(self)
-        self._supervisor.resume(self)
+        self._supervisor = supervisor_around(self) or self._supervisor
+        self._supervisor.enter(self)
         self._failed = False
         if self._input_items:
             self.set_relative_rate(1.0)
@@ -121,7 +122,7 @@ class Block(Member, gr.basic_block):
     def stop(self) -> bool:
         self._handle_waiting_messages()
         self._guard(self._on_stop)
-        self._supervisor.end_or_pause(self, lambda: self._guard(self._on_end))
+        self._supervisor.leave(self, lambda: self._guard(self._on_end))
         if self._input_items:
             self._enlarge_input(self._input_items)
         # GNU Radio keeps the size as a maximum, so the next start would skip the minimum.
@@ -180,6 +181,7 @@ def run(
         flowgraph.wait()
         finished.set()
 
+    supervisor.begin()
     supervisor.raising = True
     try:
         flowgraph.start()
@@ -188,13 +190,14 @@ def run(
         try:
             while not (finished.wait(period_s) or supervisor.failed or (poll and poll())):
                 pass
-        except BaseException:
-            supervisor.failed = True  # so that no sink commits what was cut short
-            raise
-        finally:
             flowgraph.stop()
             finished.wait()
-            waiter.join()
+        except BaseException:
+            supervisor.failed = True  # so that no sink commits what was cut short, or waits on
+            flowgraph.stop()
+            finished.wait()
+            raise
+        waiter.join()
     finally:
         supervisor.raising = False
     supervisor.raise_first()

@@ -2,19 +2,24 @@
 
 GNU Radio tells a Python block nothing of its flowgraph, and holds no reference to it: the C++ side
 keeps a bare ``py::handle`` (block_gateway.h), so a collected block crashes the process. Nor can a
-block tell ``lock`` from ``stop``. This module therefore wraps the calls of ``gr.hier_block2`` and
-``gr.top_block`` that connect, start and lock. A flowgraph then holds our blocks for as long as they
-are connected in it, and gives them its `Supervisor`. Other blocks pass through untouched.
+block tell ``lock`` from ``stop``.
+
+A script may connect our blocks and call ``run`` with no other call of ours, so four methods of
+``gr.hier_block2`` are wrapped for the whole process; the end of this file says why each is. All
+else is attached to just those flowgraphs that hold one of our blocks.
 """
 
 import weakref
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
 from gnuradio import blocks, gr
 
 from .supervisor import Supervisor
+
+_Place = Callable[[], "_Node | None"]
+_STOP_WAIT_S = 1.0  # for the blocks of a flowgraph that may have been locked to show it
 
 
 class Member:
@@ -23,32 +28,48 @@ class Member:
     Attributes:
         _watches_upstream: Set by a block that needs `_upstream`.
         _upstream: The C++ block, and its port, that feeds the first input.
+        _place: Gives what it was last connected in.
     """
 
     _watches_upstream = False
     _upstream: tuple[Any, int] | None = None
-    _connected = False
-    _supervisor: Supervisor
+    _place: _Place | None = None
 
 
-class _Contents:
-    """For each connection in a flowgraph or a hierarchical block, what must live while it does."""
+class _Node:
+    """A flowgraph or a hierarchical block. It holds nothing that would keep either alive.
+
+    Attributes:
+        edges: For each connection in it, what must live while that does.
+        supervisor: Of a flowgraph that holds one of our blocks, or that `run` runs.
+        suspects: For each open lock, the flowgraphs that it may have reached, if that is unknown.
+    """
 
     def __init__(self) -> None:
         self.edges: dict[tuple[Any, ...], list[Any]] = {}
+        self.container: Callable[[], Any] = lambda: None
+        self.place: _Place = lambda: None
+        self.supervisor: Supervisor | None = None
+        self.suspects: list[list[Supervisor]] = []
+        self.holds_members = False
 
-    def members(self) -> Iterator[Member]:
-        for held in list(self.edges.values()):
-            for thing in held:
-                if isinstance(thing, Member):
-                    yield thing
-                elif isinstance(thing, _Contents):
-                    yield from thing.members()
+    def outwards(self) -> Iterator["_Node"]:
+        """This one, and each that is known to be around it."""
+        seen: list[_Node] = []
+        node: _Node | None = self
+        while node and node not in seen:
+            seen.append(node)
+            yield node
+            node = node.place()
+
+    def flowgraph(self) -> gr.top_block | None:
+        outermost = [*self.outwards()][-1].container()
+        return outermost if isinstance(outermost, gr.top_block) else None
 
 
 # By GNU Radio's unique id.
 _objects: weakref.WeakValueDictionary[int, Any] = weakref.WeakValueDictionary()
-_contents: weakref.WeakValueDictionary[int, _Contents] = weakref.WeakValueDictionary()
+_nodes: weakref.WeakValueDictionary[int, _Node] = weakref.WeakValueDictionary()
 # Blocks that GNU Radio may call whatever becomes of their flowgraph.
 running: set[Member] = set()
 handed_out: set[Member] = set()
@@ -60,13 +81,25 @@ def keep_alive(block: Any) -> None:
 
 
 def supervisor_of(flowgraph: gr.top_block) -> Supervisor:
-    return vars(flowgraph).setdefault("_lowpapr_supervisor", Supervisor(flowgraph))
+    node = _node_of(flowgraph)
+    if node.supervisor is None:
+        node.supervisor = Supervisor(flowgraph)
+        unlock = partial(_unlock_flowgraph, weakref.ref(flowgraph), node.supervisor)
+        vars(flowgraph).setdefault("unlock", unlock)
+    return node.supervisor
 
 
-def _contents_of(container: Any) -> _Contents:
-    contents = _contents.setdefault(container.unique_id(), _Contents())
-    vars(container)["_lowpapr_contents"] = contents
-    return contents
+def supervisor_around(member: Member) -> Supervisor | None:
+    """That of the flowgraph in which a block is connected, at any depth."""
+    node = member._place() if member._place else None
+    flowgraph = node.flowgraph() if node else None
+    return None if flowgraph is None else supervisor_of(flowgraph)
+
+
+def _node_of(container: Any) -> _Node:
+    node = vars(container)["_lowpapr"] = _nodes.setdefault(container._impl.unique_id(), _Node())
+    node.container = weakref.ref(container)
+    return node
 
 
 def _key(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -75,19 +108,43 @@ def _key(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
 
 
 def _hold(container: Any, arguments: tuple[Any, ...], *more: Any) -> None:
-    held = list(more)
+    """Note a new connection."""
+    ours, inner = [], []
     for block in arguments[::2]:
-        if (number := block.unique_id()) == container.unique_id():
+        if (number := block.unique_id()) == container._impl.unique_id():
             continue
         if isinstance(block, gr.gr_python.hier_block2_pb):
-            held.append(_contents.setdefault(number, _Contents()))
+            inner.append(_nodes.setdefault(number, _Node()))
         if (thing := _objects.get(number)) is not None:
-            held.append(thing)
-        if isinstance(thing, Member):
-            thing._connected = True
-            handed_out.discard(thing)
-    if held:
-        _contents_of(container).edges[_key(arguments)] = held
+            ours.append(thing)
+    if not (ours or inner):
+        return
+    node = _node_of(container)
+    node.edges[_key(arguments)] = [*more, *ours, *inner]
+    for child in inner:
+        child.place = weakref.ref(node)
+    for member in (thing for thing in ours if isinstance(thing, Member)):
+        member._place = weakref.ref(node)
+        handed_out.discard(member)
+    if ours or any(child.holds_members for child in inner):
+        for each in node.outwards():
+            _attach(each)
+
+
+def _attach(node: _Node) -> None:
+    """Let a container of our blocks release them again, and give a flowgraph its supervisor."""
+    was_attached, node.holds_members = node.holds_members, True
+    if was_attached or (container := node.container()) is None:
+        return
+    for name, method in (
+        ("primitive_disconnect", _disconnect),
+        ("primitive_msg_disconnect", _msg_disconnect),
+        ("disconnect_all", _disconnect_all),
+    ):
+        if not hasattr(type(container), name):
+            setattr(container, name, partial(method, container._impl, node.edges))
+    if isinstance(container, gr.top_block):
+        supervisor_of(container)
 
 
 def _connect(container: Any, *arguments: Any) -> None:
@@ -109,69 +166,108 @@ def _connect(container: Any, *arguments: Any) -> None:
         target._upstream = (copy, 0)
 
 
-def _disconnect(container: Any, *arguments: Any) -> None:
-    edges, disconnect = _contents_of(container).edges, container._impl.primitive_disconnect
-    match edges.get(_key(arguments)):
-        case [blocks.copy() as copy, *_]:
-            disconnect(*arguments[:2], copy, 0)
-            disconnect(copy, 0, *arguments[2:])
-        case _:
-            disconnect(*arguments)
-    edges.pop(_key(arguments), None)
-
-
 def _msg_connect(container: Any, *arguments: Any) -> None:
     container._impl.primitive_msg_connect(*arguments)
     _hold(container, arguments)
 
 
-def _msg_disconnect(container: Any, *arguments: Any) -> None:
-    container._impl.primitive_msg_disconnect(*arguments)
-    _contents_of(container).edges.pop(_key(arguments), None)
+def _disconnect(impl: Any, edges: dict[Any, list[Any]], *arguments: Any) -> None:
+    match edges.get(_key(arguments)):
+        case [blocks.copy() as copy, *_]:
+            impl.primitive_disconnect(*arguments[:2], copy, 0)
+            impl.primitive_disconnect(copy, 0, *arguments[2:])
+        case _:
+            impl.primitive_disconnect(*arguments)
+    edges.pop(_key(arguments), None)
 
 
-def _disconnect_all(container: Any) -> None:
-    container._impl.disconnect_all()
-    _contents_of(container).edges.clear()
+def _msg_disconnect(impl: Any, edges: dict[Any, list[Any]], *arguments: Any) -> None:
+    impl.primitive_msg_disconnect(*arguments)
+    edges.pop(_key(arguments), None)
 
 
-def _enlist(flowgraph: gr.top_block) -> None:
-    supervisor = supervisor_of(flowgraph)
-    for member in _contents_of(flowgraph).members():
-        member._supervisor = supervisor
+def _disconnect_all(impl: Any, edges: dict[Any, list[Any]]) -> None:
+    impl.disconnect_all()
+    edges.clear()
 
 
-def _start(flowgraph: gr.top_block, *arguments: Any, **keywords: Any) -> None:
-    if running.isdisjoint(_contents_of(flowgraph).members()):
-        supervisor_of(flowgraph).begin()
-        _enlist(flowgraph)
-    _plain_start(flowgraph, *arguments, **keywords)
+def _lock(container: Any) -> None:
+    """A hierarchical block's lock is its flowgraph's.
+
+    One that was connected before this module was loaded may be in any flowgraph, so until it is
+    unlocked, none of them takes a stop for its end.
+    """
+    node = _node_of(container)
+    if (flowgraph := node.flowgraph()) is not None:
+        if supervisor := _node_of(flowgraph).supervisor:
+            supervisor.lock()
+        flowgraph._impl.lock()
+        return
+    suspects = [*filter(None, {supervisor_around(member) for member in running.copy()})]
+    suspects += [each for each in Supervisor.locked() if each not in suspects]
+    for supervisor in suspects:
+        supervisor.lock()
+    node.suspects.append(suspects)
+    container._impl.lock()
 
 
-def _lock(flowgraph: gr.top_block) -> None:
-    supervisor_of(flowgraph).lock()
-    flowgraph._impl.lock()
+def _unlock(container: Any) -> None:
+    """Go through the flowgraph, since a hierarchical block's own ``unlock`` keeps the GIL."""
+    node = _node_of(container)
+    suspects = node.suspects.pop() if node.suspects else []
+    flowgraph = node.flowgraph() if not suspects else None
+    for supervisor in suspects:
+        if flowgraph is None and supervisor.has_paused(_STOP_WAIT_S):
+            flowgraph = supervisor.flowgraph()
+        else:
+            supervisor.unlock()
+    if flowgraph is not None and _node_of(flowgraph).supervisor:
+        _unlock_flowgraph(lambda: flowgraph, supervisor_of(flowgraph), gr.top_block)
+    else:
+        container._impl.unlock()
 
 
-def _unlock(flowgraph: gr.top_block) -> None:
-    _enlist(flowgraph)
+def _unlock_flowgraph(
+    reference: Callable[[], Any], supervisor: Supervisor, kind: Any = None
+) -> None:
+    flowgraph = reference()
     try:
-        _plain_unlock(flowgraph)
+        (kind or type(flowgraph)).unlock(flowgraph)
     finally:
-        supervisor_of(flowgraph).unlock()
+        supervisor.unlock()
 
 
-def _method(function: Any) -> property:
-    """As a property, it also wins over the methods that newer releases copy to each instance."""
-    return property(lambda container: partial(function, container))
+class _Method:
+    """A method that wins over the C++ one, which GNU Radio from 3.10.6 copies to each instance.
+
+    It gives way to anything else of that name, such as a flowgraph's own ``self.lock``.
+    """
+
+    def __init__(self, name: str, function: Callable[..., None]) -> None:
+        self._name, self._function = name, function
+
+    def __get__(self, container: Any, _kind: type | None = None) -> Any:
+        if container is None:
+            return self._function
+        own = vars(container).get(self._name, self)
+        is_copied = getattr(own, "__self__", None) is vars(container).get("_impl", self)
+        return partial(self._function, container) if own is self or is_copied else own
+
+    def __set__(self, container: Any, value: Any) -> None:
+        vars(container)[self._name] = value
+
+    def __delete__(self, container: Any) -> None:
+        del vars(container)[self._name]
 
 
-# ``connect`` itself would be too late: in ``top.connect(lowpapr.receiver())`` Python looks it up
-# before this module is first imported.
-gr.hier_block2.primitive_connect = _method(_connect)
-gr.hier_block2.primitive_disconnect = _method(_disconnect)
-gr.hier_block2.primitive_msg_connect = _method(_msg_connect)
-gr.hier_block2.primitive_msg_disconnect = _method(_msg_disconnect)
-gr.hier_block2.disconnect_all = _disconnect_all
-_plain_start, _plain_unlock = gr.top_block.start, gr.top_block.unlock
-gr.top_block.start, gr.top_block.lock, gr.top_block.unlock = _start, _lock, _unlock
+_WRAPPED: dict[str, Callable[..., None]] = {
+    # Only a connection shows which flowgraph a block is in. ``connect`` itself would be too late:
+    # in ``top.connect(lowpapr.receiver())`` Python looks it up before this module is loaded.
+    "primitive_connect": _connect,
+    "primitive_msg_connect": _msg_connect,
+    # Any hierarchical block can lock its flowgraph, and a connection shows only its C++ side.
+    "lock": _lock,
+    "unlock": _unlock,
+}
+for _name, _function in _WRAPPED.items():
+    setattr(gr.hier_block2, _name, _Method(_name, _function))
