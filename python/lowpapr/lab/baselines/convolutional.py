@@ -11,6 +11,7 @@ from ...channel.fading import Samples, rotation
 from ...codes.base import Bits
 from ...dsp import power_of
 from ..links import IdealLink
+from .clipping import clip_and_filter
 from .flowgraph import run_blocks
 from .ldpc import CARRIERS, FFT_LEN
 
@@ -86,13 +87,11 @@ class ClippedOfdm(CodedOfdm):
 
     def __init__(self, size: int, bits_a_carrier: int, level_db: float, rounds: int) -> None:
         super().__init__(size, bits_a_carrier)
-        self._level, self._rounds = 10 ** (level_db / 20), rounds
+        self._level_db, self._rounds = level_db, rounds
 
     def distort(self, chips: Samples) -> Samples:
         for _ in range(self._rounds):
-            envelope = scipy.fft.ifft(chips, 4 * CARRIERS, norm="forward")
-            envelope /= np.maximum(np.abs(envelope) / (self._level * math.sqrt(CARRIERS)), 1)
-            chips = scipy.fft.fft(envelope)[..., :CARRIERS]
+            chips = clip_and_filter(chips, self._level_db)
             chips /= np.sqrt(power_of(chips).mean(axis=-1, keepdims=True))
         return chips
 

@@ -4,18 +4,17 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
-import scipy.fft
 
 from ...channel.fading import Samples, rotation
 from ...codes.base import Bits
 from ...codes.registry import make_code
-from ...dsp import power_of
 from ...phy.symbol_code import SymbolCode
 from ..channel import Channel
 from ..coded_link import CodedLink
+from .clipping import clip_and_filter
 
 CARRIERS, FFT_LEN = 64, 128
-CLIPPING_ROUNDS, CLIPPING_OVERSAMPLE = 16, 4
+CLIPPING_ROUNDS = 16
 _SYMBOLS_IN_CACHE = 128
 
 
@@ -59,22 +58,14 @@ class LdpcBaseline(CodedLink):
     def distort(self, chips: Samples) -> Samples:
         if self._clip_db is None:
             return chips
-        rows = chips.reshape(-1, CARRIERS)
-        pieces = np.split(rows, range(_SYMBOLS_IN_CACHE, len(rows), _SYMBOLS_IN_CACHE))
-        clipped = [_clip_and_filter(piece, self._clip_db) for piece in pieces]
-        return np.concatenate(clipped).reshape(chips.shape)
+        rows = chips.reshape(-1, CARRIERS).copy()
+        for piece in np.split(rows, range(_SYMBOLS_IN_CACHE, len(rows), _SYMBOLS_IN_CACHE)):
+            for _ in range(CLIPPING_ROUNDS):
+                piece[:] = clip_and_filter(piece, self._clip_db)
+        return rows.reshape(chips.shape)
 
     def observe(
         self, bits: Bits, waveform: Samples, channel: Channel
     ) -> tuple[Samples, Samples, float]:
         chips, gains, noise_power = super().observe(bits, waveform, channel)
         return chips, gains * self._weights, noise_power
-
-
-def _clip_and_filter(chips: Samples, level_db: float) -> Samples:
-    ceiling = np.float32(10 ** (level_db / 10) * CARRIERS)
-    for _ in range(CLIPPING_ROUNDS):
-        envelope = scipy.fft.ifft(chips, CLIPPING_OVERSAMPLE * CARRIERS, norm="forward")
-        envelope *= np.sqrt(ceiling / np.maximum(power_of(envelope), ceiling))
-        chips = scipy.fft.fft(envelope, norm="forward", overwrite_x=True)[:, :CARRIERS]
-    return chips
