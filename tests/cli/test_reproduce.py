@@ -1,3 +1,4 @@
+import csv
 import json
 
 import matplotlib.image
@@ -9,6 +10,11 @@ from gnuradio.lowpapr.lab.papers import PAPERS, Report, Row
 from support import cli_json
 
 
+def points(path):
+    with open(path, newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
 def test_every_paper_is_reproduced_and_drawn(tmp_path):
     report = cli_json("reproduce", "--figures", tmp_path / "new" / "folder")
     assert list(report["papers"]) == list(PAPERS)
@@ -18,6 +24,12 @@ def test_every_paper_is_reproduced_and_drawn(tmp_path):
         assert paper["figures"]
         for path in paper["figures"]:
             assert matplotlib.image.imread(path).std() > 0.02
+            assert len(points(path.replace(".png", ".csv"))) > 10
+    drawn = points(tmp_path / "new/folder/qam-golay-figure-5.csv")
+    bound = {float(row["x"]): float(row["y"]) for row in drawn if row["curve"] == "Theorem 4"}
+    assert bound[2] == pytest.approx(3.6)
+    drawn = points(tmp_path / "new/folder/reed-muller-figure-2.csv")
+    assert "Coded, B3" in {row["curve"] for row in drawn}
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..lab.papers import PAPERS, Report, Row, check_paper, reproduce
+from ..lab.report.results import write_points
 from ..plotting import save_figure
 from .shared.common import FELL_SHORT, SUCCESS, add_json, print_json, print_table
 
@@ -22,7 +23,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "papers", nargs="*", metavar="PAPER", help=f"{', '.join(PAPERS)} (default: all)"
     )
-    parser.add_argument("--figures", metavar="FOLDER", help="draw the papers' figures there")
+    parser.add_argument(
+        "--figures",
+        metavar="FOLDER",
+        help="draw the papers' figures there, with their points as CSV",
+    )
     add_json(parser)
 
 
@@ -64,7 +69,9 @@ def _draw(report: Report, paper: str, folder: Path) -> list[str]:
     paths = []
     for name, draw in report.figures.items():
         paths.append(str(folder / f"{paper}-{name}.png"))
-        save_figure(draw(), paths[-1])
+        figure = draw()
+        write_points(figure, Path(paths[-1]).with_suffix(".csv"))
+        save_figure(figure, paths[-1])
     return paths
 
 
@@ -106,7 +113,7 @@ def _print(name: str, report: Report, figures: list[str]) -> None:
     for number, note in enumerate(notes, 1):
         print(_wrap(note, f"[{number}] "))
     for path in figures:
-        print(f"Drew {path}")
+        print(f"Drew {path}, with its points in {Path(path).with_suffix('.csv').name}")
     print(flush=True)
 
 

@@ -24,7 +24,8 @@ def draw_ccdf(axes: Axes, curves: Mapping[str, Ccdf], quantity: str = "Symbol pe
         if math.isfinite(ccdf.peak_db):
             levels, shares = ccdf.curve()
             levels = np.r_[-1, np.maximum(levels, -1), ccdf.peak_db]
-            lines += axes.semilogy(levels, np.r_[1, shares, floor], drawstyle="steps-pre")
+            shares = np.r_[1, shares, floor]
+            lines += axes.semilogy(levels, shares, drawstyle="steps-pre", label=literal(label))
             labels.append(f"{literal(label)} (highest {ccdf.peak_db:.2f} dB)")
             right_db = max(right_db, ccdf.peak_db)
     axes.set_yscale("log")

@@ -1,22 +1,50 @@
-"""Rows of results as CSV and as text."""
+"""Rows of results as CSV and as text, and a figure's points as CSV."""
 
 import csv
 import io
 import math
-import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from ...files import AtomicFile
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.container import StemContainer
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from ...files import AtomicFile, Name
 from ..runner.statistics import Estimate
 from ..runner.studies import Row
 
 
-def write_csv(rows: Sequence[Row], path: str | os.PathLike[str]) -> None:
+def write_csv(rows: Sequence[Row], path: Name) -> None:
     records = [row.record() for row in rows]
+    _write(records[0], (record.values() for record in records), path)
+
+
+def write_points(figure: Figure, path: Name) -> None:
+    """Write what a figure draws, a row for each point of each curve."""
+    rows = (
+        (axes.get_title(), label, axes.get_xlabel(), axes.get_ylabel(), float(x), float(y))
+        for axes in figure.axes
+        for label, line in _curves(axes)
+        for x, y in np.asarray(line.get_xydata())
+    )
+    _write(("panel", "curve", "x_axis", "y_axis", "x", "y"), rows, path)
+
+
+def _curves(axes: Axes) -> list[tuple[str, Line2D]]:
+    """With their names. Lines that only mark a level are left out."""
+    if stems := [each for each in axes.containers if isinstance(each, StemContainer)]:
+        return [("", stem.markerline) for stem in stems]
+    lines = [line for line in axes.lines if line.get_transform() is axes.transData]
+    return [(str(line.get_label()), line) for line in lines]
+
+
+def _write(header: Iterable[str], rows: Iterable[Iterable[object]], path: Name) -> None:
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(records[0])
-    writer.writerows(map(csv_cell, record.values()) for record in records)
+    writer.writerow(header)
+    writer.writerows(map(csv_cell, row) for row in rows)
     with AtomicFile(path) as file:
         file.write(text.getvalue().encode(errors="surrogateescape"))
 
@@ -27,7 +55,7 @@ def text_table(rows: Sequence[Row]) -> tuple[list[str], list[list[str]]]:
     amplified = rows[0].setup.amplifier is not None
     lines = [
         [row.setup.entry.name]
-        + [f"{row.setup.backoff_db:g}" for _ in range(amplified)]
+        + [f"{row.setup.backoff_db:g}".replace("nan", "-") for _ in range(amplified)]
         + [_text(name, row.figures[name]) or "-" for name in names]
         for row in rows
     ]
