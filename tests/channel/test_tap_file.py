@@ -47,7 +47,7 @@ def test_a_comment_stays_a_comment(tmp_path):
     [
         ("delay_us,power_db\n0,0\n1.5,-2.5", "utf-8"),
         ("Power delay profile;\r\n\r\nDelay (µs);Power (dB)\r\n0;0\r\n;\r\n1,5;−2,5\r\n", "utf-16"),
-        ("Delay [µs];Gain [dB]\n0;0\n1,5;-2,5 # a wall\n", "cp1252"),
+        ("Delay [µs];Gain [dB];Spectrum;Remarks\n0;0;;direct\n1,5;-2,5 # a wall\n", "cp1252"),
         ('"Tap","Relative power (dB)","Excess tap delay [ns]"\n1,0,0\n2,-2.5,1500,', "utf-8-sig"),
         ("# delay_s power_db\n0.0e+00 0.0e+00\n1.5e-06 -2.5e+00\n", "utf-8"),
         ("\tdelay_ns\tpower_db\n0\t0\t0 dB\n1\t1.5 us\t-2.5 dB\n", "utf-8"),

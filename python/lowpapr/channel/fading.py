@@ -73,7 +73,7 @@ class Fading:
         self._delays_s, self._sample_rate_hz = taps.delays_s, sample_rate_hz
         shifts_hz, amplitudes = zip(*(_rays(path, rng) for path in taps.paths), strict=True)
         self.shifts_hz = np.array(shifts_hz)
-        self.amplitudes = (amplitudes * np.sqrt(taps.powers)[:, None]).astype(np.complex64)
+        self.amplitudes = np.array(amplitudes) * np.sqrt(taps.powers, dtype=np.float32)[:, None]
 
         self._lags, self._sincs = _delay_filters(self._delays_s * sample_rate_hz)
         self.span = max(int(self._lags[-1]), _HALF_WIDTH)

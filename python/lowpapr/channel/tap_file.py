@@ -22,7 +22,8 @@ _NUMBERS = {
     "power_db": ("power gain", "db", parse_db),
     "doppler_hz": ("doppler", "hz khz", parse_hz),
 }
-_LABELS = {"tap", "path", "no", "number", "index", "name", "note", "notes", "comment"}
+# Columns that are passed over. Any other might change the channel, as a K factor would.
+_LABELS = {"tap", "path", "no", "number", "index", "name", "note", "comment", "remark"}
 _HEADINGS = "delay_ns,power_db,doppler_hz,spectrum"
 # A spreadsheet's #N/A or #DIV/0! is a damaged cell, not a comment.
 _COMMENT = re.compile(r"(^|\s)(%|#(?!n/a|#+\s*[,;\t]|[a-z/0]+[!?])).*")
@@ -124,7 +125,7 @@ def _columns(headings: list[str]) -> dict[str, tuple[int, str]]:
             if len(given := words.intersection(units)) != 1:
                 raise InputError(f"the heading {heading!r:.60} needs a unit: {', '.join(units)}")
             (unit,) = given
-        elif words <= _LABELS:
+        elif {word.removesuffix("s") for word in words} <= _LABELS:
             continue
         else:
             raise InputError(f"unknown heading {heading!r:.60}: the columns are {_HEADINGS}")
@@ -142,5 +143,5 @@ def _tap(cells: list[str], columns: dict[str, tuple[int, str]]) -> Tap:
         cell = cells[index]
         if field in _NUMBERS:
             fields[field] = _NUMBERS[field][2](f"{cell} {unit}" if cell[-1:].isdigit() else cell)
-    spectrum = cells[columns["spectrum"][0]] if "spectrum" in columns else "jakes"
-    return Tap(**fields, spectrum=spectrum).checked()
+    spectrum = cells[columns["spectrum"][0]] if "spectrum" in columns else ""
+    return Tap(**fields, spectrum=spectrum or "jakes").checked()
