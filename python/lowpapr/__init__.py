@@ -15,6 +15,7 @@ _HOMES = {
     "InputError": "errors",
     "Plan": "spectrum.plan",
     "SoftWords": "codes.base",
+    "simulate": "lab.simulation",
     "transmit": "arrays",
     "receive": "arrays",
     "builtin_profiles": "profile.loader",

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from gnuradio.lowpapr.channel.amplifier import Amplifier
 from gnuradio.lowpapr.lab.channel import Channel
 from gnuradio.lowpapr.lab.runner import studies
 from gnuradio.lowpapr.lab.runner.sampling import count_errors
@@ -49,15 +48,25 @@ def test_bit_error_rate(order, channel, ebn0_db, formula, packets, precision):
     assert (high - low) / 2 < precision * value
 
 
+def test_a_receiver_that_knows_a_moving_channel_has_the_same_bit_error_rate():
+    """But its errors are spread over many more packets than in a channel that holds still."""
+    still, moving = (
+        drive(count_errors(uncoded_setup(2, channel="rayleigh", doppler_hz=hz), 15, 800, 800))
+        for hz in (None, 3000)
+    )
+    assert moving.bit_error_rate(832).value == pytest.approx(faded_psk(10**1.5), rel=0.15)
+    assert moving.lost > 3 * still.lost
+
+
 def test_an_amplifier_far_from_saturation_changes_nothing_but_the_peak():
-    setup = uncoded_setup(16, amplifier=Amplifier("saleh"), backoff_db=30)
+    setup = uncoded_setup(16, amplifier="saleh", backoff_db=30)
     found = drive(studies.errors(setup, [8.0], 500, 500))[0].record()
     assert found["bit_error_rate"] == pytest.approx(qam16(10**0.8), rel=0.05)
     assert found["peak_ebn0_db"] == pytest.approx(38, abs=0.02)
 
 
 def test_the_receiver_is_told_the_turn_of_a_tube():
-    setup = uncoded_setup(4, amplifier=Amplifier("saleh"), backoff_db=3)
+    setup = uncoded_setup(4, amplifier="saleh", backoff_db=3)
     # The tube turns QPSK by some 15°, which alone would double the errors.
     assert psk(10**0.4) < bit_error_rate(setup, 4, 300).value < 1.8 * psk(10**0.4)
 

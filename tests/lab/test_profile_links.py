@@ -4,7 +4,6 @@ import json
 
 import numpy as np
 import pytest
-from gnuradio.lowpapr.channel.amplifier import Amplifier
 from gnuradio.lowpapr.lab.catalogue import Entry
 from gnuradio.lowpapr.lab.runner.sampling import gather_peaks
 from gnuradio.lowpapr.lab.runner.trials import Setup, Trial, run_trial
@@ -53,6 +52,6 @@ def test_the_outer_code_helps_behind_golay_codewords():
 
 def test_the_receiver_counts_an_amplifiers_error_as_noise():
     """Taken for clean, these symbols would give ratios so large that the decoder could not work."""
-    setup = setup_of("plain-16qam-1/2", amplifier=Amplifier("soft-limiter"), backoff_db=0.0)
+    setup = setup_of("plain-16qam-1/2", amplifier="soft-limiter", backoff_db=0.0)
     assert lost(setup, 30, 40) == 0
     assert np.log10(run_trial(Trial("distortion", setup, 0, 10))["error"]) > -1.5

@@ -7,6 +7,7 @@ import sys
 
 import numpy as np
 from gnuradio import blocks, digital, gr
+from gnuradio.lowpapr.lab.amplifier import make_stage
 from gnuradio.lowpapr.lab.baselines import flowgraph
 from gnuradio.lowpapr.lab.catalogue import Entry, find_links
 from gnuradio.lowpapr.lab.channel import channel_taps
@@ -61,7 +62,8 @@ def drive(job, run=run_trial):
         return stop.value
 
 
-def _setup(entry, channel="awgn", doppler_hz=None, **conditions):
+def _setup(entry, channel="awgn", doppler_hz=None, amplifier=None, **conditions):
+    conditions["amplifier"] = amplifier and make_stage(amplifier)
     return Setup(entry, taps=channel_taps(channel, doppler_hz, BASELINE_SPACING_HZ), **conditions)
 
 

@@ -5,27 +5,25 @@ import contextlib
 import math
 import os
 import sys
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from ..channel.amplifier import MODELS, Amplifier
-from ..errors import InputError, check_integer
+from ..amplifiers.loader import NAMES
+from ..errors import InputError
 from ..files import AtomicFile
-from ..lab.catalogue import BASELINES, Entry, find_links
-from ..lab.channel import CHANNELS, channel_taps
+from ..lab.catalogue import BASELINES
+from ..lab.channel import CHANNELS
 from ..lab.links import IDEAL, SYNC_TITLES, WHOLE
-from ..lab.report import plots
 from ..lab.report.results import text_table, write_csv
-from ..lab.runner import studies
-from ..lab.runner.engine import Job, run_jobs
+from ..lab.runner.engine import run_jobs
 from ..lab.runner.journal import Journal
 from ..lab.runner.studies import Row
-from ..lab.runner.trials import Setup
-from ..lab.runner.workers import cluster_workers, local_cores, local_workers
-from ..plotting import picture_format, save_figure
-from .shared.common import SUCCESS, add_json, check_outputs, print_json, print_table, progress, warn
+from ..lab.simulation import draw, start_workers
+from ..lab.sweep import CONDITIONS, FEW_LINKS, MOST_VALUES, Sweep
+from ..plotting import picture_format
+from ..quantities import parse_db, parse_hz
+from .shared import common
 
 _STUDIES = {
     "tradeoff": "the peak Eb/N0 at which 1 packet in 100 is lost, against the rate",
@@ -33,8 +31,6 @@ _STUDIES = {
     "ccdf": "how often a symbol's peak reaches each level",
     "amplifier": "EVM, leakage and efficiency against back-off",
 }
-_FEW_LINKS = ["default", "gnuradio-bpsk", "conv-bpsk", "clipped-bpsk", "dft-spread-bpsk"]
-_MOST_VALUES = 200
 # What leaves the numbers as they are, and so may change when a run is resumed.
 _NOT_SETTINGS = {"command", "output", "plot", "json", "workers", "scheduler", "profile"}
 
@@ -56,13 +52,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def _add_conditions(parser: argparse.ArgumentParser, study: str) -> None:
     add = parser.add_argument
-    links = "all that the manual's chart has" if study == "tradeoff" else " ".join(_FEW_LINKS)
+    links = "all that the manual's chart has" if study == "tradeoff" else " ".join(FEW_LINKS)
     add("links", nargs="*", metavar="LINK", help=f"profiles and baselines (default: {links})")
     add("--profile", action="append", default=[], help="one more LINK")
     add("--sync", choices=(WHOLE, IDEAL), help="only whole links, or only ideal synchronisation")
     add("--packet-size", type=int, default=100, metavar="BYTES", help="8 to 4000 (default 100)")
     model, backoff = ("rapp", "0:12:1") if study == "amplifier" else (None, None)
-    add("--amplifier", choices=MODELS, default=model, help=f"(default: {model or 'none'})")
+    add(
+        "--amplifier",
+        default=model,
+        metavar="MODEL",
+        help=f"{', '.join(NAMES)} or a file (default: {model or 'none'})",
+    )
+    add("--predistort", action="store_true", help="put the amplifier's predistorter before it")
     add(
         "--backoff",
         default=backoff,
@@ -72,13 +74,24 @@ def _add_conditions(parser: argparse.ArgumentParser, study: str) -> None:
     )
     add("--smoothness", type=float, metavar="P", help="of the Rapp model (default 3)")
     if study in ("tradeoff", "errors"):
-        add("--channel", default="awgn", help=f"{', '.join(CHANNELS)} or a file of taps")
+        add(
+            "--channel",
+            default="awgn",
+            help=f"{', '.join(CHANNELS)} or a file of taps (default: awgn)",
+        )
+        add("--doppler", metavar="HZ", help="how quickly the channel fades (default: its own)")
         add(
             "--max-offset",
             type=float,
             default=3.0,
             metavar="SUBCARRIERS",
             help="the largest frequency offset that whole links meet (default 3)",
+        )
+    if study == "tradeoff":
+        add(
+            "--aclr",
+            metavar="DB",
+            help="in place of --backoff: drive each link as hard as this limit on leakage allows",
         )
     if study == "errors":
         add("--ebn0", default="0:20:1", metavar="VALUES", help="mean Eb/N0 in dB (default 0:20:1)")
@@ -106,7 +119,7 @@ def _add_running(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("-o", "--output", metavar="CSV", help="write the results; a stopped run then resumes")
     add("--plot", metavar="PICTURE", help="draw the results; a stopped run then resumes")
-    add_json(parser)
+    common.add_json(parser)
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--workers", type=int, metavar="N", help="processes (default: one a core)")
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
@@ -114,21 +127,16 @@ def _add_running(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     _check_outputs(args)
-    entries = _entries(args)
-    job = _job(args)
-    jobs = [job(setup) for setup in _setups(args, entries)]
+    sweep = _sweep(args)
+    setups = sweep.setups()
+    jobs = sweep.jobs(setups)
+    entries = [setup.entry for setup in setups]
     settings = {name: value for name, value in vars(args).items() if name not in _NOT_SETTINGS}
     settings |= {"links": list(dict.fromkeys(entry.name for entry in entries))}
     profiles = {f"profile {entry.name}": entry.profile for entry in entries if entry.profile}
 
     with contextlib.ExitStack() as stack:
-        if args.scheduler is None:
-            count = local_cores() if args.workers is None else args.workers
-            executor = stack.enter_context(
-                local_workers(check_integer("--workers", count, 1, 1024))
-            )
-        else:
-            executor = stack.enter_context(cluster_workers(args.scheduler))
+        executor = stack.enter_context(start_workers(args.workers, args.scheduler, _flag))
         journal = None
         if path := _journal_path(args):
             journal = stack.enter_context(
@@ -136,7 +144,7 @@ def run(args: argparse.Namespace) -> int:
             )
             if journal.results:
                 print(f"resuming with {len(journal.results)} batches from {path}", file=sys.stderr)
-        with progress(len(jobs), "link") as bar:
+        with common.progress(len(jobs), "link") as bar:
             bar.unit_scale, bar.miniters = False, 0
 
             def report(finished: int, packets: int) -> None:
@@ -147,16 +155,17 @@ def run(args: argparse.Namespace) -> int:
         if args.output:
             write_csv(rows, args.output)
         if args.plot:
-            save_figure(plots.FIGURES[args.study](rows), args.plot)
+            draw(sweep, rows, args.plot)
     _print(args, settings, rows)
-    return SUCCESS
+    return common.SUCCESS
 
 
 def _check_outputs(args: argparse.Namespace) -> None:
     """Fail now rather than after the run."""
     if args.plot:
         picture_format(args.plot)
-    check_outputs(args, [args.output, args.plot], profiles=args.links + args.profile)
+    inputs = filter(os.path.isfile, filter(None, [args.amplifier, vars(args).get("channel")]))
+    common.check_outputs(args, [args.output, args.plot], [*inputs], args.links + args.profile)
     for path in filter(None, (args.output, args.plot)):
         if not Path(path).is_fifo():
             AtomicFile(path).discard()
@@ -170,93 +179,52 @@ def _journal_path(args: argparse.Namespace) -> Path | None:
     return None
 
 
-def _entries(args: argparse.Namespace) -> list[Entry]:
-    syncs = [args.sync] if args.sync else [WHOLE, IDEAL]
-    if names := args.links + args.profile:
-        return find_links(names, syncs)
-    if args.study == "tradeoff":
-        return find_links([], syncs)
-    return [entry for entry in find_links(_FEW_LINKS) if entry.sync in syncs]
+def _sweep(args: argparse.Namespace) -> Sweep:
+    readers = {"backoff": _values, "ebn0": _values, "doppler": parse_hz, "aclr": parse_db}
+    conditions: dict[str, Any] = {}
+    for name in CONDITIONS[args.study]:
+        key = _flag(name)[2:].replace("-", "_")
+        if (value := getattr(args, key)) is not None:
+            conditions[name] = common.option(args, key, readers[key]) if key in readers else value
+    return Sweep(args.study, args.links + args.profile, spell=_flag, **conditions)
 
 
-def _setups(args: argparse.Namespace, entries: list[Entry]) -> list[Setup]:
-    if (args.amplifier is None) != (args.backoff is None):
-        raise InputError("--amplifier and --backoff need each other")
-    if args.smoothness is not None and args.amplifier != "rapp":
-        raise InputError("--smoothness needs --amplifier rapp")
-    conditions: dict[str, Any] = {
-        "packet_size": check_integer("--packet-size", args.packet_size, 8, 4000),
-        "seed": args.seed,
-    }
-    if "channel" in args:
-        if not 0 <= args.max_offset <= 16:
-            raise InputError(
-                f"--max-offset must be from 0 to 16 subcarriers, not {args.max_offset}"
-            )
-        conditions |= {
-            "taps": channel_taps(args.channel, None, 15_625.0),
-            "max_offset": args.max_offset,
-        }
-    if args.amplifier is None:
-        return [Setup(entry, **conditions) for entry in entries]
-    knee = () if args.smoothness is None else (args.smoothness,)
-    amplifier = Amplifier(args.amplifier, *knee)
-    return [
-        Setup(entry, amplifier=amplifier, backoff_db=backoff_db, **conditions)
-        for entry in entries
-        for backoff_db in _values("--backoff", args.backoff, -20, 60)
-    ]
+def _flag(condition: str) -> str:
+    return "--" + condition.removesuffix("_db").removesuffix("_hz").replace("_", "-")
 
 
-def _job(args: argparse.Namespace) -> Callable[[Setup], Job[list[Row]]]:
-    if args.study == "amplifier":
-        return studies.distortion
-    if args.study == "ccdf":
-        symbols = check_integer("--symbols", args.symbols, 100, 10**7)
-        return lambda setup: studies.ccdf(setup, symbols)
-    lost = check_integer("--errors", args.errors, 5, 10**9)
-    if args.study == "tradeoff":
-        return lambda setup: studies.tradeoff(setup, lost)
-    ebn0s_db = _values("--ebn0", args.ebn0, -30, 100)
-    packets = check_integer("--packets", args.packets, 1, 10**12)
-    return lambda setup: studies.errors(setup, ebn0s_db, lost, packets)
+def _values(text: str) -> Any:
+    """Read a list or a range.
 
-
-def _values(option: str, text: str, low: float, high: float) -> list[float]:
-    """Read a list or a range, into rising values.
-
-    >>> _values("--ebn0", "0:0.3:0.1", 0, 9), _values("--ebn0", "6, 3", 0, 9)
-    ([0.0, 0.1, 0.2, 0.3], [3.0, 6.0])
+    >>> _values("0:1:0.5"), _values("6, 3")
+    ([0.0, 0.5, 1.0], [6.0, 3.0])
     """
     try:
         values = [float(part) for part in text.split(":" if ":" in text else ",")]
-        if ":" in text:
-            first, last, step = values if len(values) != 2 else (*values, 1)
-            count = math.floor((last - first) / step + 1e-9) + 1
-            values = [first + i * step for i in range(min(count, _MOST_VALUES + 1))]
+        if ":" not in text:
+            return values
+        first, last, step = values if len(values) != 2 else (*values, 1)
+        count = math.floor((last - first) / step + 1e-9) + 1
+        return [first + i * step for i in range(min(count, MOST_VALUES + 1))]
     except (ValueError, ArithmeticError):
-        raise InputError(
-            f"{option} takes a list (0,3,6) or a range (0:6:3), not '{text}'"
-        ) from None
-    if not 1 <= len(values) <= _MOST_VALUES or not all(low <= x <= high for x in values):
-        raise InputError(
-            f"{option} must give 1 to {_MOST_VALUES} values from {low} to {high} dB, not '{text}'"
-        )
-    return sorted({round(value, 6) + 0.0 for value in values})
+        raise InputError(f"give a list (0,3,6) or a range (0:6:3), not '{text}'") from None
 
 
 def _print(args: argparse.Namespace, settings: dict[str, Any], rows: list[Row]) -> None:
     records = [row.record() for row in rows]
     for record in records:
-        if args.study == "tradeoff" and math.isnan(record["ebn0_db"]):
-            warn(f"{record['link']} ({record['sync']}) never gets down to 1% packet loss")
+        name = f"{record['link']} ({record['sync']})"
+        if math.isnan(record.get("aclr_db", 0)):
+            common.warn(f"{name} leaks more than --aclr allows at any drive")
+        elif args.study == "tradeoff" and math.isnan(record["ebn0_db"]):
+            common.warn(f"{name} never gets down to 1% packet loss")
     if args.json:
-        print_json({"settings": settings, "rows": records})
+        common.print_json({"settings": settings, "rows": records})
     elif args.output != "-":
         for sync, title in SYNC_TITLES.items():
             if group := [row for row in rows if row.setup.entry.sync == sync]:
                 header, lines = text_table(group)
                 print(title)
-                print_table(lines, header)
+                common.print_table(lines, header)
                 print()
         print("Brackets hold 95% confidence intervals.")

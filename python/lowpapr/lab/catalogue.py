@@ -4,19 +4,24 @@ import functools
 import json
 import os
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from ..codes.registry import check_own_code, is_built_in
 from ..errors import InputError, suggest
-from ..profile.loader import builtin_profiles, load_plan
+from ..profile.loader import builtin_profiles, load_plan, with_mask
+from ..spectrum.plan import Plan
 from .baselines.convolutional import ClippedOfdm, CodedOfdm, DftSpreadOfdm
 from .baselines.gnuradio_ofdm import GnuRadioOfdm
 from .baselines.ldpc import LdpcBaseline, Waveform
-from .links import IDEAL, WHOLE, Link
+from .links import IDEAL, WHOLE, IdealLink, Link
+from .parcel import Parcel
 from .profile_links import ProfileCode, ProfileLink
 
+# Under a limit on leakage, the edges of the symbols may use a tenth of what it allows.
+_OWN_LEAKAGE_DB = 10
 _ORDERS = {"bpsk": 2, "qpsk": 4, "16qam": 16, "64qam": 64}
 # Constellation, rate, shaping and clipping level in dB, for 1/3 to 4 bits a subcarrier. Each is the
 # best that benchmarks/tune_baselines.py finds for its waveform.
@@ -61,23 +66,26 @@ _TUNED: dict[str, list[tuple[str, str, float, float | None]]] = {
 
 
 class Baseline(NamedTuple):
-    """A link to compare with. The chart joins those of one `series` by a line."""
+    """A link to compare with. The chart joins those of one `series` by a line.
+
+    Attributes:
+        source: A waveform, a profile, or a function from the packet's size to the link.
+    """
 
     sync: str
-    build: Callable[[int], Link]
+    source: Waveform | dict[str, Any] | Callable[[int], Link]
     series: str | None = None
 
 
 def _ldpc(series: str, points: str, rate: str, shaping: float, clip_db: float | None) -> Baseline:
     waveform = Waveform("dft-spread" in series, _ORDERS[points], Fraction(rate), shaping, clip_db)
-    return Baseline(IDEAL, lambda size: LdpcBaseline(size, waveform), series)
+    return Baseline(IDEAL, waveform, series)
 
 
 def _framed(points: str, rate: str) -> Baseline:
     """Plain OFDM with the frame, the outer code and the receiver of the version 2 profiles."""
     code = {"family": "uncoded", "order": _ORDERS[points]}
-    profile = {"version": 2, "code": code, "fec": rate, "peak": "none"}
-    return Baseline(WHOLE, lambda size: ProfileLink(load_plan(profile), size), "framed")
+    return Baseline(WHOLE, {"version": 2, "code": code, "fec": rate, "peak": "none"}, "framed")
 
 
 # These have a weaker code than the profiles, so the chart leaves them out. Here and for GNU Radio's
@@ -110,42 +118,107 @@ BASELINES = {
 
 @dataclass(frozen=True)
 class Entry:
-    """All that a worker needs to build a link, with no file.
+    """All that a worker needs to build a link, with no file and none of the user's modules.
 
     Attributes:
-        profile: The resolved profile as JSON, or None for a baseline.
+        name: What the results call it.
+        profile: The resolved profile as JSON, or the plan itself if its code is the user's own.
+        baseline: A key of `BASELINES`.
+        clip_db: The clipping level of a baseline whose level can be tuned.
+        peak_reduction: The user's function.
     """
 
     name: str
     sync: str
-    profile: str | None = None
+    profile: str | Parcel | None = None
+    baseline: str | None = None
+    clip_db: float | None = None
+    peak_reduction: Parcel | None = None
+
+    @property
+    def plan(self) -> Plan:
+        assert self.profile
+        profile = self.profile
+        return profile.open() if isinstance(profile, Parcel) else load_plan(json.loads(profile))
+
+    @property
+    def is_users_own(self) -> bool:
+        return isinstance(self.profile, Parcel) or self.peak_reduction is not None
 
 
-def find_links(names: Sequence[str], syncs: Sequence[str] = (WHOLE, IDEAL)) -> list[Entry]:
-    """The entries for baselines and profiles; with no names, those of the manual's chart."""
+def find_links(links: Any, syncs: Sequence[str] = (WHOLE, IDEAL)) -> list[Entry]:
+    """The entries for one link, a list of them, or a mapping from their labels to them.
+
+    With no link, they are those of the manual's chart.
+    """
+    if not links:
+        charted = [name for name in BASELINES if name not in _CONVOLUTIONAL]
+        links = builtin_profiles() + [name for name in charted if BASELINES[name].sync in syncs]
+    if isinstance(links, Mapping) and "version" not in links:
+        labelled = [(str(label), link) for label, link in links.items()]
+    else:
+        is_list = isinstance(links, Iterable) and not isinstance(links, str | Mapping)
+        labelled = [("", link) for link in (links if is_list else [links])]
+    entries: dict[tuple[str, str], Entry] = {}
+    for label, link in labelled:
+        for entry in _entries(link, syncs):
+            entry = replace(entry, name=label or entry.name)
+            if entries.setdefault((entry.name, entry.sync), entry) != entry:
+                raise InputError(f"two links are called {entry.name}: give {{label: link, ...}}")
+    return [entry for sync in syncs for entry in entries.values() if entry.sync == sync]
+
+
+def within_aclr(entry: Entry, aclr_db: float) -> Entry:
+    """The link with symbol edges so smooth that they leave this limit to the amplifier."""
+    if entry.sync == IDEAL or not entry.profile:
+        return entry
+    return replace(
+        entry, profile=_packed(with_mask(entry.plan, {"aclr": aclr_db + _OWN_LEAKAGE_DB}))
+    )
+
+
+@functools.lru_cache(maxsize=128)
+def build_link(entry: Entry, packet_size: int) -> Link:
+    link: Link
+    if entry.profile:
+        link = (ProfileLink if entry.sync == WHOLE else ProfileCode)(entry.plan, packet_size)
+    elif isinstance(source := BASELINES[entry.baseline or ""].source, Waveform):
+        link = LdpcBaseline(packet_size, replace(source, clip_db=entry.clip_db))
+    else:
+        assert callable(source)
+        link = source(packet_size)
+    if isinstance(link, IdealLink):
+        link.peak_reduction = entry.peak_reduction
+    return link
+
+
+def _entries(link: Any, syncs: Sequence[str]) -> list[Entry]:
+    if isinstance(link, tuple) and len(link) == 2 and callable(function := link[1]):
+        if IDEAL not in syncs:
+            raise InputError("a function that lowers peaks needs ideal synchronisation")
+        (entry,) = _entries(link[0], [IDEAL])
+        name = f"{entry.name} + {getattr(function, '__name__', 'function')}"
+        return [replace(entry, name=name, peak_reduction=Parcel.of(function))]
+    if isinstance(link, str) and link in BASELINES:
+        sync, source, _ = BASELINES[link]
+        if sync not in syncs:
+            raise InputError(f"{link} can only be simulated with --sync {sync}")
+        profile = _packed(load_plan(source)) if isinstance(source, dict) else None
+        return [Entry(link, sync, profile, link, getattr(source, "clip_db", None))]
     known = [*builtin_profiles(), *BASELINES]
-    entries = []
-    for name in dict.fromkeys(names or [name for name in known if name not in _CONVOLUTIONAL]):
-        if name in BASELINES:
-            entries.append(Entry(name, BASELINES[name].sync))
-            if names and entries[-1].sync not in syncs:
-                raise InputError(f"{name} can only be simulated with --sync {entries[-1].sync}")
-        elif name in known or os.path.exists(name) or _is_path(name):
-            profile = json.dumps(load_plan(name).to_profile())
-            entries += [Entry(name, sync, profile) for sync in syncs]
-        else:
-            raise InputError(f"no profile, baseline or file '{name}': {suggest(name, known)}")
-    return [entry for sync in syncs for entry in entries if entry.sync == sync]
+    if isinstance(link, str) and not (link in known or os.path.exists(link) or _is_path(link)):
+        raise InputError(f"no profile, baseline or file '{link}': {suggest(link, known)}")
+    plan = load_plan(link)
+    name = os.fspath(link) if isinstance(link, str | os.PathLike) else plan.code.family
+    return [Entry(name, sync, _packed(plan)) for sync in syncs]
+
+
+def _packed(plan: Plan) -> str | Parcel:
+    if is_built_in(plan.code):
+        return json.dumps(plan.to_profile())
+    return Parcel.of(plan, [check_own_code(plan.code)])
 
 
 def _is_path(name: str) -> bool:
     """The slash in a baseline's rate makes no path."""
     return bool({".", os.sep} & set(re.sub(r"-\d+/\d+$", "", name)))
-
-
-@functools.lru_cache(maxsize=128)
-def build_link(entry: Entry, packet_size: int) -> Link:
-    if entry.profile is None:
-        return BASELINES[entry.name].build(packet_size)
-    plan = load_plan(json.loads(entry.profile))
-    return ProfileLink(plan, packet_size) if entry.sync == WHOLE else ProfileCode(plan, packet_size)

@@ -52,8 +52,8 @@ class Channel:
     def gains(
         self,
         packets: int,
-        times_s: NDArray[np.float64],
-        frequencies_hz: NDArray[np.float64],
+        times_s: NDArray[np.floating],
+        frequencies_hz: NDArray[np.floating],
         sample_rate_hz: float,
     ) -> Samples:
         """The complex gains ``(packets, times, frequencies)``. A still channel gives one time."""

@@ -1,7 +1,7 @@
 """What the lab needs from a link, whole or with ideal synchronisation."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import ClassVar
 
 import numpy as np
@@ -12,12 +12,16 @@ from ..channel.fading import Samples
 from ..codes.base import Bits
 from ..dsp import power_of
 from .channel import Channel
+from .parcel import checked_call
 
 WHOLE, IDEAL = "whole", "ideal"
 SYNC_TITLES = {WHOLE: "Whole links", IDEAL: "Codes alone, with ideal synchronisation"}
 
 # Baselines have the subcarrier spacing of the profile `default`, and so meet the same channel.
 BASELINE_SPACING_HZ = 15_625.0
+# Of the polynomial in frequency that stands for a transmitter's linear response. A cubic follows
+# an amplifier's tilt and delay, and has too few terms to hide any of its distortion.
+_RESPONSE_DEGREE = 3
 
 
 class Link(ABC):
@@ -50,6 +54,11 @@ class Link(ABC):
         return self.spacing_hz * self.fft_len
 
     @property
+    def band_share(self) -> float:
+        """The share of the sample rate that lies between the outermost subcarriers."""
+        return float(np.ptp(self.carriers) + 1) / self.fft_len
+
+    @property
     def bits_per_hz(self) -> float:
         """bit/s/Hz: the payload's bit rate, over the subcarriers in use times their spacing."""
         return self.payload_bits / self.duration * self.fft_len / len(self.carriers)
@@ -71,15 +80,17 @@ class IdealLink(Link):
     """Symbols alone, with no prefix, preamble, header or CRC.
 
     The receiver is told the timing, the channel and the noise's power. Of a limiter, clipper or
-    amplifier it is told the mean gain and the error's power, which it counts as noise. Its errors
-    are wrong bits. The channel holds still during a symbol, and moves from one to the next.
+    amplifier it is told the mean response and the error's power, which it counts as noise. Its
+    errors are wrong bits. The channel holds still during a symbol, and moves from one to the next.
 
     Attributes:
         prefix: The time that passes between symbols, as a share of the FFT's length.
+        peak_reduction: The user's own function on spectra ``(symbols, fft_len)``, after `distort`.
     """
 
     sync = IDEAL
     prefix = 1 / 8
+    peak_reduction: Callable[[Samples], Samples] | None = None
 
     def __init__(
         self, fft_len: int, carriers: Iterable[int], symbols: int, payload_bits: int
@@ -103,12 +114,19 @@ class IdealLink(Link):
         """Find the payloads, given the gains ``(packets, symbols or 1, chips)``."""
 
     def modulate(self, chips: Samples) -> Samples:
+        return scipy.fft.ifft(self._spectra(chips), norm="ortho")
+
+    def _spectra(self, chips: Samples) -> Samples:
         bins = np.zeros((*chips.shape[:-1], self.fft_len), np.complex64)
         bins[..., self.carriers[: chips.shape[-1]]] = chips
-        return scipy.fft.ifft(bins, norm="ortho")
+        return bins
 
     def send(self, bits: Bits) -> Samples:
-        return self.modulate(self.distort(self.encode(bits)))
+        spectra = self._spectra(self.distort(self.encode(bits)))
+        if self.peak_reduction:
+            rows = spectra.reshape(-1, self.fft_len)
+            rows[:] = checked_call("the peak reduction", self.peak_reduction, rows)
+        return scipy.fft.ifft(spectra, norm="ortho")
 
     def intended(self, bits: Bits) -> Samples:
         return self.modulate(self.encode(bits))
@@ -120,7 +138,7 @@ class IdealLink(Link):
         wanted = self.encode(bits)
         carriers = self.carriers[: wanted.shape[-1]]
         sent = scipy.fft.fft(waveform, norm="ortho").take(carriers, axis=-1)
-        gain = np.complex64(best_gain(wanted, sent))
+        gain = best_response(wanted, sent, carriers / self.fft_len)
         error_power = float(power_of(sent - gain * wanted).mean())
         times_s = np.arange(wanted.shape[1]) * (1 + self.prefix) / self.spacing_hz
         gains = channel.gains(len(bits), times_s, carriers * self.spacing_hz, self.sample_rate_hz)
@@ -166,9 +184,16 @@ class WholeLink(Link):
         return np.array([payload not in found for payload in _payloads(bits)], int)
 
 
-def best_gain(before: Samples, after: Samples) -> complex:
-    """The complex factor that best explains `after`."""
-    return complex(np.mean(after * before.conj()) / power_of(before).mean())
+def best_response(before: Samples, after: Samples, frequencies: NDArray[np.float64]) -> Samples:
+    """The smooth gain that best explains `after`, on spectra whose last axis has `frequencies`."""
+    matched, energy = (
+        values.reshape(-1, len(frequencies)).sum(axis=0)
+        for values in (after * before.conj(), power_of(before))
+    )
+    centred = (frequencies - frequencies.mean()) / np.ptp(frequencies)
+    terms = np.vander(centred, _RESPONSE_DEGREE + 1)
+    fit = np.linalg.lstsq(terms.T * energy @ terms, terms.T @ matched, rcond=None)[0]
+    return (terms @ fit).astype(np.complex64)
 
 
 def _payloads(bits: Bits) -> list[bytes]:

@@ -1,7 +1,7 @@
 """A figure for each study. Whole links and ideal synchronisation never share a panel."""
 
-import json
 import math
+import textwrap
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -22,6 +22,7 @@ _KINDS = {
     "Version 2 profile": ("D", "#0b7a3b"),
     "Version 1 profile": ("o", "#1f5fa8"),
     "Other baseline": ("s", "#555555"),
+    "Your own method": ("P", "#d62728"),
 }
 # The legend, marker and colour of each series of baselines.
 _SERIES = {
@@ -31,13 +32,13 @@ _SERIES = {
     "dft-spread": ("DFT-spread OFDM", "v", "#8e44ad"),
     "clipped-dft-spread": ("DFT-spread, clipped and filtered", "x", "#c2185b"),
 }
-_CHANNELS = {"awgn": "white noise", "rayleigh": "flat Rayleigh fading", "multipath": "multipath"}
+_LETTERS_AN_INCH = 11
 _MARKERS = "os^vDPX"
 
 
-def tradeoff_figure(rows: Sequence[Row]) -> Figure:
+def tradeoff_figure(rows: Sequence[Row], caption: str) -> Figure:
     """Of several back-offs, each link's best is shown."""
-    title = f"1% loss of {_traffic(rows)}, with 95% intervals: lower and further right is better"
+    title = f"1% loss of {caption}, with 95% intervals: lower and further right is better"
     figure, panels = _panels(rows, 1, (7.5, 9.5), title)
     labels = []
     for (axes,), group in panels:
@@ -78,17 +79,19 @@ def _best_by_kind(rows: Sequence[Row]) -> dict[str, list[dict[str, Any]]]:
             best[entry] = record
     kinds: dict[str, list[dict[str, Any]]] = {}
     for entry, record in sorted(best.items(), key=lambda item: item[1]["bits_per_hz"]):
-        if entry.profile:
-            kind = f"Version {json.loads(entry.profile)['version']} profile"
+        if entry.is_users_own:
+            kind = "Your own method"
+        elif entry.baseline:
+            kind = BASELINES[entry.baseline].series or "Other baseline"
         else:
-            kind = BASELINES[entry.name].series or "Other baseline"
+            kind = f"Version {entry.plan.version} profile"
         kinds.setdefault(kind, []).append(record)
     return kinds
 
 
-def errors_figure(rows: Sequence[Row]) -> Figure:
+def errors_figure(rows: Sequence[Row], caption: str) -> Figure:
     """Points without an error are left out."""
-    figure, panels = _panels(rows, 2, (6, 4), _traffic(rows))
+    figure, panels = _panels(rows, 2, (6, 4), caption)
     for (upper, lower), group in panels:
         for axes, name in ((upper, "packet_loss"), (lower, "bit_error_rate")):
             axes.set(xlabel="Peak Eb/N0 (dB)", ylabel=name.replace("_", " ").capitalize())
@@ -102,15 +105,17 @@ def errors_figure(rows: Sequence[Row]) -> Figure:
     return figure
 
 
-def ccdf_figure(rows: Sequence[Row]) -> Figure:
-    figure, panels = _panels(rows, 1, (6, 4.4), _amplifier(rows).capitalize())
+def ccdf_figure(rows: Sequence[Row], caption: str) -> Figure:
+    figure, panels = _panels(rows, 1, (9.5, 4.4), caption[:1].upper() + caption[1:])
     for (axes,), group in panels:
         draw_ccdf(axes, {_name(row.record(), str): row.ccdf for row in group if row.ccdf})
+        if legend := axes.get_legend():  # beside the panel, since our curves fall through it
+            legend.set_bbox_to_anchor((1, 0))
     return figure
 
 
-def amplifier_figure(rows: Sequence[Row]) -> Figure:
-    figure, panels = _panels(rows, 3, (6, 3.2), _amplifier(rows).capitalize())
+def amplifier_figure(rows: Sequence[Row], caption: str) -> Figure:
+    figure, panels = _panels(rows, 3, (6, 3.2), caption[:1].upper() + caption[1:])
     labels = {
         "output_backoff_db": "Output back-off (dB)",
         "evm_db": "EVM (dB)",
@@ -146,7 +151,7 @@ def _panels(
     groups = {sync: [row for row in rows if row.setup.entry.sync == sync] for sync in SYNC_TITLES}
     groups = {sync: group for sync, group in groups.items() if group}
     figure = Figure(figsize=(size[0] * len(groups), size[1] * depth), layout="constrained")
-    figure.suptitle(title, wrap=True)
+    figure.suptitle(textwrap.fill(literal(title), round(_LETTERS_AN_INCH * figure.get_figwidth())))
     columns = figure.subplots(depth, len(groups), squeeze=False).T
     for column, sync in zip(columns, groups, strict=True):
         column[0].set_title(SYNC_TITLES[sync])
@@ -183,17 +188,3 @@ def _legend(axes: Axes) -> None:
 def _name(record: dict[str, Any], escape: Callable[[str], str] = literal) -> str:
     backoff = f" at {record['backoff_db']:g} dB" if "backoff_db" in record else ""
     return escape(record["link"]) + backoff
-
-
-def _traffic(rows: Sequence[Row]) -> str:
-    setup = rows[0].setup
-    packets = f"{setup.packet_size}-byte packets in {_CHANNELS[setup.channel]}"
-    return f"{packets}, {_amplifier(rows)}" if setup.amplifier else packets
-
-
-def _amplifier(rows: Sequence[Row]) -> str:
-    amplifier = rows[0].setup.amplifier
-    if amplifier is None:
-        return ""
-    knee = f" of smoothness {amplifier.smoothness:g}" if amplifier.model == "rapp" else ""
-    return f"{amplifier.model} amplifier{knee}"

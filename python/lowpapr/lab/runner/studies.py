@@ -90,15 +90,18 @@ def ccdf(setup: Setup, symbols: int) -> Job[list[Row]]:
 
 def distortion(setup: Setup) -> Job[list[Row]]:
     """What an amplifier does to the signal, and what the signal does for its efficiency."""
+    return [Row(setup, {**(yield from amplifier_figures(setup))})]
+
+
+def amplifier_figures(setup: Setup) -> Job[dict[str, Estimate]]:
     found = yield from measure_distortion(setup)
-    figures: dict[str, float | Estimate] = {
+    return {
         "output_backoff_db": _converted(found["power"], lambda x: -decibels(x)),
         "evm_db": _converted(found["error"], _floored_db),
         "leakage_db": _converted(found["leakage"], _floored_db),
         "class_a_efficiency": found["class_a"],
         "class_b_efficiency": found["class_b"],
     }
-    return [Row(setup, figures)]
 
 
 def _headroom_db(setup: Setup) -> Job[Estimate]:

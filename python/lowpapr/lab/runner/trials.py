@@ -7,19 +7,20 @@ from typing import Any
 import numpy as np
 import scipy.fft
 
-from ...channel.amplifier import Amplifier, efficiency
+from ...channel.amplifier import efficiency
 from ...channel.fading import Samples
 from ...channel.taps import Taps
 from ...codes.base import Bits
 from ...dsp import power_of
 from ...measure.pmepr import decibels
 from ...measure.spectrum import Spectrum
+from ...spectrum.leakage import CHANNEL_SPACING
+from ..amplifier import OVERSAMPLE, Stage, resample
 from ..catalogue import Entry, build_link
 from ..channel import Channel
-from ..links import Link, best_gain
+from ..links import Link, best_response
 
-AMPLIFIER_OVERSAMPLE, PEAK_OVERSAMPLE = 4, 8
-CHANNEL_SPACING = 1.2  # over the width of the subcarriers, as in 802.11a: 20 MHz for 16.6 MHz
+PEAK_OVERSAMPLE = 8
 _BATCH_PACKETS, _BATCH_BYTES, _BATCH_SAMPLES = 100, 10_000, 1 << 20
 
 
@@ -34,7 +35,7 @@ class Setup:
 
     entry: Entry
     packet_size: int = 100
-    amplifier: Amplifier | None = None
+    amplifier: Stage | None = None
     backoff_db: float | None = None
     taps: Taps | None = None
     max_offset: float = 3.0
@@ -87,8 +88,8 @@ def _errors(setup: Setup, bits: Bits, ebn0_db: float, rng: np.random.Generator) 
     link = setup.link
     output = waveform = link.send(bits)
     if setup.amplifier:
-        output = _amplify(setup, waveform, AMPLIFIER_OVERSAMPLE)
-        waveform = _resample(output, waveform.shape[-1])
+        output = _amplify(setup, waveform, OVERSAMPLE)
+        waveform = resample(output, waveform.shape[-1])
     bit_energy = _mean_power(link, output) * link.duration / link.payload_bits
     channel = Channel(bit_energy / 10 ** (ebn0_db / 10), rng, setup.taps, setup.max_offset)
     errors = link.errors(bits, waveform, channel)
@@ -110,12 +111,13 @@ def _distortion(setup: Setup, bits: Bits) -> dict[str, float]:
     """Power ratios, which can be averaged over batches."""
     link = setup.link
     intended = link.intended(bits)
-    output = _amplify(setup, link.send(bits), AMPLIFIER_OVERSAMPLE)
+    output = _amplify(setup, link.send(bits), OVERSAMPLE)
     length = intended.shape[-1]
-    in_band = np.isin(np.rint(scipy.fft.fftfreq(length) * link.fft_len), link.carriers)
-    wanted, got = (scipy.fft.fft(x)[..., in_band] for x in (intended, _resample(output, length)))
-    wanted *= best_gain(wanted, got)
-    class_a, class_b = efficiency(_while_on(link, output, AMPLIFIER_OVERSAMPLE))
+    frequencies = scipy.fft.fftfreq(length)
+    in_band = np.isin(np.rint(frequencies * link.fft_len), link.carriers)
+    wanted, got = (scipy.fft.fft(x)[..., in_band] for x in (intended, resample(output, length)))
+    wanted *= best_response(wanted, got, frequencies[in_band])
+    class_a, class_b = efficiency(_while_on(link, output, OVERSAMPLE))
     return {
         "error": float(power_of(got - wanted).mean() / power_of(wanted).mean()),
         "leakage": _leakage(link, output),
@@ -131,7 +133,7 @@ def _leakage(link: Link, output: Samples) -> float:
     spectrum = Spectrum(
         scipy.fft.fftshift(scipy.fft.fftfreq(len(power))), scipy.fft.fftshift(power)
     )
-    spacing = 1 / (link.fft_len * AMPLIFIER_OVERSAMPLE)
+    spacing = 1 / (link.fft_len * OVERSAMPLE)
     low, high = (link.carriers.min() - 0.5) * spacing, (link.carriers.max() + 0.5) * spacing
     offsets = np.array([-1, 1]) * CHANNEL_SPACING * (high - low)
     ratio_db = min(spectrum.leakage((low + high) / 2, high - low, offset)[0] for offset in offsets)
@@ -140,21 +142,11 @@ def _leakage(link: Link, output: Samples) -> float:
 
 def _amplify(setup: Setup, waveform: Samples, oversample: int) -> Samples:
     """The amplifier's output, oversampled. Without an amplifier, its input."""
-    reconstructed = _resample(waveform, waveform.shape[-1] * oversample)
     if setup.amplifier is None or setup.backoff_db is None:
-        return reconstructed
-    drive = 10 ** (-setup.backoff_db / 10) / _mean_power(setup.link, waveform)
-    return setup.amplifier(reconstructed * np.float32(drive**0.5))
-
-
-def _resample(rows: Samples, length: int) -> Samples:
-    """Change the length of periodic rows, keeping the frequencies that both lengths hold."""
-    kept = min(length, rows.shape[-1])
-    above, below = (kept + 1) // 2, kept // 2
-    spectra = np.zeros((*rows.shape[:-1], length), np.complex64)
-    given = scipy.fft.fft(rows, norm="forward")
-    spectra[..., :above], spectra[..., -below:] = given[..., :above], given[..., -below:]
-    return scipy.fft.ifft(spectra, norm="forward", overwrite_x=True)
+        return resample(waveform, waveform.shape[-1] * oversample)
+    link = setup.link
+    drive = np.float32((10 ** (-setup.backoff_db / 10) / _mean_power(link, waveform)) ** 0.5)
+    return setup.amplifier.amplify(waveform * drive, link.band_share, oversample)
 
 
 def _while_on(link: Link, output: Samples, oversample: int) -> Samples:
