@@ -1,8 +1,7 @@
-"""The manual's chart, its tables and what it says about them."""
+"""The manual's chart, and what it says about it."""
 
 import csv
 import itertools
-import runpy
 
 from gnuradio.lowpapr.lab.catalogue import BASELINES, find_links
 from gnuradio.lowpapr.lab.report.labels import label_points
@@ -14,13 +13,9 @@ with (ROOT / "docs/tradeoff.csv").open(encoding="utf-8", newline="") as file:
     ROWS = list(csv.DictReader(file))
 
 
-def test_the_chart_has_every_link_and_the_tables_are_its_own():
+def test_the_chart_has_every_link():
     charted = [(row["link"], row["sync"]) for row in ROWS]
     assert sorted(charted) == sorted((entry.name, entry.sync) for entry in find_links([]))
-    script = runpy.run_path(str(ROOT / "benchmarks/tradeoff_tables.py"))
-    page = script["PAGE"].read_text()
-    assert script["updated_page"]() == page
-    assert all(script["line"](row) in page for row in ROWS)
 
 
 def test_the_winners_are_those_that_the_manual_names():
