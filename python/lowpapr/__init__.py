@@ -19,6 +19,7 @@ _HOMES = {
     "transmit": "arrays",
     "receive": "arrays",
     "builtin_profiles": "profile.loader",
+    "find_profiles_beside": "profile.loader",
     "load_plan": "profile.loader",
     "make_code": "codes.registry",
     "open_recording": "recording.reader",
