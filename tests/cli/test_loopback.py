@@ -71,6 +71,8 @@ def test_several_profiles_show_their_packets_in_a_channel(run):
         ("balanced", 2),
         ("golay-fec", 2),
     ]
+    expected = link_budget(lowpapr.load_plan("balanced")).bits_per_second
+    assert links[0]["bits_per_second"] == pytest.approx(expected, rel=0.03)
 
 
 def test_a_predistorted_amplifier_gives_the_power_that_is_asked_for(run):

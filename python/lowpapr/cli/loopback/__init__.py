@@ -94,6 +94,7 @@ def _try(args: argparse.Namespace, sent: str, plan: Plan, air: Air) -> tuple[Tri
     report = link.reception_report(listener, outcome) | {
         "identical": outcome.complete and filecmp.cmp(sent, received, shallow=False),
         **conditions,
+        "bits_per_second": 8 * os.path.getsize(sent) * plan.sample_rate_hz / survey.samples,
         "papr_db": survey.active_papr_db,
         "limiter_papr_db": plan.peak_db,
     }

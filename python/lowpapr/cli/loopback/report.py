@@ -13,9 +13,13 @@ from .air import Air
 
 PLAIN = "uncoded QPSK OFDM"
 # Each column's heading, and how it is made from a link's report.
-_PACKET_COLUMNS = {"Received": "{packets_ok} packets", "Lost": "{packets_lost}"}
-_SENSITIVITY_COLUMNS = {
+_FIRST_COLUMNS = {
+    "Link": "{profile}",
+    "PAPR": "{papr_db:.1f} dB",
     "bit/s": "{bits_per_second:,.0f}",
+}
+_PACKET_COLUMNS = {"Packets": "{packets_ok}", "Lost": "{packets_lost}"}
+_SENSITIVITY_COLUMNS = {
     "bit/s/Hz": "{bits_per_hz:.2f}",
     "SNR needed": "{sensitivity_snr_db:.1f} dB",
     "Peak Eb/N0": "{peak_ebn0_db:.1f} dB",
@@ -70,7 +74,7 @@ def compare(args: argparse.Namespace, air: Air, trials: dict[str, Trial], plain:
     if args.json:
         common.print_json({"links": reports})
         return
-    columns = {"Link": "{profile}", "PAPR": "{papr_db:.1f} dB"} | columns
+    columns = _FIRST_COLUMNS | columns
     rows = [
         [cell.format(**each) for cell in columns.values()]
         + [{True: "identical", False: "DIFFERENT", None: "-"}[each.get("identical")]]
