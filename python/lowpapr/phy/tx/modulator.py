@@ -20,6 +20,13 @@ _PREAMBLE, _PILOT, _NEGATED_PILOT, _HEADER, _PAYLOAD, _END = range(6)
 _MOST_LAYOUTS = 256
 
 
+def amplitude_of(backoff_db: float) -> float:
+    """The peak amplitude that lies so far below full scale."""
+    if not (isinstance(backoff_db, float | Real) and 0 <= backoff_db <= 120):
+        raise InputError(f"the back-off must be from 0 to 120 dB, not {backoff_db!r}")
+    return 10 ** (-backoff_db / 20)
+
+
 class Modulator:
     """Builds bursts whose reconstructed peak lies `backoff_db` or more below full scale (1.0).
 
@@ -28,11 +35,10 @@ class Modulator:
     """
 
     def __init__(self, burst: BurstFormat, backoff_db: float = DEFAULT_BACKOFF_DB) -> None:
-        if not (isinstance(backoff_db, float | Real) and 0 <= backoff_db <= 120):
-            raise InputError(f"the back-off must be from 0 to 120 dB, not {backoff_db!r}")
+        highest = amplitude_of(backoff_db)
         self.format, plan, band = burst, burst.plan, burst.preamble.band
         self._shaping = shaping_for(burst)
-        self._gain = 10 ** (-backoff_db / 20) / self._shaping.peak
+        self._gain = highest / self._shaping.peak
         # The preamble runs on without a seam, and ends as a symbol does.
         ends = np.arange(1 - burst.preamble.symbols, 1)[:, None] * plan.symbol_len
         word = self._shaping.word[None]

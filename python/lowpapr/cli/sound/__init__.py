@@ -1,0 +1,20 @@
+"""``lowpapr sound``: a channel's echoes and fading, measured with a sparse set."""
+
+import argparse
+
+from . import rx, tx
+
+_ENDS = {
+    "tx": (tx, "send the sounding signal to a recording or a radio"),
+    "rx": (rx, "measure the delay profile, delay spread and Doppler spread of its channel"),
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    ends = parser.add_subparsers(dest="end", required=True, metavar="END")
+    for name, (module, summary) in _ENDS.items():
+        module.configure(ends.add_parser(name, help=summary, description=summary))
+
+
+def run(args: argparse.Namespace) -> int:
+    return _ENDS[args.end][0].run(args)
