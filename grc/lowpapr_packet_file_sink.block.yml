@@ -30,8 +30,8 @@ templates:
 
 documentation: |-
   Writes one transfer to a file, each packet at its offset, with zeros in place of lost ones. A
-  repeat of the transfer fills the gaps. If several files are heard, it keeps the first whole one,
-  or else the largest, and names the others.
+  repeat of the transfer, or its repair packets, fill the gaps. If several files are heard, it keeps
+  the first whole one, or else the largest, and names the others.
 
   Input: the Receiver's PDUs.
 

@@ -19,6 +19,10 @@ parameters:
   label: Live Stream
   dtype: bool
   default: 'False'
+- id: repair
+  label: Repair Share
+  dtype: real
+  default: '0'
 
 outputs:
 - domain: stream
@@ -29,11 +33,13 @@ asserts:
 - ${ 1 <= packet_size <= 16383 }
 - ${ repeat >= 0 }
 - ${ repeat == 1 or not stream }
+- ${ 0 <= repair <= 4 }
+- ${ repair == 0 or not stream }
 
 templates:
   imports: from gnuradio import lowpapr
   make: |-
-    lowpapr.packet_file_source(${path}, packet_size=${packet_size}, repeat=${repeat}, stream=${stream})
+    lowpapr.packet_file_source(${path}, packet_size=${packet_size}, repeat=${repeat}, stream=${stream}, repair=${repair})
 
 documentation: |-
   Reads a file of any size as one transfer. Unlike File Source with Stream to Tagged Stream, it
@@ -49,5 +55,8 @@ documentation: |-
   Repeat: how often to send the file; 0 is for ever.
 
   Live Stream: send what has come on a pipe after 50 ms, without filling a packet.
+
+  Repair Share: 0.25 adds 25% of repair packets to each pass, from which Packet File Sink rebuilds
+  lost ones.
 
 file_format: 1

@@ -1,13 +1,15 @@
 """Opening files, so that errors name the cause and outputs appear whole or not at all."""
 
 import contextlib
+import errno
 import io
 import os
 import secrets
+import select
 import stat
 import sys
 import weakref
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from types import TracebackType
 from typing import Any, BinaryIO
@@ -15,6 +17,9 @@ from typing import Any, BinaryIO
 from .errors import InputError
 
 Name = str | os.PathLike[str]
+
+WAIT_S = 0.1  # the longest that a pipe is waited on before the caller has its turn
+_HOLE_TRIAL_BYTES = 1 << 20
 
 
 def check_outputs(outputs: Iterable[Name | None], inputs: Iterable[Name | None]) -> None:
@@ -56,16 +61,57 @@ def open_input(path: Name) -> io.FileIO:
         raise InputError(f"cannot read {os.fspath(path)}: {error.strerror}") from None
 
 
+def write_pipe(descriptor: int, data: memoryview, give_up: Callable[[], bool]) -> bool:
+    """Write all, unless `give_up` says so after a `WAIT_S` in which the pipe stayed full."""
+    was_blocking = os.get_blocking(descriptor)
+    os.set_blocking(descriptor, False)
+    try:
+        while data:
+            try:
+                data = data[os.write(descriptor, data) :]
+            except BlockingIOError:
+                if not select.select([], [descriptor], [], WAIT_S)[1] and give_up():
+                    return False
+        return True
+    finally:
+        os.set_blocking(descriptor, was_blocking)
+
+
+def leave_hole(file: BinaryIO, length: int) -> bool:
+    """Add zeros that take no room to the end of a file, if it and its file system allow that."""
+    try:
+        file.flush()
+        descriptor, end = file.fileno(), file.tell()
+        before = os.fstat(descriptor)
+    except OSError:
+        return False
+    if not stat.S_ISREG(before.st_mode) or before.st_size != end:
+        return False
+    try:
+        file.truncate(end + _HOLE_TRIAL_BYTES)
+        if (os.fstat(descriptor).st_blocks - before.st_blocks) * 512 < _HOLE_TRIAL_BYTES / 2:
+            end = file.truncate(end + length)
+    except (OSError, OverflowError):  # no file there can be so long
+        pass
+    file.truncate(file.seek(end))
+    return end > before.st_size
+
+
 class _NamedOutput(io.FileIO):
     """A file whose write errors, such as a full disk, carry the name that the user gave it."""
 
     def __init__(self, file: Name | int, mode: str, shown: str) -> None:
         super().__init__(file, mode)
         self._shown = shown
+        self.give_up: Callable[[], bool] | None = None
 
     def write(self, data: Any, /) -> int:
         try:
-            return super().write(data)
+            if not self.give_up:
+                return super().write(data)
+            if not write_pipe(self.fileno(), memoryview(data), self.give_up):
+                raise OSError(errno.ETIMEDOUT, "its reader has stopped reading")
+            return len(data)
         except OSError as error:
             error.filename = self._shown
             raise
@@ -77,9 +123,12 @@ class AtomicFile:
     A full disk, a failure or a kill therefore never damages an older file, nor leaves one that
     looks complete. ``-`` (standard output), pipes and devices are written directly. As a context
     manager it gives the open file, and commits unless the body raises.
+
+    Args:
+        give_up: Is asked as by `write_pipe`. If it says so, the write raises `TimeoutError`.
     """
 
-    def __init__(self, path: Name) -> None:
+    def __init__(self, path: Name, give_up: Callable[[], bool] | None = None) -> None:
         self._target = Path(os.path.realpath(path))
         self._part: Path | None = None
         shown = _shown(os.fspath(path), "standard output")
@@ -95,6 +144,8 @@ class AtomicFile:
                 weakref.finalize(self, self._part.unlink, missing_ok=True)
         except OSError as error:
             raise InputError(f"cannot write {shown}: {error.strerror}") from None
+        mode = os.fstat(raw.fileno()).st_mode
+        raw.give_up = give_up if stat.S_ISFIFO(mode) or stat.S_ISSOCK(mode) else None
         self.file: BinaryIO = io.BufferedWriter(raw)
 
     def read_back(self) -> BinaryIO:

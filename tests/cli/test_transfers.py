@@ -2,12 +2,15 @@
 
 import json
 import os
+import re
 import threading
+import time
 from pathlib import Path
 
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, lowpapr
+from gnuradio.lowpapr.blocks import _packet_output
 
 from support import run_flowgraph
 from support.link import wait_for
@@ -26,6 +29,10 @@ def bursts(data, profile, *flags):
     """The samples that tx makes of each packet of 100 bytes."""
     Path("in").write_bytes(data)
     call("tx", "in", "-o", "tx.sigmf-data", "--profile", profile, "--packet-size", 100, *flags)
+    return stored_bursts()
+
+
+def stored_bursts():
     notes = json.loads(Path("tx.sigmf-meta").read_text())["annotations"]
     starts = [note["core:sample_start"] for note in notes[1:]]
     return np.split(np.fromfile("tx.sigmf-data", np.complex64), starts)
@@ -171,3 +178,81 @@ def test_version_2_crosses_the_virtual_radio(profile, backend, rng):
     call("tx", "in", *radio)
     call("rx", "-o", "out", "--timeout", 60, *radio)
     assert Path("out").read_bytes() == data
+
+
+def sent_with_repair(path, profile, **options):
+    flowgraph, source = gr.top_block(), lowpapr.packet_file_source(path, 100, **options)
+    sink = lowpapr.recording_sink("tx.sigmf-data", profile)
+    flowgraph.connect(source, lowpapr.transmitter(profile), sink)
+    run_flowgraph(flowgraph)
+    return stored_bursts()
+
+
+@VERSIONS
+def test_repair_rebuilds_the_first_and_the_last_packet(profile, rng):
+    Path("in").write_bytes(data := rng.bytes(750))
+    sent = sent_with_repair("in", profile, repair="25%", repeat=2)
+    assert len(sent) == 20
+    assert receive(sent[1:7] + sent[8:10], profile) == (data, "")
+    assert receive(sent[4:10] + sent[18:], profile) == (data, "")
+    assert receive(sent[:10], profile, "--stream") == (data, "")
+
+
+@pytest.mark.parametrize("size", [0, 1, 200])
+def test_a_pipe_of_any_size_is_repaired(size, rng):
+    reader, writer = os.pipe()
+    os.write(writer, data := rng.bytes(size))
+    os.close(writer)
+    sent = sent_with_repair(f"/dev/fd/{reader}", "fast", repair=0.5)
+    os.close(reader)
+    assert receive(sent[1:], "fast") == (data, "")
+
+
+def test_verbose_gives_a_line_for_each_burst(rng):
+    sent = bursts(rng.bytes(250), "fast")
+    sent[1][len(sent[1]) * 2 // 3 :] = 0.1 * rng.standard_normal()
+    lines = receive(sent, "fast", "-v", status=1)[1].splitlines()[:3]
+    results = [line.partition(" s: ")[2].partition("; SNR ")[0] for line in lines]
+    assert results == ["packet 0, 100 bytes", "bad payload", "packet 2, 50 bytes"]
+    assert float(lines[1].split()[0]) == pytest.approx(len(sent[0]) / 2e6, abs=1e-4)
+
+
+def test_the_count_is_of_the_bytes_that_came(rng, capsys):
+    sent = bursts(rng.bytes(450), "fast")
+    capsys.readouterr()
+    receive(sent[3:], "fast", "--json", status=1)
+    report = json.loads(capsys.readouterr().out)
+    assert (report["bytes"], report["size"]) == (150, 450)
+
+
+def test_a_reader_that_pauses_holds_the_receiver_back_and_loses_nothing(rng, monkeypatch):
+    monkeypatch.setattr(_packet_output, "_MOST_QUEUED_BYTES", 20_000)
+    Path("in").write_bytes(data := rng.bytes(600_000))
+    os.mkfifo("pipe")
+    reader = os.open("pipe", os.O_RDONLY | os.O_NONBLOCK)
+    listener, sink = lowpapr.receiver("fastest"), lowpapr.packet_file_sink("pipe", stream=True)
+    with open(reader, "rb") as pipe:
+
+        def read_late():
+            wait_for(lambda: _packet_output.is_held_back(listener))
+            time.sleep(1)
+            heard = listener.counts()["payload_ok"]
+            os.set_blocking(reader, True)
+            assert pipe.read() == data
+            assert heard < 400
+
+        source = lowpapr.packet_file_source("in")
+        while_running(read_late, source, lowpapr.transmitter("fastest"), listener, sink)
+
+
+@pytest.mark.parametrize("flags", [["--stream"], []], ids=["stream", "file"])
+def test_a_signal_ends_rx_behind_a_stalled_reader(flags, rng):
+    Path("in").write_bytes(rng.bytes(150_000))
+    call("tx", "in", "-o", "tx.cs16", "--profile", "fastest")
+    os.mkfifo("air.cs16")
+    with started("rx", "air.cs16", "-o", "-", "--profile", "fastest", *flags) as rx:
+        with open("air.cs16", "wb") as air:
+            air.write(Path("tx.cs16").read_bytes() + bytes(1 << 20))
+            rx.terminate()
+            assert rx.wait(60) == 1
+        assert re.search(rb"stopped reading; \d+ packets were dropped", rx.stderr.read())

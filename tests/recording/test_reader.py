@@ -9,7 +9,7 @@ import pytest
 import sigmf
 from gnuradio.lowpapr import InputError
 from gnuradio.lowpapr.recording.metadata import read_metadata
-from gnuradio.lowpapr.recording.reader import open_recording
+from gnuradio.lowpapr.recording.reader import open_recording, stated_frequency, stated_tuning
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -133,6 +133,14 @@ def test_first_of_several_channels(tmp_path):
     recording = open_recording(save(tmp_path, document(num_channels=2)))
     assert np.array_equal(read(recording), SIGNAL[::2])
     assert "2 channels" in recording.warnings[0]
+
+
+def test_the_frequency_and_the_tuning_that_it_states(tmp_path):
+    meta = document(captures=[{"core:sample_start": n, "core:frequency": 1e9 + n} for n in (0, 9)])
+    meta["global"] |= {"lowpapr:shift": -250e3, "lowpapr:swap_iq": "no", "lowpapr:signal_rate": 0}
+    recording = open_recording(save(tmp_path, meta))
+    assert (stated_frequency(recording), stated_tuning(recording)) == (1e9, {"shift_hz": -250e3})
+    assert ["is ignored" in warning for warning in recording.warnings] == [True, True]
 
 
 def test_wrong_checksum(tmp_path):

@@ -3,7 +3,8 @@ import random
 from dataclasses import replace
 
 import pytest
-from gnuradio.lowpapr.transfer.numbering import Numbering
+from gnuradio.lowpapr.phy.frame.packet import Packet
+from gnuradio.lowpapr.transfer.numbering import Numbering, first_payload_id
 from gnuradio.lowpapr.transfer.reassembly import Reassembler
 from gnuradio.lowpapr.transfer.relay import Relay
 from hypothesis import given
@@ -109,6 +110,44 @@ def test_the_first_whole_file_or_the_largest_is_kept_and_the_other_named(heard, 
 def test_lossy_passes_with_a_common_packet_join():
     outcome, written = assemble(pick(cut(A), 0, 3, 1, 3))
     assert (written, outcome.choice()) == (A[:20] + bytes(10) + A[30:40], "")
+
+
+@OUTPUTS
+@pytest.mark.parametrize("with_ids", [False, True])
+@pytest.mark.parametrize("alike", [1, 2])
+def test_passes_that_only_begin_alike_stay_apart(pipe, with_ids, alike):
+    """PDUs take their id from the first payload, so both files have the same."""
+    transfer_id = with_ids * first_payload_id(A[:10])
+    first, second = (cut(data, 10, transfer_id) for data in (A, A[: 10 * alike] + B))
+    outcome, written = assemble(first[:3] + second[:alike] + second[4:5], pipe)
+    assert written == A[:30]
+    assert outcome.choice().startswith("heard 2 transfers")
+
+
+def test_passes_of_pdus_join_by_their_end_mark_or_their_checksum():
+    packets = cut(A, 10, first_payload_id(A[:10]))
+    assert assemble(pick(packets, 0, 4, 1, 4))[1] == A[:20] + bytes(20) + A[40:]
+    assert assemble(pick(packets, 0, 2, 4, 1, 3))[0].complete
+
+
+@pytest.mark.parametrize(("sequence", "size"), [(300_000, 1000), (2**30 - 4, 16_383)])
+def test_packets_that_are_heard_late_take_only_their_own_room(sequence, size, tmp_path):
+    late = [Packet(b"x" * size, sequence + n, transfer_id=7) for n in range(3)]
+    reassembler = Reassembler()
+    for packet in late:
+        reassembler.add(packet)
+    with open(tmp_path / "out", "w+b") as file:
+        outcome = reassembler.finish(file)
+        file.seek(outcome.zeros)
+        assert file.read() == b"x" * size * outcome.packets_ok
+    assert (tmp_path / "out").stat().st_blocks * 512 < 1 << 20
+    # No file system need allow the 17 TB of the second.
+    assert outcome.packets_ok + outcome.unplaced == 3
+    assert outcome.zeros == (sequence * size if outcome.packets_ok else 0)
+
+    outcome, written = assemble([replace(late[0], sequence=0), *late], pipe=True)
+    assert (written, outcome.unplaced, outcome.complete) == (b"x" * size, 3, False)
+    assert "could not be put in their places: 3" in outcome.faults()
 
 
 def test_a_mixture_that_only_the_checksum_shows_is_not_written():

@@ -1,19 +1,25 @@
 """A transfer of packets as a file."""
 
+import functools
 import os
 import sys
+import weakref
 from typing import Any
 
 from ..files import AtomicFile
+from ..phy.frame.packet import Packet
 from ..runtime.block import Block
-from ..runtime.messages import read_packet
+from ..runtime.messages import PDUS, read_packet
 from ..transfer.outcome import Outcome
 from ..transfer.reassembly import Reassembler
 from ..transfer.relay import Relay
+from ..transfer.repair import read_repair
 
 
 class packet_file_sink(Block):
     """Writes the receiver's PDUs to a file, each at its offset, with zeros for lost ones.
+
+    If the sender adds repair packets and enough of them come, the lost ones are rebuilt.
 
     Of several files it keeps the first whole one, or else the largest, and names the others in a
     warning. The file takes its name when the flowgraph ends, unless a block failed or no packet
@@ -25,8 +31,8 @@ class packet_file_sink(Block):
         stream: Write each packet as it arrives, with nothing for lost ones, and warn of each gap.
 
     Attributes:
-        outcome: Once the flowgraph has ended: ``packets_ok``, ``packets_lost``, ``missing`` (byte
-            ranges), ``end_mark`` and ``complete``.
+        outcome: Once the flowgraph has ended: ``packets_ok``, ``packets_lost``,
+            ``packets_repaired``, ``missing`` (byte ranges), ``end_mark`` and ``complete``.
     """
 
     def __init__(
@@ -35,7 +41,9 @@ class packet_file_sink(Block):
         super().__init__("packet_file_sink", None, None)
         self._path, self._strict = os.fspath(path), strict
         self._is_pipe = self._path == "-" or (os.path.exists(path) and not os.path.isfile(path))
-        self._output = AtomicFile(path)
+        sink = weakref.proxy(self)
+        self._open = functools.partial(AtomicFile, path, lambda: sink._out_of_patience())
+        self._output = self._open()
         self._relay = Relay(_say) if stream else None
         self._reassembler = Reassembler(self._output.file if self._is_pipe else None)
         self.outcome: Outcome | None = None
@@ -49,7 +57,7 @@ class packet_file_sink(Block):
     def _on_restart(self) -> None:
         if not self._ended:
             return
-        self._output, self._ended = AtomicFile(self._path), False
+        self._output, self._ended = self._open(), False
         if self._failed_before:
             self._reassembler = Reassembler(self._output.file if self._is_pipe else None)
         elif self._is_pipe:
@@ -76,12 +84,22 @@ class packet_file_sink(Block):
             self._supervisor.fall_short(self.name(), OSError(f"{self._path}: {outcome.faults()}"))
 
     def _take(self, message: Any) -> None:
-        packet = read_packet(message)
+        try:
+            self._write(read_packet(message))
+        except TimeoutError as error:
+            error.strerror = f"{error.strerror}; {self.nmsgs(PDUS) + 1} packets were dropped"
+            if not self._any_failed():
+                raise
+            self._failed = True
+
+    def _write(self, packet: Packet) -> None:
         if not self._relay:
             self._reassembler.add(packet)
             if self._reassembler.pipe_waits and not self._said_waiting:
                 self._said_waiting = True
                 _say("the output waits for a missing packet; to go on without, use --stream")
+            return
+        if read_repair(packet):  # of no use for what has been written already
             return
         self._relay.add(packet)
         if self._is_pipe:

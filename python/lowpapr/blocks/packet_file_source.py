@@ -8,6 +8,7 @@ import tempfile
 import time
 import weakref
 from collections import deque
+from collections.abc import Iterator
 
 import numpy as np
 import pmt
@@ -18,7 +19,16 @@ from ..phy.frame.packet import MAX_PAYLOAD
 from ..runtime.block import WORK_DONE, Block, Buffers
 from ..runtime.messages import LAST, PACKET_LEN, RESUME, TRANSFER_ID
 from ..runtime.outbox import Outbox
-from ..transfer.numbering import Numbering, content_id, fresh_id
+from ..transfer.numbering import Numbering, content_id, fresh_id, repair_id
+from ..transfer.repair import (
+    HEADER_BYTES,
+    MAX_PACKET_SIZE,
+    Repair,
+    lay_out,
+    make_repairs,
+    parse_share,
+    rounds,
+)
 
 DEFAULT_PACKET_SIZE = 1000
 
@@ -41,6 +51,7 @@ class packet_file_source(Block):
         packet_size: Bytes in each packet.
         repeat: Times to send the file; 0 is for ever.
         stream: Send what has come after a short wait, without filling a packet.
+        repair: Repair packets to add after each pass, as a share of the file's: 0.25 or ``"25%"``.
 
     Attributes:
         size: The bytes of one pass, or None for a pipe.
@@ -52,12 +63,18 @@ class packet_file_source(Block):
         packet_size: int = DEFAULT_PACKET_SIZE,
         repeat: int = 1,
         stream: bool = False,
+        repair: float | str = 0,
     ) -> None:
         super().__init__("packet_file_source", None, [np.uint8])
         self._packet_size = check_integer("the packet size", packet_size, 1, MAX_PAYLOAD)
         self._passes_left = check_integer("repeat", repeat, 0) or float("inf")
         if stream and repeat != 1:
             raise InputError("a stream is sent once, so it cannot repeat")
+        self._share = parse_share(repair)
+        if self._share and stream:
+            raise InputError("a stream is written as it arrives, so it cannot be repaired")
+        if self._share:
+            check_integer("with repair, the packet size", packet_size, 1, MAX_PACKET_SIZE)
         self._stream = stream
         self._file = open_input(path)
         status = os.fstat(self._file.fileno())
@@ -69,7 +86,7 @@ class packet_file_source(Block):
             if not stream:
                 self._id = content_id(self._file.fileno(), self._start, self._packet_size)
         # A pipe cannot be read twice.
-        needs_copy = self.size is None and repeat != 1
+        needs_copy = self.size is None and (repeat != 1 or self._share)
         self._copy = tempfile.TemporaryFile(buffering=0) if needs_copy else None  # noqa: SIM115
         for file in filter(None, (self._file, self._copy)):
             weakref.finalize(self, file.close)
@@ -77,6 +94,8 @@ class packet_file_source(Block):
         # Whether the end mark has a packet of its own. Every pass must be cut as the first was.
         self._empty_end = False
         self._cut: deque[tuple[bytes, bool]] = deque()
+        self._repairs: Iterator[Repair] | None = None
+        self._passes, self._pass_ended = 0, False
         self._numbering, self._packets, self._resuming = Numbering(), 0, False
         self._outbox = Outbox(self)
         self.set_blkd_input_timer_value(1)  # in ms: the pause after a wait that gave nothing
@@ -86,10 +105,14 @@ class packet_file_source(Block):
 
     def _process(self, inputs: Buffers, outputs: Buffers) -> int:
         while not (self._outbox or self._cut):
+            if self._pass_ended and self._share:
+                self._put_repairs(len(outputs[0]))
+                continue
             if not self._passes_left:
                 self._file.close()
                 return WORK_DONE
             may_leave = len(self._held) >= (1 if self._stream else self._packet_size)
+            may_leave &= not self._share  # repair knows of no empty packet for the end mark
             wait_s = max(self._held_until - time.monotonic(), 0) if may_leave else _WAIT_S
             if select.select([self._file], [], [], wait_s)[0]:
                 self._read()
@@ -102,6 +125,26 @@ class packet_file_source(Block):
             self._put(*self._cut.popleft())
         return self._outbox.drain(outputs[0])
 
+    def _put_repairs(self, room: int) -> None:
+        """They are a transfer with no start and no end, so no older receiver takes it for whole."""
+        if self._repairs is None:
+            layout = lay_out(
+                self._numbering.size, self._numbering.crc, self._packet_size, self._share
+            )
+            descriptor, start = self._file.fileno(), self._start
+            self._repairs = make_repairs(
+                lambda offset, count: os.pread(descriptor, count, start + offset),
+                layout,
+                self._share,
+                self._passes - 1,
+            )
+            self._numbering, self._resuming = Numbering(1, 0, 0, repair_id(self._id)), True
+        for repair in self._repairs:
+            self._put(repair.payload(self._numbering.sequence), False)
+            if len(self._outbox) >= room:
+                return
+        self._repairs, self._pass_ended, self._numbering = None, False, Numbering()
+
     def _put(self, payload: bytes, last: bool) -> None:
         tags = [(PACKET_LEN, pmt.from_long(len(payload)))]
         if last:
@@ -112,7 +155,7 @@ class packet_file_source(Block):
             place = (self._packets, *dataclasses.astuple(self._numbering))
             tags.append((RESUME, pmt.to_pmt(place)))
             self._resuming = False
-        self._numbering.packet(payload, last, self._id)
+        self._numbering.packet(payload, last, self._numbering.transfer_id or self._id)
         self._packets += 1
         self._outbox.put(np.frombuffer(payload or b"\0", np.uint8), tags)
 
@@ -138,8 +181,18 @@ class packet_file_source(Block):
         self._cut.append((self._held, True))
         self._held = b""
         self._passes_left -= 1
-        if self._passes_left:
+        self._passes, self._pass_ended = self._passes + 1, True
+        if self._passes_left or self._share:
             if self._copy:
                 self._file.close()
                 self._file, self._copy = self._copy, None
             self._file.seek(self._start)
+
+
+def bytes_in_pass(source: packet_file_source) -> int | None:
+    """The payload of one pass with its repair packets, or None for a pipe."""
+    if source.size is None:
+        return None
+    layout = lay_out(source.size, 0, source._packet_size, source._share)
+    repairs = layout.blocks * sum(rounds(layout, source._share))
+    return source.size + repairs * (HEADER_BYTES + layout.packet_size)

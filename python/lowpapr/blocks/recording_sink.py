@@ -4,6 +4,7 @@ import functools
 import os
 import sys
 import threading
+import weakref
 
 import numpy as np
 import pmt
@@ -47,7 +48,14 @@ class recording_sink(Block):
         rate = sample_rate_hz or (plan.sample_rate_hz if plan else None)
         rate_hz = parse_rate(rate) if rate else None
         stored = plan.to_profile() if plan else None
-        self._open = functools.partial(RecordingWriter, path, format, rate_hz, stored, self._tuning)
+        sink = weakref.proxy(self)
+
+        def give_up() -> bool:
+            return sink._discarded or sink._out_of_patience()
+
+        self._open = functools.partial(
+            RecordingWriter, path, format, rate_hz, stored, self._tuning, give_up
+        )
         self._writer = self._open()
         self._lock = threading.RLock()
         self._committed = self._discarded = self._lost = False
@@ -83,7 +91,11 @@ class recording_sink(Block):
             if not self._abandoned():
                 if self._writer.has_metadata:
                     self._annotate(len(samples))
-                self._writer.write(samples, self._abandoned)
+                try:
+                    self._writer.write(samples)
+                except TimeoutError:
+                    if not self._abandoned():
+                        raise
         self.consume(0, len(samples))
         return 0
 

@@ -8,8 +8,10 @@ from dataclasses import replace
 
 from gnuradio import gr
 
+from ..blocks._burst_log import BurstLog
 from ..blocks._conversion import from_radio
 from ..blocks._excerpt_sink import ExcerptSink
+from ..blocks._packet_output import is_held_back
 from ..blocks.packet_file_sink import has_ended
 from ..blocks.radio_source import tap, tuning_of
 from ..blocks.receiver import receiver
@@ -42,6 +44,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="write each packet as it arrives, go on after a loss, and report the gaps",
     )
+    add("-v", "--verbose", action="store_true", help="print a line for each burst")
     common.add_profile(parser, default=None)
     common.add_json(parser)
     device.add_arguments(parser, transmit=False)
@@ -73,6 +76,8 @@ def run(args: argparse.Namespace) -> int:
     if len(chain) > 1:
         flowgraph.connect(*chain)
     listener, sink = link.connect_receiver(flowgraph, chain[-1], plan, args.output, args.stream)
+    if args.verbose:
+        flowgraph.msg_connect(listener, "status", BurstLog(plan, tuning.signal_rate_hz), "status")
     out_of_time = _timer(args, listener)
 
     # What a radio or a pipe has delivered cannot be had again, so Ctrl-C keeps it.
@@ -82,13 +87,14 @@ def run(args: argparse.Namespace) -> int:
             monitor.needed = not listener.counts()["payload_ok"]
             return interrupted() or out_of_time() or (not recording and has_ended(sink))
 
-        link.run_with_progress(flowgraph, progress, done)
+        link.run_with_progress(flowgraph, None if args.verbose else progress, done)
 
     outcome = sink.outcome
     assert outcome is not None
     report = link.reception_report(listener, outcome)
     size, packets = counted(report["bytes"], "byte"), counted(report["packets_ok"], "packet")
     stages = "{detected} detected, {header_ok} with a good header, {payload_ok} passed CRC"
+    packets += f", {report['packets_repaired']} of them repaired" * bool(report["packets_repaired"])
     summary = f"received {size} in {packets} (bursts: {stages.format(**report)})"
     if recording:
         for warning in recording.warnings:
@@ -160,7 +166,7 @@ def _timer(args: argparse.Namespace, listener: receiver) -> Callable[[], bool]:
         nonlocal start, heard, packets
         now, count = time.monotonic(), listener.counts()["payload_ok"]
         start = start or now
-        if count != packets or not heard:
+        if count != packets or not heard or is_held_back(listener):
             heard, packets = now, count
         return now - start > (args.duration or math.inf) or now - heard > (args.timeout or math.inf)
 

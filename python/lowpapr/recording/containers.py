@@ -14,8 +14,7 @@ from pathlib import Path
 from typing import IO
 
 from ..errors import InputError
-
-WAIT_S = 0.1  # the longest that a pipe is waited on before the caller has its turn
+from ..files import WAIT_S
 
 
 class Folder:

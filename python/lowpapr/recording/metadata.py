@@ -1,5 +1,6 @@
 """SigMF metadata, read as other tools really write it."""
 
+import contextlib
 import re
 import warnings
 from dataclasses import dataclass, field
@@ -28,6 +29,7 @@ class Metadata:
 
     datatype: str | None = None
     sample_rate_hz: float | None = None
+    frequency_hz: float | None = None
     profile: dict[str, Any] | None = None
     tuning: dict[str, Any] = field(default_factory=dict)
     dataset: str | None = None
@@ -49,6 +51,9 @@ def read_metadata(file: IO[bytes]) -> Metadata:
             start = _whole(entry.get("core:sample_start")) or 0
             count = _whole(entry.get("core:sample_count")) or 0
             meta.promised = max(meta.promised, start + count)
+            if meta.frequency_hz is None and "core:frequency" in entry:
+                with contextlib.suppress(InputError):
+                    meta.frequency_hz = parse_hz(entry["core:frequency"])
             if entry.get("core:header_bytes"):
                 headers[start] = _layout_number(entry, "core:header_bytes")
 

@@ -172,6 +172,7 @@ class Recording:
             sample_rate_hz=self._meta.sample_rate_hz or found.sample_rate_hz,
             profile=self._meta.profile,
             tuning=self._meta.tuning,
+            frequency_hz=self._meta.frequency_hz,
             sha512=self._meta.sha512,
             warnings=self._meta.warnings + found.warnings,
         )
@@ -296,6 +297,11 @@ def files_of(recording: Recording) -> list[str | Path]:
 def stated_tuning(recording: Recording) -> dict[str, Any]:
     """The fields of a `Tuning` that a recording states, other than its own sample rate."""
     return dict(recording._meta.tuning)
+
+
+def stated_frequency(recording: Recording) -> float | None:
+    """In hertz, what the radio was tuned to for a SigMF recording's first capture."""
+    return recording._meta.frequency_hz
 
 
 def mistyped(recording: Recording) -> str | None:

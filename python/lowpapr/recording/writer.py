@@ -2,9 +2,7 @@
 
 import json
 import os
-import select
 import shutil
-import stat
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -13,7 +11,6 @@ from ..errors import InputError
 from ..files import AtomicFile
 from ..spectrum.tuning import Tuning
 from . import wav
-from .containers import WAIT_S
 from .formats import Location, Samples, is_stream, locate, unknown_format
 from .metadata import EXTENSION, PROFILE_KEY, SAMPLES_KEY, SHIFT_KEY, SIGNAL_RATE_KEY, SWAP_KEY
 
@@ -25,6 +22,9 @@ class RecordingWriter:
     """Writes SigMF, WAV or raw I/Q. Nothing takes its final name before `commit`.
 
     Annotations go to the disk as they come, so memory stays flat.
+
+    Args:
+        give_up: For a pipe that stays full, as in `AtomicFile`.
 
     Attributes:
         samples: How many have been written.
@@ -38,6 +38,7 @@ class RecordingWriter:
         sample_rate_hz: float | None = None,
         profile: Mapping[str, Any] | None = None,
         tuning: Tuning | None = None,
+        give_up: Callable[[], bool] | None = None,
     ) -> None:
         location = locate(path, format)
         if location.loaded:
@@ -57,8 +58,8 @@ class RecordingWriter:
         self._separator = b"\n"
         self._data_path = location.data if location.meta else path
         self._meta_path = location.meta
-        self._data = AtomicFile(self._data_path)
-        self._is_pipe = stat.S_ISFIFO(os.fstat(self._data.file.fileno()).st_mode)
+        self._give_up, self._is_stream = give_up, is_stream(self._data_path)
+        self._data = AtomicFile(self._data_path, give_up)
         self._meta: AtomicFile | None = None
         try:
             self._data.file.write(self._wav_header(0))
@@ -75,8 +76,7 @@ class RecordingWriter:
     def has_metadata(self) -> bool:
         return self._meta is not None
 
-    def write(self, samples: Samples, give_up: Callable[[], bool] = lambda: False) -> None:
-        """Append samples. While a pipe is full, `give_up` is asked whether to go on waiting."""
+    def write(self, samples: Samples) -> None:
         values, clipped = self._type.encode(samples)
         data = values.data.cast("B")
         if self._type.is_integer and not self._stored_signal:
@@ -85,10 +85,9 @@ class RecordingWriter:
         header = self._wav_header(self.samples + len(samples))
         if len(header) > len(self._wav_header(self.samples)):
             self._enlarge_header(header)
-        if self._is_pipe:
-            _write_pipe(self._data.file.fileno(), data, give_up)
-        else:
-            self._data.file.write(data)
+        self._data.file.write(data)
+        if self._is_stream:
+            self._data.file.flush()
         self.samples += len(samples)
         self.clipped += clipped
 
@@ -128,8 +127,8 @@ class RecordingWriter:
 
     def resume(self) -> None:
         """Go on after `commit`, in a copy, so that what was committed stays whole."""
-        self._data = AtomicFile(self._data_path)
-        if not is_stream(self._data_path):
+        self._data = AtomicFile(self._data_path, self._give_up)
+        if not self._is_stream:
             with open(self._data_path, "rb") as committed:
                 shutil.copyfileobj(committed, self._data.file)
         if self._meta_path:
@@ -201,16 +200,3 @@ def _metadata_head(
         f'{{\n  "global": {{\n{"".join(lines)}    "{SAMPLES_KEY}": {" " * _COUNT_WIDTH}\n  }},\n'
         f'  "captures": {json.dumps(document.get_captures())},\n  "annotations": ['
     ).encode()
-
-
-def _write_pipe(descriptor: int, data: memoryview, give_up: Callable[[], bool]) -> None:
-    was_blocking = os.get_blocking(descriptor)
-    os.set_blocking(descriptor, False)
-    try:
-        while data and not give_up():
-            try:
-                data = data[os.write(descriptor, data) :]
-            except BlockingIOError:
-                select.select([], [descriptor], [], WAIT_S)
-    finally:
-        os.set_blocking(descriptor, was_blocking)

@@ -15,10 +15,13 @@ import pmt
 from gnuradio import gr
 from numpy.typing import NDArray
 
+from ..files import WAIT_S
 from .flowgraph import Member, handed_out, keep_alive, running, supervisor_around, supervisor_of
+from .process import is_signalled
 from .supervisor import Supervisor
 
 WORK_DONE = -1
+_PATIENCE_S = 2.0  # with a reader that takes nothing, once a signal has asked for the end
 Buffers = Sequence[NDArray[Any]]
 
 
@@ -35,6 +38,7 @@ class Block(Member, gr.basic_block):
         self._supervisor = Supervisor()
         self._handlers: dict[str, Callable[[Any], None]] = {}
         self._input_items = 0
+        self._waited_s = 0.0
         keep_alive(self)
 
     def _process(self, inputs: Buffers, outputs: Buffers) -> int:
@@ -110,7 +114,7 @@ class Block(Member, gr.basic_block):
         running.add(self)
         self._supervisor = supervisor_around(self) or self._supervisor
         self._supervisor.enter(self)
-        self._failed = False
+        self._failed, self._waited_s = False, 0.0
         if self._input_items:
             self.set_relative_rate(1.0)
         if self._has_run:
@@ -150,6 +154,11 @@ class Block(Member, gr.basic_block):
     def _any_failed(self) -> bool:
         """Whether a block of this flowgraph has failed in this run. A sink then commits nothing."""
         return self._supervisor.failed
+
+    def _out_of_patience(self) -> bool:
+        """Whether to give a full pipe up. Ask after each `WAIT_S` in which it took nothing."""
+        self._waited_s += WAIT_S * is_signalled()
+        return self._any_failed() or self._waited_s > _PATIENCE_S
 
     def _warn(self, message: str) -> None:
         print(f"lowpapr: warning in {self.name()}: {message}", file=sys.stderr)

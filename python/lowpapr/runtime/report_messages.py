@@ -7,6 +7,7 @@ import pmt
 
 from ..codes.base import Words
 from ..phy.reports import BurstReport
+from ..transfer.repair import read_repair
 
 
 def _symbols(report: BurstReport) -> Any:
@@ -34,6 +35,7 @@ def _status(report: BurstReport) -> Any:
             fields["bits_corrected"] = errors[1]
     if report.packet:
         fields |= {"sequence": report.packet.sequence, "bytes": len(report.packet.payload)}
+        fields |= {"repair": True} if read_repair(report.packet) else {}
     return pmt.to_pmt(fields)
 
 

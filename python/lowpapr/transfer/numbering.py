@@ -35,7 +35,7 @@ class Numbering:
         """
         if self.transfer_id is None or transfer_id not in (None, self.transfer_id):
             if transfer_id is None:
-                transfer_id = zlib.crc32(payload) % 2**TRANSFER_ID_BITS
+                transfer_id = first_payload_id(payload)
             self.sequence, self.size, self.crc, self.transfer_id = 0, 0, 0, transfer_id
         sequence, transfer_id = self.sequence, self.transfer_id
         self.sequence = (sequence + 1) % SEQUENCE_PERIOD
@@ -50,6 +50,21 @@ def continues(previous: Packet, packet: Packet) -> bool:
     """Whether `packet` can be a later one of the same pass, with or without losses between."""
     same_id = previous.transfer_id == packet.transfer_id
     return same_id and not previous.last and previous.sequence < packet.sequence
+
+
+def first_payload_id(payload: bytes) -> int:
+    """The id of a transfer that was given none. Another that begins alike has it too."""
+    return zlib.crc32(payload) % 2**TRANSFER_ID_BITS
+
+
+def repair_id(transfer_id: int) -> int:
+    """The id that a file's repair packets have."""
+    return 1 + transfer_id % _IDS
+
+
+def repaired_id(repair_packets_id: int) -> int:
+    """Undoes `repair_id`. In frame version 1 both arrive as 0."""
+    return repair_packets_id and 1 + (repair_packets_id - 2) % _IDS
 
 
 def content_id(descriptor: int, offset: int, packet_size: int) -> int:

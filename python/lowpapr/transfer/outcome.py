@@ -40,12 +40,16 @@ class Outcome(NamedTuple):
 
     Attributes:
         packets_lost: Those known to be missing. More may be if no end mark came.
+        size: Of the output, of which `zeros` bytes stand for lost packets.
         missing: Byte ranges, from the first byte to the one after the last, or to None: the end.
         mixed: Whether the checksum showed that the packets were not all of one file.
         heard: The transfers, in the order in which they were first heard.
         unlisted: Transfers that are not in `heard`, since there were too many.
         gaps: Of a stream: at which byte of the output how many packets are missing. None stands
             for an end that did not come.
+        unplaced: Packets that came, but whose place is unknown or too far on. They count as lost.
+        repairs: The repair packets that came.
+        packets_repaired: Those of `packets_ok` that were rebuilt from them.
     """
 
     packets_ok: int
@@ -56,6 +60,10 @@ class Outcome(NamedTuple):
     heard: Sequence[Heard] = ()
     unlisted: int = 0
     gaps: Sequence[tuple[int, int | None]] = ()
+    zeros: int = 0
+    unplaced: int = 0
+    repairs: int = 0
+    packets_repaired: int = 0
 
     @property
     def end_mark(self) -> bool:
@@ -72,8 +80,15 @@ class Outcome(NamedTuple):
         if self.mixed:
             result = "the output is a mixture" if self.packets_ok else "nothing was written"
             return f"the checksum shows that the packets come from different transfers; {result}"
+        unplaced = f"packets that came but could not be put in their places: {self.unplaced}"
+        if not self.packets_ok and self.unplaced:
+            return f"the start was missed, and nothing was written; {unplaced}"
         if not self.packets_ok:
-            return "no packet was received"
+            return (
+                "only repair packets came, and too few"
+                if self.repairs
+                else "no packet was received"
+            )
         if not self.packets_lost:
             return (
                 f"{self.size} bytes came with no gap, but no end mark came, "
@@ -81,6 +96,8 @@ class Outcome(NamedTuple):
             )
         lost = f"lost {self.packets_lost} of the packets"
         lost += "" if self.end_mark else ", and no end mark came"
+        lost += ", which the repair packets could not make up for" if self.repairs else ""
+        lost += f"; {unplaced}" if self.unplaced else ""
         ranges = [
             f"{first} to the end" if end is None else f"{first}-{end - 1}"
             for first, end in self.missing

@@ -8,13 +8,16 @@ from collections.abc import Iterator
 from typing import BinaryIO
 
 from ..phy.frame.packet import Packet
-from .numbering import continues
+from .mender import Mender
+from .numbering import continues, repaired_id
 from .outcome import Outcome
+from .repair import Repair, read_repair
 from .store import Part, Transfer
 from .writer import Writer
 
 # Each holds an open file and 2 MB of cache. Beyond this, the one with the least is forgotten.
 _MOST_TRANSFERS = 8
+_MOST_MENDERS = 4  # likewise; the one that was used longest ago is forgotten
 
 
 @contextlib.contextmanager
@@ -42,7 +45,8 @@ class Reassembler:
         self._piped: Transfer | None = None
         self._unfit = weakref.WeakSet[Transfer]()  # whole, but the pipe has had other bytes
         self._transfers: list[Transfer] = []  # the one heard last comes first
-        self._forgotten = self._run = 0
+        self._menders: list[Mender] = []  # in the same order
+        self._forgotten = self._run = self._repairs = 0
         self._previous: Packet | None = None
         self._refused: list[Transfer] = []  # by the present run
 
@@ -54,7 +58,13 @@ class Reassembler:
 
     @_disk_errors()
     def add(self, packet: Packet) -> None:
-        transfer = self._sort(packet)
+        if repair := read_repair(packet):
+            transfer = self._add_repair(repair, repaired_id(packet.transfer_id))
+        else:
+            transfer = self._sort(packet)
+            for mender in [mender for mender in self._menders if mender.fits(transfer)]:
+                mender.follow(transfer, packet.sequence)
+                self._complete_from(mender)
         self.complete |= transfer.complete
         if self._pipe:
             self._feed(self._pipe, transfer)
@@ -70,19 +80,58 @@ class Reassembler:
         )
         heard = [part.heard._replace(kept=part is kept) for part in parts]
         if kept is None:
-            return Outcome(0, 0, 0, [(0, None)], bool(parts), heard, self._forgotten)
+            nothing = Outcome(0, 0, 0, [(0, None)], bool(parts), heard, self._forgotten)
+            return nothing._replace(repairs=self._repairs)
         self._piped = kept.transfer if self._pipe else None
         writer.write_rest(kept)
         missing = writer.missing + ([] if kept.last else [(writer.size, None)])
+        if kept.last and writer.next <= kept.highest:
+            missing.append((writer.size, max(kept.last.transfer_bytes, writer.size + 1)))
         lost = kept.highest + 1 - writer.packets
         mixed = bool(kept.last and not lost and writer.crc != kept.last.transfer_crc)
         mixed |= kept.transfer.mixed
-        return Outcome(writer.packets, lost, writer.size, missing, mixed, heard, self._forgotten)
+        outcome = Outcome(writer.packets, lost, writer.size, missing, mixed, heard, self._forgotten)
+        return outcome._replace(
+            zeros=writer.zeros,
+            unplaced=max(kept.heard.packets - writer.packets, 0),
+            repairs=self._repairs,
+            packets_repaired=kept.transfer.repaired,
+        )
 
     def reopen(self, pipe: BinaryIO) -> None:
         """Go on after `finish`, with the same pipe opened again."""
         assert self._pipe
         self._pipe.output = pipe
+
+    def _add_repair(self, repair: Repair, transfer_id: int) -> Transfer:
+        """Hand a repair packet to its file's mender, and return that file."""
+        self._previous, self._repairs, layout = None, self._repairs + 1, repair.layout
+        file = (layout.size, layout.crc, layout.packet_size, layout.packets)
+        known = [t for t in self._transfers if t.transfer_id == transfer_id and t.may_be(*file)]
+        if whole := next((transfer for transfer in known if transfer.complete), None):
+            return whole
+        menders = (m for m in self._menders if m.transfer.transfer_id == transfer_id)
+        mender = next((mender for mender in menders if mender.layout == layout), None)
+        if mender is None:
+            mender = Mender(layout, known[0] if known else Transfer(transfer_id, self._run))
+        elif known:
+            mender.follow(known[0])
+        elif mender.transfer.version:  # it has turned out to be another file, or was forgotten
+            mender.follow(Transfer(transfer_id, self._run))
+        others = [other for other in self._menders if other is not mender]
+        self._menders = [mender, *others[: _MOST_MENDERS - 1]]
+        mender.add(repair)
+        self._complete_from(mender)
+        return mender.transfer
+
+    def _complete_from(self, mender: Mender) -> None:
+        transfer = mender.transfer
+        if not transfer.complete and (lost := mender.lost_packets()) is not None:
+            self._previous, self._run = None, self._run + 1
+            transfer.repaired = sum(transfer.take(packet, self._run) for packet in lost)
+            self._put_first(transfer)
+        if transfer.complete:
+            self._menders.remove(mender)
 
     def _sort(self, packet: Packet) -> Transfer:
         previous, self._previous = self._previous, packet
@@ -133,8 +182,8 @@ class Reassembler:
             if not pipe.has_begun(transfer.parts()[0]):
                 self._unfit.add(transfer)
                 return
-        # With no id, a later run may yet turn out to be of another file.
-        if transfer.complete or transfer.is_one_run or transfer.transfer_id:
+        # With no id of its own, a later run may yet turn out to be of another file.
+        if transfer.complete or transfer.is_one_run or transfer.has_own_id:
             while not transfer.mixed and (payload := transfer.payload(pipe.next)) is not None:
                 pipe.write(payload)
                 self._piped = transfer

@@ -11,10 +11,19 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..phy.frame.packet import Packet
+from .numbering import first_payload_id
 from .outcome import Heard
 
 # Packets in one statement, since each statement must win the GIL back. SQLite takes 999 values.
 _BATCH = 200
+
+
+def temporary_database(owner: object, tables: str) -> sqlite3.Connection:
+    """A database in the temporary folder, which goes with its `owner`."""
+    rows = sqlite3.connect("", check_same_thread=False)
+    weakref.finalize(owner, rows.close)
+    rows.executescript(f"PRAGMA journal_mode = OFF; {tables}")
+    return rows
 
 
 class _Summary(NamedTuple):
@@ -32,6 +41,10 @@ class Transfer:
 
     Attributes:
         transfer_id: 0 in frame version 1.
+        has_own_id: Whether the id shows that all its packets are of one file. One that was made
+            from the first payload does not.
+        version: Rises by 1 with each new packet, and by more when packets are dropped.
+        repaired: How many of its packets were rebuilt from repair packets.
         complete: Whether all packets have come, and their size and checksum are right.
         mixed: Whether all came in one run and those are wrong.
     """
@@ -39,21 +52,33 @@ class Transfer:
     def __init__(self, transfer_id: int, run: int) -> None:
         self.transfer_id, self.first_run = transfer_id, run
         self.complete = self.mixed = False
-        self._rows = sqlite3.connect("", check_same_thread=False)
-        weakref.finalize(self, self._rows.close)
-        self._rows.executescript(
-            "PRAGMA journal_mode = OFF;"
-            "CREATE TABLE packets (sequence INTEGER PRIMARY KEY, first_run, latest_run, payload)"
+        self.has_own_id = transfer_id != 0
+        self.version = self.repaired = 0
+        self._rows = temporary_database(
+            self,
+            "CREATE TABLE packets (sequence INTEGER PRIMARY KEY, first_run, latest_run, payload)",
         )
         self._new: dict[int, tuple[int, bytes]] = {}  # each with its run, not yet in the database
         self._now = self._before_run = _Summary()
         self._run, self._previous = -1, -1
-        # For each run, the runs with which it has a packet in common.
+        self._repeated = 0  # packets from number 0 on that this run has brought again
+        # For each run, the runs with which a common packet shows it to be of one file.
         self._links: dict[int, set[int]] = {}
 
     @property
     def is_one_run(self) -> bool:
         return list(self._links) == [self.first_run]
+
+    @property
+    def packets(self) -> int:
+        return self._now.packets
+
+    def may_be(self, size: int, crc: int, packet_size: int, packets: int) -> bool:
+        """Whether what has come agrees with such a file."""
+        _, _, highest, sizes, last = self._now
+        if last and (last.transfer_bytes, last.transfer_crc, highest + 1) != (size, crc, packets):
+            return False
+        return not self.mixed and highest + (not last) < packets and sizes <= {packet_size}
 
     def payload(self, sequence: int) -> bytes | None:
         row = self._row(sequence)
@@ -65,7 +90,7 @@ class Transfer:
             if self.complete:
                 self._links.clear()  # they have no more use, and repeats may never end
             self._run, self._previous, self._before_run = run, -1, self._now
-            self._links[run] = set()
+            self._links[run], self._repeated = set(), 0
         follows = packet.sequence == self._previous + 1 > 0
         self._previous = packet.sequence
         if row := self._row(packet.sequence):
@@ -73,7 +98,10 @@ class Transfer:
             is_last = last is not None and last.sequence == packet.sequence
             if row[1] != packet.payload or packet.last != is_last or (is_last and packet != last):
                 return False
-            self._links[run].add(row[0])
+            begins_alike = packet.sequence == self._repeated
+            self._repeated += begins_alike
+            if is_last or not (begins_alike or self.transfer_id):
+                self._links[run].add(row[0])
             self._query(
                 "UPDATE packets SET latest_run = ? WHERE sequence = ?", (run, packet.sequence)
             )
@@ -92,15 +120,17 @@ class Transfer:
             return
         if self._now != self._before_run:
             self._query("DELETE FROM packets WHERE first_run = ?", (run,))
+            self.version += 2
         self._now, self._run = self._before_run, -1
         del self._links[run]
 
     def parts(self) -> list["Part"]:
         """The sets of packets that are known to be of one file.
 
-        An id or a right checksum shows that for all. Without them, two runs need a common packet.
+        An id of its own or a right checksum shows that for all. Otherwise two runs need a common
+        end mark, or in frame version 1 a common packet other than those that both begin with.
         """
-        if self.transfer_id or self.complete or self.is_one_run:
+        if self.has_own_id or self.complete or self.is_one_run:
             return [Part(self, None, self._now)]
         groups: list[set[int]] = []
         for run, linked in self._links.items():
@@ -170,7 +200,9 @@ class Transfer:
                 self._query("DELETE FROM packets WHERE sequence = ?", (packet.sequence,))
                 return False
             self.mixed = not self.complete
-        self._now = then
+        self._now, self.version = then, self.version + 1
+        if packet.sequence == 0 and first_payload_id(packet.payload) == self.transfer_id:
+            self.has_own_id = False
         return True
 
 

@@ -4,23 +4,29 @@ import itertools
 import zlib
 from typing import BinaryIO
 
+from ..files import leave_hole
 from .store import Part
 
 _ZEROS_BYTES = 1 << 20
+# For each byte that was heard, beyond a first `_ZEROS_BYTES`. A link that loses more is of no use.
+_MOST_ZEROS = 100
 
 
 class Writer:
-    """Writes in order and never seeks, so the output may be a pipe. Gaps become zeros.
+    """Writes in order, so the output may be a pipe. Gaps become holes, or else zeros.
+
+    A header can claim any place, so the output ends at a gap that would take too many zeros.
 
     Attributes:
         next: The sequence number that follows what has been written.
         packets, size, crc: Of what has been written. The checksum leaves the gaps out.
+        zeros: The bytes of the gaps.
         missing: The byte ranges of the gaps.
     """
 
     def __init__(self, output: BinaryIO) -> None:
         self.output = output
-        self.next = self.packets = self.size = self.crc = 0
+        self.next = self.packets = self.size = self.crc = self.zeros = 0
         self.missing: list[tuple[int, int | None]] = []
 
     def write(self, payload: bytes) -> None:
@@ -40,21 +46,27 @@ class Writer:
     def write_rest(self, part: Part) -> None:
         """Write the packets from `next` on, except those whose offsets cannot be known."""
         tail = _tail(part) if part.packet_size is None and not part.transfer.complete else {}
+        most_zeros = _ZEROS_BYTES + _MOST_ZEROS * part.heard.bytes
         for packet in part:
             if packet.sequence > self.next:
-                if part.packet_size is not None:
-                    self._skip(packet.sequence, packet.sequence * part.packet_size)
-                elif packet.sequence in tail:
-                    self._skip(packet.sequence, tail[packet.sequence])
+                size = part.packet_size
+                offset = tail.get(packet.sequence) if size is None else packet.sequence * size
+                if offset is not None and not self._skip(packet.sequence, offset, most_zeros):
+                    return
             if packet.sequence == self.next:
                 self.write(packet.payload)
 
-    def _skip(self, sequence: int, offset: int) -> None:
-        for done in range(self.size, offset, _ZEROS_BYTES):
-            self.output.write(bytes(min(_ZEROS_BYTES, offset - done)))
-        if offset > self.size:
+    def _skip(self, sequence: int, offset: int, most_zeros: int) -> bool:
+        if (gap := offset - self.size) > 0:
+            if not leave_hole(self.output, gap):
+                if self.zeros + gap > most_zeros:
+                    return False
+                for done in range(0, gap, _ZEROS_BYTES):
+                    self.output.write(bytes(min(_ZEROS_BYTES, gap - done)))
             self.missing.append((self.size, offset))
-        self.next, self.size = sequence, max(offset, self.size)
+            self.size, self.zeros = offset, self.zeros + gap
+        self.next = sequence
+        return True
 
 
 def _tail(part: Part) -> dict[int, int]:

@@ -5,6 +5,7 @@ import codecs
 import io
 import json
 import math
+import signal
 import sys
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -35,6 +36,13 @@ def _spell_in_ascii(error: UnicodeError) -> tuple[str | bytes, int]:
         return character.encode("ascii", "surrogateescape"), error.start + 1  # of a file's name
     unaccented = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
     return _IN_ASCII.get(character) or unaccented or ascii(character)[1:-1], error.start + 1
+
+
+def stop_signals() -> list[signal.Signals]:
+    """Those that end a command as Ctrl-C does. Some systems lack SIGHUP, and nohup ignores it."""
+    hang_up = getattr(signal, "SIGHUP", None)
+    is_heard = hang_up is not None and signal.getsignal(hang_up) != signal.SIG_IGN
+    return [signal.SIGTERM, hang_up] if hang_up and is_heard else [signal.SIGTERM]
 
 
 def check_outputs(

@@ -23,6 +23,7 @@ from ...quantities import parse_db
 from ...recording.formats import FORMATS
 from ...recording.reader import Recording, stated_tuning
 from ...runtime.block import run
+from ...runtime.process import signal_caught
 from ...spectrum.plan import Plan
 from ...spectrum.tuning import Tuning
 from ...transfer.outcome import Outcome
@@ -102,7 +103,9 @@ def reception_report(listener: receiver, outcome: Outcome) -> dict[str, Any]:
     return {
         "packets_ok": outcome.packets_ok,
         "packets_lost": outcome.packets_lost,
-        "bytes": outcome.size,
+        "packets_repaired": outcome.packets_repaired,
+        "bytes": outcome.size - outcome.zeros,
+        "size": outcome.size,
         "complete": outcome.complete,
         "end_mark": outcome.end_mark,
         "missing": outcome.missing,
@@ -113,8 +116,11 @@ def reception_report(listener: receiver, outcome: Outcome) -> dict[str, Any]:
 
 
 def run_with_progress(
-    flowgraph: gr.top_block, progress: Progress, stop: Callable[[], bool] = lambda: False
+    flowgraph: gr.top_block, progress: Progress | None, stop: Callable[[], bool] = lambda: False
 ) -> None:
+    if progress is None:
+        run(flowgraph, stop)
+        return
     done, total, unit = progress
     with common.progress(total, unit) as bar:
 
@@ -136,27 +142,30 @@ def interruption(gentle: bool) -> Iterator[Callable[[], bool]]:
 
     def note(number: int, _frame: object) -> None:
         nonlocal asked
-        if asked and number != signal.SIGHUP:
+        if asked and number in (signal.SIGINT, signal.SIGTERM):
             raise KeyboardInterrupt
         asked = True
+        signal_caught.set()
 
     def stop() -> bool:
         nonlocal asked
         asked = asked or (gentle and _output_closed())
         return asked
 
-    numbers = [signal.SIGINT, signal.SIGTERM]
-    numbers += [] if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN else [signal.SIGHUP]
+    numbers = [signal.SIGINT, *common.stop_signals()]
     before = {number: signal.signal(number, note) for number in numbers if gentle}
     try:
         yield stop
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
+        signal_caught.clear()
 
 
 def _output_closed() -> bool:
     """Whether standard output is a pipe whose reader has gone."""
+    if not hasattr(select, "poll"):
+        return False
     watch = select.poll()
     watch.register(1, 0)
     gone = any(events & (select.POLLERR | select.POLLHUP) for _, events in watch.poll(0))
