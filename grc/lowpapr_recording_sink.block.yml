@@ -44,7 +44,9 @@ asserts:
 - ${ sample_rate_hz >= 0 }
 
 templates:
-  imports: from gnuradio import lowpapr
+  imports: |-
+    from gnuradio import lowpapr
+    from gnuradio.lowpapr import find_profiles_beside; find_profiles_beside(${ repr(profile._param.parent_flowgraph.grc_file_path) })
   make: lowpapr.recording_sink(${path}, profile=${profile}, format=${format}, sample_rate_hz=${sample_rate_hz})
 
 documentation: |-
