@@ -18,20 +18,12 @@
 namespace gr::lowpapr {
 namespace {
 
-constexpr double pi = 3.14159265358979323846;
-
 static_assert(std::atomic<double>::is_always_lock_free &&
                   std::atomic<std::int64_t>::is_always_lock_free,
               "other processes cannot see this one's locks");
 
 std::size_t place(std::int64_t sample) {
     return static_cast<std::size_t>(sample) % Ring::length;
-}
-
-// Without the checks for infinity that make std::complex's product slow.
-template <class Real>
-std::complex<Real> times(std::complex<Real> a, std::complex<Real> b) {
-    return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
 }
 
 } // namespace
@@ -110,15 +102,31 @@ void Path::design(double low, double high, double step) {
     taps_.resize(std::size_t(phases) * width_);
     for (int phase = 0; phase < phases; ++phase)
         for (int k = 0; k < width_; ++k) {
-            const double t = double(phase) / phases + half - 1 - k, x = pi * t / half;
-            const double window = 0.42 + 0.5 * std::cos(x) + 0.08 * std::cos(2 * x);
-            const double pulse = t ? std::sin(pi * (high - low) * t) / (pi * t) : high - low;
-            taps_[phase * width_ + k] = window * pulse * std::polar(1.0, pi * (high + low) * t);
+            const double t = double(phase) / phases + half - 1 - k;
+            taps_[phase * width_ + k] =
+                windowed_sinc(t, high - low, half) * std::polar(1.0, pi * (high + low) * t);
         }
+}
+
+Path::Path(const std::string& folder, int index, std::optional<Channel> channel)
+    : ring_(folder, index), channel_(std::move(channel)) {
+    if (channel_)
+        channel_->skip(index * 1000.0); // so that each transmitter fades by itself
 }
 
 void Path::add(Sample* samples, std::size_t count, std::int64_t first, double rate_hz,
                double frequency_hz, float gain) {
+    if (!channel_)
+        return add_direct(samples, count, first, rate_hz, frequency_hz, gain);
+    std::vector<Sample> arrived(count);
+    add_direct(arrived.data(), count, first, rate_hz, frequency_hz, gain);
+    channel_->apply(arrived.data(), count, rate_hz);
+    for (std::size_t n = 0; n < count; ++n)
+        samples[n] += arrived[n];
+}
+
+void Path::add_direct(Sample* samples, std::size_t count, std::int64_t first, double rate_hz,
+                      double frequency_hz, float gain) {
     const double sent_hz = ring_->rate_hz, offset_hz = ring_->frequency_hz - frequency_hz;
     const double step = sent_hz / rate_hz;
     const double low = std::max(-0.5, (-rate_hz / 2 - offset_hz) / sent_hz);

@@ -51,7 +51,7 @@ public:
     // Transmitted samples on each side that a received one depends on, at equal rates.
     static constexpr int reach = 16;
 
-    Path(const std::string& folder, int index) : ring_(folder, index) {}
+    Path(const std::string& folder, int index, std::optional<Channel> channel);
 
     // Adds what arrives as the receiver's samples from `first` on.
     void add(Sample* samples, std::size_t count, std::int64_t first, double rate_hz,
@@ -60,9 +60,12 @@ public:
 private:
     static constexpr int phases = 1024; // rounding to these leaves errors 60 dB down
 
+    void add_direct(Sample* samples, std::size_t count, std::int64_t first, double rate_hz,
+                    double frequency_hz, float gain);
     void design(double low, double high, double step);
 
     Ring ring_;
+    std::optional<Channel> channel_;
     std::array<double, 3> designed_{};
     int width_ = 0;
     std::vector<Sample> taps_, sent_;

@@ -22,8 +22,10 @@ constexpr long long read_ns = 2'000'000; // a read waits for this much, to keep 
 // A ring holds what a transmitter has queued, and behind that what receivers have yet to read.
 constexpr std::int64_t queue_len = Ring::length / 4, backlog_len = Ring::length / 2;
 
-float amplitude(double level_db) {
-    return static_cast<float>(std::pow(10, level_db / 20));
+// Sleeps for a wait, but no longer than a call's timeout, and says whether that was enough.
+bool sleep_within(long long wait_ns, long timeout_us) {
+    std::this_thread::sleep_for(nanoseconds(std::min(wait_ns, timeout_us * 1000LL)));
+    return wait_ns <= timeout_us * 1000LL;
 }
 
 double centre_hz(const Side& side, const RadioOptions& options) {
@@ -32,7 +34,8 @@ double centre_hz(const Side& side, const RadioOptions& options) {
 
 } // namespace
 
-AirTransmitter::AirTransmitter(const RadioOptions& options, Side& side) : Stream(options, side) {
+AirTransmitter::AirTransmitter(const RadioOptions& options, Side& side, Duplex* duplex)
+    : Stream(options, side), duplex_(duplex) {
     for (int index = 0; index < Ring::per_air; ++index) {
         ring_ = std::make_unique<Ring>(options.air, index);
         if (ring_->claim())
@@ -54,6 +57,9 @@ int AirTransmitter::write(const Sample* samples, std::size_t count, int flags, l
     const bool timed = flags & SOAPY_SDR_HAS_TIME;
     if (const int error = refusal(timeout_us, timed))
         return error;
+    if (const long long now_ns = air_time_ns();
+        duplex_ && !sleep_within(duplex_->send(now_ns) - now_ns, timeout_us))
+        return SOAPY_SDR_TIMEOUT;
     Ring& ring = *ring_;
     const double rate_hz = side_.rate_hz;
     if (ring->rate_hz != rate_hz) {
@@ -76,16 +82,14 @@ int AirTransmitter::write(const Sample* samples, std::size_t count, int flags, l
     const auto taken = std::min<std::int64_t>(
         {std::int64_t(count), options_.mtu, queue_len / 4, options_.disconnect - moved_});
     if (!late_) {
-        const long long wait_ns = ticksToTimeNs(first - now - queue_len, rate_hz);
-        std::this_thread::sleep_for(nanoseconds(std::min(wait_ns, timeout_us * 1000LL)));
-        if (wait_ns > timeout_us * 1000LL)
+        if (!sleep_within(ticksToTimeNs(first - now - queue_len, rate_hz), timeout_us))
             return SOAPY_SDR_TIMEOUT;
         std::vector<Sample> sent(samples, samples + taken);
         through_dac(sent.data(), sent.size());
-        const float gain = amplitude(side_.gain_db);
-        for (Sample& sample : sent)
-            sample *= gain;
+        amplify(sent);
         ring.write(first, sent);
+        if (duplex_)
+            duplex_->send_until(ticksToTimeNs(ring->end, rate_hz));
         if (taken && ((dry && in_burst_) || ticksToTimeNs(first, rate_hz) < air_time_ns()))
             report(SOAPY_SDR_UNDERFLOW);
     }
@@ -98,9 +102,10 @@ int AirTransmitter::write(const Sample* samples, std::size_t count, int flags, l
     return static_cast<int>(taken);
 }
 
-AirReceiver::AirReceiver(const RadioOptions& options, Side& side) : Stream(options, side) {
+AirReceiver::AirReceiver(const RadioOptions& options, Side& side, Duplex* duplex)
+    : Stream(options, side), duplex_(duplex) {
     for (int index = 0; index < Ring::per_air; ++index)
-        paths_.emplace_back(options.air, index);
+        paths_.emplace_back(options.air, index, channel_);
 }
 
 int AirReceiver::read(Sample* samples, std::size_t count, long long& time_ns, long timeout_us) {
@@ -117,21 +122,29 @@ int AirReceiver::read(Sample* samples, std::size_t count, long long& time_ns, lo
         if (!begins && overflow_fails_read())
             return SOAPY_SDR_OVERFLOW;
     }
-    const long long wait_ns = read_ns + ticksToTimeNs(next_ - arrived(), rate_hz);
-    std::this_thread::sleep_for(nanoseconds(std::min(wait_ns, timeout_us * 1000LL)));
+    if (duplex_ && begins)
+        duplex_->listen(air_time_ns(), true);
+    sleep_within(read_ns + ticksToTimeNs(next_ - arrived(), rate_hz), timeout_us);
     const auto given = std::min<std::int64_t>(
         {std::int64_t(count), options_.mtu, arrived() - next_, options_.disconnect - moved_});
     if (given <= 0)
         return SOAPY_SDR_TIMEOUT;
 
-    const float noise = amplitude(options_.noise_db + side_.gain_db) / std::sqrt(2.0f);
-    std::generate_n(samples, given,
-                    [&] { return noise * Sample(normal_(random_), normal_(random_)); });
+    std::fill_n(samples, given, Sample{});
     for (Path& path : paths_)
         path.add(samples, given, next_, rate_hz, centre_hz(side_, options_),
                  amplitude(side_.gain_db - options_.loss_db));
-    for (Sample* s = samples; s != samples + given; ++s)
+    const auto place = [&](long long at_ns) {
+        return samples + std::clamp<std::int64_t>(timeNsToTicks(at_ns, rate_hz) - next_, 0, given);
+    };
+    if (duplex_)
+        for (const Duplex::Span& deaf : duplex_->listen(air_time_ns(), false))
+            std::fill(place(deaf.from_ns), place(std::max(deaf.from_ns, deaf.until_ns)), Sample{});
+    const float noise = amplitude(options_.noise_db + side_.gain_db) / std::sqrt(2.0f);
+    for (Sample* s = samples; s != samples + given; ++s) {
+        *s += noise * Sample(normal_(random_), normal_(random_));
         *s = {std::clamp(s->real(), -1.0f, 1.0f), std::clamp(s->imag(), -1.0f, 1.0f)};
+    }
     through_adc(samples, given);
     time_ns = ticksToTimeNs(next_, rate_hz);
     next_ += given;

@@ -32,9 +32,11 @@ std::mutex claims;
 
 // Like hardware, it takes any setting without complaint and uses the nearest that it can.
 // On a file only the sample rate has an effect. On an air, frequency and gain do too.
+// The transmitter's gain always drives its amplifier.
 class VirtualRadio : public SoapySDR::Device {
 public:
-    explicit VirtualRadio(const Kwargs& args) : options_(args) {
+    explicit VirtualRadio(const Kwargs& args)
+        : options_(args), duplex_(std::llround(options_.turnaround_s * 1e9)) {
         const std::lock_guard lock(claims);
         if (options_.exclusive && !claimed.insert(options_.file + options_.air).second)
             throw std::runtime_error("the virtual radio is already open");
@@ -51,6 +53,20 @@ public:
     std::string getHardwareKey() const override { return "virtual radio"; }
     Kwargs getHardwareInfo() const override { return {{"serial", "virtual"}}; }
     size_t getNumChannels(int) const override { return 1; }
+    bool getFullDuplex(int, size_t) const override { return !options_.half_duplex; }
+
+    void writeSetting(const std::string& key, const std::string& numbers) override {
+        if (key == "amplifier")
+            transmit_.amplifier.emplace(numbers);
+        else if (key == "channel")
+            receive_.channel.emplace(numbers);
+    }
+
+    Names listGPIOBanks() const override { return {"MAIN"}; }
+    void writeGPIO(const std::string&, unsigned levels) override { set_pins(levels, outputs_); }
+    unsigned readGPIO(const std::string&) const override { return levels_; }
+    void writeGPIODir(const std::string&, unsigned outputs) override { set_pins(levels_, outputs); }
+    unsigned readGPIODir(const std::string&) const override { return outputs_; }
 
     // A USRP's names, and the defaults of GNU Radio's Soapy blocks.
     Names listAntennas(int direction, size_t) const override {
@@ -134,15 +150,20 @@ public:
                                   const std::vector<size_t>& channels, const Kwargs&) override {
         if (format != SOAPY_SDR_CF32 || channels.size() > 1 || (channels.size() && channels[0]))
             throw std::invalid_argument("the virtual radio has one channel, of CF32 samples");
+        if (direction == SOAPY_SDR_TX ? options_.amplifier && !transmit_.amplifier
+                                      : options_.channel && !receive_.channel)
+            throw std::invalid_argument("the virtual radio's amplifier and channel are read by "
+                                        "lowpapr's commands and blocks, on the SoapySDR back end");
+        Duplex* duplex = options_.half_duplex ? &duplex_ : nullptr;
         Stream* stream;
         if (direction == SOAPY_SDR_TX && options_.air.empty())
             stream = new FileTransmitter(options_, transmit_);
         else if (direction == SOAPY_SDR_TX)
-            stream = new AirTransmitter(options_, transmit_);
+            stream = new AirTransmitter(options_, transmit_, duplex);
         else if (options_.air.empty())
             stream = new FileReceiver(options_, receive_);
         else
-            stream = new AirReceiver(options_, receive_);
+            stream = new AirReceiver(options_, receive_, duplex);
         trace("setupStream");
         return reinterpret_cast<SoapySDR::Stream*>(stream);
     }
@@ -185,7 +206,15 @@ private:
 
     static Stream* ours(SoapySDR::Stream* stream) { return reinterpret_cast<Stream*>(stream); }
 
-    void trace(const char* call) const {
+    void set_pins(unsigned levels, unsigned outputs) {
+        if ((levels & outputs) != (levels_ & outputs_))
+            trace("gpio " + std::to_string(levels & outputs) + " " +
+                  std::to_string(transmit_.position));
+        levels_ = levels;
+        outputs_ = outputs;
+    }
+
+    void trace(const std::string& call) const {
         if (!options_.trace.empty())
             std::ofstream(options_.trace, std::ios::app) << call << '\n';
     }
@@ -193,6 +222,8 @@ private:
     const Range gains_{0, 60, 1}, rates_{1e3, 100e6}, bandwidths_{200e3, 56e6};
     const RadioOptions options_;
     Side transmit_, receive_;
+    Duplex duplex_;
+    std::atomic<unsigned> levels_{0}, outputs_{0}; // of the GPIO pins
 };
 
 // It is found only by name. SoapySDR shares a device among equal results, so the result holds

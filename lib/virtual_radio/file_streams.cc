@@ -138,6 +138,8 @@ void FileTransmitter::accept(const Sample* samples, std::int64_t count, bool end
 
 bool FileTransmitter::send(std::vector<Sample> samples) {
     through_dac(samples.data(), samples.size());
+    if (amplifier_)
+        amplify(samples);
     if (options_.queue) {
         const std::lock_guard lock(queue_mutex_);
         if (queue_.empty()) {
@@ -202,8 +204,10 @@ int FileReceiver::read(Sample* samples, std::size_t count, long long& time_ns, l
     if (std::ferror(file_.get()))
         return break_down();
     ended_ = ended_ || found < given;
-    through_adc(samples, found);
     std::fill(samples + found, samples + given, Sample{});
+    if (channel_)
+        channel_->apply(samples, given, side_.rate_hz);
+    through_adc(samples, given);
     if (paced)
         pace(given);
     time_ns = SoapySDR::ticksToTimeNs(side_.position, side_.rate_hz);

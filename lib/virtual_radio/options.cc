@@ -55,8 +55,9 @@ Value choice(const std::string& key, const std::string& text,
 // How real devices behave, by the source of their drivers.
 const std::map<std::string, std::string> models{
     {"b200", "bits=12,mtu=2040,cut=18"},
-    {"hackrf", "bits=8,mtu=131072,hold=1,queue=1966080,latency=524288,timed=0,exclusive=1,"
-               "rates=1e6:2e6:3e6:4e6:5e6:6e6:8e6:10e6:12e6:16e6:20e6"},
+    {"hackrf",
+     "bits=8,mtu=131072,hold=1,queue=1966080,latency=524288,timed=0,exclusive=1,duplex=half,"
+     "rates=1e6:2e6:3e6:4e6:5e6:6e6:8e6:10e6:12e6:16e6:20e6"},
     {"lime", "bits=12,mtu=2040,queue=4194304,timed=0,reports=status"},
     {"pluto", "bits=12,timed=0,reports=none"},
     {"rtlsdr", "bits=8,timed=0,rates=250e3:1024e3:1536e3:1920e3:2048e3:2400e3:2560e3:3200e3"},
@@ -65,7 +66,7 @@ const std::map<std::string, std::string> models{
 // Arguments that mean something with only one of file= and air=.
 const char* const file_keys[] = {"hold",  "realtime", "underflow", "overflow",
                                  "queue", "latency",  "ramp",      "cut"};
-const char* const air_keys[] = {"loss", "noise", "offset"};
+const char* const air_keys[] = {"loss", "noise", "offset", "turnaround"};
 
 bool truth(const std::string& key, const std::string& text) {
     if (text != "true" && text != "1" && text != "false" && text != "0")
@@ -98,6 +99,11 @@ RadioOptions::RadioOptions(const SoapySDR::Kwargs& args) {
     for (const std::string key : air_keys)
         if (air.empty() && args.count(key))
             throw std::invalid_argument("the virtual radio's " + key + " needs air=FOLDER");
+    for (const std::string key : {"doppler", "seed"})
+        if (!channel && args.count(key))
+            throw std::invalid_argument("the virtual radio's " + key + " needs channel=NAME");
+    if (turnaround_s && !half_duplex)
+        throw std::invalid_argument("the virtual radio's turnaround needs duplex=half");
     if (latency && !queue)
         throw std::invalid_argument("the virtual radio's latency needs queue=SAMPLES");
 }
@@ -145,6 +151,16 @@ void RadioOptions::set(const std::string& key, const std::string& text) {
         noise_db = number(key, text, -300, 0);
     else if (key == "offset")
         offset_hz = number(key, text, -100'000'000, 100'000'000);
+    else if (key == "duplex")
+        half_duplex = choice<bool>(key, text, {{"full", false}, {"half", true}});
+    else if (key == "turnaround")
+        turnaround_s = number(key, text, 0, 2);
+    else if (key == "amplifier")
+        amplifier = true;
+    else if (key == "channel")
+        channel = true;
+    else if (key == "seed")
+        whole(key, text, 0);
     else if (key == "reports")
         reports = choice<Reports>(
             key, text,
@@ -155,12 +171,13 @@ void RadioOptions::set(const std::string& key, const std::string& text) {
         for (std::string rate; std::getline(list, rate, ':');)
             rates.push_back(static_cast<double>(whole(key, rate, 1000)));
         std::sort(rates.begin(), rates.end());
-    } else
+    } else if (key != "doppler")
         throw std::invalid_argument(
             "the virtual radio has no argument '" + key +
             "': choose from file, air, like, bits, mtu, hold, queue, latency, ramp, cut, rates, "
             "clock, timed, realtime, reports, underflow, overflow, disconnect, exclusive, "
-            "activates, trace, loss, noise, offset");
+            "activates, trace, loss, noise, offset, duplex, turnaround, amplifier, channel, "
+            "doppler, seed");
 }
 
 } // namespace gr::lowpapr

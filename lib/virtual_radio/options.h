@@ -36,6 +36,10 @@ struct RadioOptions {
     bool activates = true;
     Reports reports = Reports::read;
     double loss_db = 20, noise_db = -60, offset_hz = 0; // on a shared air
+    bool half_duplex = false;
+    double turnaround_s = 0;
+    // Whether the arguments name these. Their numbers must then come as settings.
+    bool amplifier = false, channel = false;
 
 private:
     void set(const std::string& key, const std::string& text);

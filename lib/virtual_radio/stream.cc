@@ -35,7 +35,8 @@ void convert(Sample* samples, std::size_t count, int bits, float (*converter)(fl
 
 } // namespace
 
-Stream::Stream(const RadioOptions& options, Side& side) : options_(options), side_(side) {
+Stream::Stream(const RadioOptions& options, Side& side)
+    : options_(options), side_(side), amplifier_(side.amplifier), channel_(side.channel) {
     if (options.disconnect == 0)
         throw std::runtime_error("the virtual radio is disconnected");
 }
@@ -81,6 +82,14 @@ int Stream::read_status(int& flags, long timeout_us) {
 
 void Stream::through_dac(Sample* samples, std::size_t count) const {
     convert(samples, count, options_.bits, to_dac);
+}
+
+void Stream::amplify(std::vector<Sample>& samples) {
+    const float gain = amplitude(side_.gain_db);
+    for (Sample& sample : samples)
+        sample *= gain;
+    if (amplifier_)
+        amplifier_->apply(samples);
 }
 
 void Stream::through_adc(Sample* samples, std::size_t count) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "effects.h"
 #include "options.h"
 
 #include <SoapySDR/Errors.h>
@@ -9,10 +10,13 @@
 #include <condition_variable>
 #include <deque>
 #include <mutex>
+#include <optional>
 
 namespace gr::lowpapr {
 
-using Sample = std::complex<float>;
+inline float amplitude(double level_db) {
+    return static_cast<float>(std::pow(10, level_db / 20));
+}
 
 // One direction of the device, which outlasts its streams. Atomic, since a flowgraph changes
 // settings while it streams.
@@ -21,6 +25,9 @@ struct Side {
     std::atomic<double> gain_db{30};
     std::atomic<std::size_t> antenna{0};
     std::atomic<std::int64_t> position{0}; // in the file, silence and lost samples included
+    // Each stream starts with a copy of these.
+    std::optional<Amplifier> amplifier;
+    std::optional<Channel> channel;
 };
 
 // What all streams share: converters, status reports and disconnection.
@@ -50,10 +57,14 @@ protected:
     // Reports an overflow as the options say, and returns whether the read must return it.
     bool overflow_fails_read();
     void through_dac(Sample* samples, std::size_t count) const;
+    // Applies the transmitter's gain, and then its amplifier if it has one.
+    void amplify(std::vector<Sample>& samples);
     void through_adc(Sample* samples, std::size_t count) const;
 
     const RadioOptions& options_;
     Side& side_;
+    std::optional<Amplifier> amplifier_;
+    std::optional<Channel> channel_;
     std::int64_t moved_ = 0; // samples exchanged with the host
     std::atomic<bool> broken_{false};
 

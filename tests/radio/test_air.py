@@ -1,5 +1,6 @@
 """Virtual radios on one air, through SoapySDR's own API."""
 
+import time
 from contextlib import ExitStack, closing
 
 import numpy as np
@@ -14,8 +15,10 @@ RATE_HZ, CENTRE_HZ = 100e3, 433e6
 def radio(tmp_path):
     """Opens a stream on the air, and closes it after the test."""
 
-    def open_stream(direction, rate_hz=RATE_HZ, frequency_hz=CENTRE_HZ, gain_db=0, options=""):
-        arguments = f"driver=lowpapr,air={tmp_path}/air,serial={next(serials)},{options}"
+    def open_stream(
+        direction, rate_hz=RATE_HZ, frequency_hz=CENTRE_HZ, gain_db=0, options="", serial=None
+    ):
+        arguments = f"driver=lowpapr,air={tmp_path}/air,serial={serial or next(serials)},{options}"
         device = stack.enter_context(closing(SoapySDR.Device(arguments)))
         device.setSampleRate(direction, 0, rate_hz)
         device.setFrequency(direction, 0, frequency_hz)
@@ -111,3 +114,25 @@ def test_an_air_that_is_a_file_is_refused_and_kept(radio, tmp_path):
     with pytest.raises(RuntimeError, match="needs a folder"):
         radio(SOAPY_SDR_TX)
     assert (tmp_path / "air").read_text() == "mine"
+
+
+def test_a_half_duplex_radio_takes_its_turnaround_each_way_and_is_deaf_meanwhile(radio):
+    station = {"options": "duplex=half,turnaround=0.3,noise=-100", "serial": "one"}
+    receiver, (device, stream) = radio(SOAPY_SDR_RX, **station), radio(SOAPY_SDR_TX, **station)
+    assert not device.getFullDuplex(SOAPY_SDR_RX, 0)
+    witness = radio(SOAPY_SDR_RX, frequency_hz=CENTRE_HZ + 1e6, options="noise=-100")
+    device.setFrequency(SOAPY_SDR_TX, 0, CENTRE_HZ + 1e6)
+    listen(*witness, 1)
+    tone_ns = send_tone(*radio(SOAPY_SDR_TX), 5e3, receiver)
+    time.sleep(max(tone_ns - device.getHardwareTime(), 0) / 1e9 + 0.2)
+    asked_ns, burst = device.getHardwareTime(), np.ones(10_000, np.complex64)
+    assert device.writeStream(stream, [burst], 10_000, SOAPY_SDR_END_BURST, 0, 10**6).ret == 10_000
+
+    def span_s(listener, wanted):
+        samples, first_ns = listen(*listener, 175_000, tone_ns)
+        places = np.flatnonzero((abs(samples) > 0.01) == wanted)
+        return (first_ns - asked_ns) / 1e9 + places[[0, -1]] / RATE_HZ
+
+    sent, deaf = span_s(witness, True), span_s(receiver, False)
+    assert 0 <= deaf[0] + 1e-4 <= sent[0] - 0.3
+    assert (sent[1] - sent[0], deaf[1] - sent[1]) == pytest.approx((0.1, 0.3), abs=1e-3)
