@@ -94,6 +94,10 @@ parameters:
   dtype: bool
   default: 'False'
   hide: ${ 'none' if swap_iq else 'part' }
+- id: ptt
+  label: Keying Line (PTT)
+  dtype: string
+  hide: ${ 'all' if backend == 'file' else 'none' if ptt else 'part' }
 
 inputs:
 - domain: stream
@@ -115,6 +119,7 @@ templates:
         bandwidth_hz=${bandwidth_hz}, lo_offset_hz=${lo_offset_hz},
         radio_rate_hz=${radio_rate_hz}, shift_hz=${shift_hz}, swap_iq=${swap_iq},
         bursts=${ bursts if backend == 'soapy' else False }, period_s=${period_s}, len_tag_key=${len_tag_key},
+        ptt=${ptt},
     )
   callbacks:
   - set_frequency(${frequency_hz})
@@ -132,9 +137,9 @@ documentation: |-
     Device Arguments: such as driver=hackrf or type=b200. The virtual radio is driver=lowpapr,file=PATH, or driver=lowpapr,air=FOLDER for an air that several share.
     Frequency: the signal's centre. It and the gain can change while the flowgraph runs.
     Gain: None is the device's lowest.
-    Profile: a built-in one, or the path of a YAML file. It gives the signal's sample rate.
+    Profile: a built-in one, or the path of a YAML file. It gives the signal's sample rate, and must have the Transmitter's: bursts that were made for another rate are refused. Their mask is followed.
     Sample Rate: the signal's rate in place of the profile's, unless 0. It scales the signal's width, so both ends need the same.
-    Radio Rate: the rate of the device or the recording. The signal is resampled. With 0 it is the signal's, or the nearest above that the device has.
+    Radio Rate: the rate of the device or the recording. The signal is resampled. With 0 it is the signal's, or the nearest above that the device has. A HackRF gets 8 MS/s or more, which keeps its images off the air.
     Shift: where the signal's centre lies in the radio's band. The device is tuned aside by this much, which keeps its DC spike out of the signal.
     Swap I and Q: for a radio or a recording whose spectrum is mirrored.
     Antenna, Bandwidth: empty or 0 leaves the driver's choice.
@@ -142,5 +147,6 @@ documentation: |-
     Streaming: with Bursts, the device ends its transmission after each burst, as a USRP always does. A burst with a tx_time tag is sent apart, at that time, either way.
     Burst Period: unless 0, bursts start this far apart by the device's clock.
     Length Tag Key: the tag that gives each burst's length. Leave it empty for a plain stream.
+    Keying Line: keys an amplifier or a switch while there are samples to send. gpio=PIN is a pin of the radio, and rts=PORT or dtr=PORT a line of a serial port. Add ,delay=SECONDS to wait longer for it than 50 ms.
 
 file_format: 1

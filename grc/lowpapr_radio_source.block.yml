@@ -69,7 +69,7 @@ parameters:
   hide: ${ 'none' if radio_rate_hz else 'part' }
 - id: shift_hz
   label: Shift (Hz)
-  dtype: real
+  dtype: raw
   default: '0'
   hide: ${ 'none' if shift_hz else 'part' }
 - id: swap_iq
@@ -86,6 +86,7 @@ asserts:
 - ${ len(path if backend == 'file' else device) > 0 }
 - ${ backend == 'file' or frequency_hz > 0 or 'driver=lowpapr' in device }
 - ${ gain_db is None or isinstance(gain_db, (int, float)) }
+- ${ shift_hz == 'auto' or not isinstance(shift_hz, (str, complex, list, tuple, type(None))) }
 - ${ sample_rate_hz >= 0 and radio_rate_hz >= 0 and bandwidth_hz >= 0 }
 
 templates:
@@ -116,7 +117,7 @@ documentation: |-
     Profile: a built-in one, or the path of a YAML file. It gives the signal's sample rate.
     Sample Rate: the signal's rate in place of the profile's, unless 0. It scales the signal's width, so both ends need the same.
     Radio Rate: the rate of the device or the recording. The signal is resampled. With 0 it is the signal's, or the nearest above that the device has.
-    Shift: where the signal's centre lies in the radio's band. The device is tuned aside by this much, which keeps its DC spike out of the signal.
+    Shift: where the signal's centre lies in the radio's band. The device is tuned aside by this much, which keeps its DC spike out of the signal. With 'auto', in quotes, the block searches the radio's band for the profile's signal and says where it is.
     Swap I and Q: for a radio or a recording whose spectrum is mirrored.
     Antenna, Bandwidth: empty or 0 leaves the driver's choice.
     LO Offset: moves the oscillator's leakage from the centre, on devices with a digital mixer.

@@ -1,5 +1,7 @@
 """The transmitter, the step blocks and the receiver in flowgraphs."""
 
+import json
+
 import numpy as np
 import pmt
 import pytest
@@ -42,10 +44,14 @@ def test_the_step_blocks_give_the_transmitters_samples_and_tags(profile, rng):
 def test_bursts_are_tagged():
     samples, tags = samples_of(tagged_source([b"abc", b"d" * 100]), lowpapr.transmitter(gap=50))
     first, second = 9 * 144 + 4, 44 * 144 + 4
+    profile = tags[1][2]
+    assert lowpapr.load_plan(json.loads(profile)) == lowpapr.load_plan("default")
     assert tags == [
         (0, "burst", {"sequence": 0, "last": False, "bytes": 3, "samples": first}),
+        (0, "lowpapr_profile", profile),
         (0, "packet_len", first + 50),
         (first + 50, "burst", {"sequence": 1, "last": False, "bytes": 100, "samples": second}),
+        (first + 50, "lowpapr_profile", profile),
         (first + 50, "packet_len", second + 50),
     ]
     assert len(samples) == first + second + 100

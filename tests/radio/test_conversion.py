@@ -1,12 +1,16 @@
 """Other rates, shifts and swapped I and Q in the radio blocks."""
 
+import sys
+
 import numpy as np
+import pmt
 import pytest
 from gnuradio import blocks, gr, lowpapr
 from gnuradio.lowpapr.measure.emission import check_emission
 from scipy.signal import resample, resample_poly, welch
 
 from support import run_chain, run_flowgraph
+from support.builds import call
 from support.radio import PATHS, length_tags, make_sink, make_source, on_air, receive, send, signal
 
 
@@ -109,3 +113,75 @@ def test_a_files_stated_rate_is_obeyed_only_if_it_was_not_sent_at_it(up, down, s
         blocks.vector_source_c(samples), lowpapr.recording_sink(path, sample_rate_hz=stated_hz)
     )
     assert decode(lowpapr.radio_source("file", path)) == data
+
+
+NARROW = {"version": 2, "sample_rate": "500 kHz", "code": "dft-spread", "fec": "1/2"}
+
+
+def steps(profile):
+    plan = lowpapr.load_plan(profile)
+    coders = [lowpapr.fec_encoder(plan), lowpapr.encoder(plan.code)]
+    return [lowpapr.framer(plan), *coders, lowpapr.mask_mapper(plan), lowpapr.ofdm_modulator(plan)]
+
+
+@pytest.mark.parametrize("sender", [lambda profile: [lowpapr.transmitter(profile)], steps])
+@pytest.mark.parametrize("path", [{"backend": "file"}, *PATHS.values()], ids=["file", *PATHS])
+def test_bursts_for_another_rate_are_refused_before_any_is_sent(path, sender, air):
+    sink = lowpapr.radio_sink("file", air) if path["backend"] == "file" else make_sink(air, **path)
+    packets = blocks.vector_source_b([1] * 100, tags=length_tags([100]))
+    with pytest.raises(lowpapr.InputError, match=r"rate of 500 kHz, and .* has 2 MHz"):
+        run_chain(packets, *sender(NARROW), sink)
+    assert not air.exists() or not air.stat().st_size
+
+
+def test_a_rate_that_is_given_scales_any_bursts_but_those_with_a_mask(air):
+    transmit(sink := make_sink(air, sample_rate_hz=1e6), bytes(100), NARROW)
+    assert sink.status()["sent"]["packets"] == 1
+    with pytest.raises(lowpapr.InputError, match="mask is kept only at its own 2 MHz"):
+        transmit(make_sink(air, sample_rate_hz=1e6), bytes(100), "notched")
+
+
+def test_a_shift_is_held_to_the_band_of_the_bursts(air, rng):
+    wide = {"version": 2, "mask": {"carriers": [[-51, 51]]}}
+    with pytest.raises(lowpapr.InputError, match="to fit with a shift of 300 kHz"):
+        transmit(make_sink(air, shift_hz=300e3), bytes(100), wide)
+    told = air.with_name("told.cf32")
+    for path, profile in ((air, "default"), (told, wide)):
+        transmit(lowpapr.radio_sink("file", path, 0, profile, shift_hz=150e3), bytes(100), wide)
+    assert np.array_equal(on_air(air), on_air(told))
+
+
+def test_a_recording_says_how_its_signal_lies(tmp_path, rng):
+    data, path = rng.bytes(300), tmp_path / "link.sigmf-data"
+    tuning = {"sample_rate_hz": 1e6, "radio_rate_hz": 2.4e6, "shift_hz": -5e5, "swap_iq": True}
+    transmit(lowpapr.radio_sink("file", path, **tuning), data)
+    assert decode(lowpapr.radio_source("file", path)) == data
+
+
+def test_a_sources_tags_keep_their_time_and_name_the_signals_rate(air):
+    np.ones(50_000, np.complex64).tofile(air)
+    source, kept = (
+        make_source(air, options={"overflow": 30_000}, radio_rate_hz=3e6),
+        blocks.vector_sink_c(),
+    )
+    run_chain(source, blocks.head(gr.sizeof_gr_complex, 25_000), kept)
+    rates = [
+        (tag.offset, pmt.to_python(tag.value)) for tag in kept.tags() if str(tag.key) == "rx_rate"
+    ]
+    assert rates == [(0, 2e6), (20_000, 2e6)]
+
+
+PEAK_MEMORY = """
+import sys
+from gnuradio.lowpapr.cli import main
+for rate in sys.argv[1:]:
+    assert main(["tx", "text", "-o", "odd.sigmf-data", "--rate", "20k", "--radio-rate", rate]) == 0
+    assert main(["rx", "odd.sigmf-data", "-o", "heard"]) == 0
+print(*(line.split()[1] for line in open("/proc/self/status") if line.startswith("VmHWM")))
+"""
+
+
+def test_any_ratio_takes_little_memory(tmp_path):
+    (tmp_path / "text").write_text("hello")
+    done = call(sys.executable, "-c", PEAK_MEMORY, "20.0003k", "19.99997M", cwd=tmp_path)
+    assert int(done.stdout.split()[-1]) < 200_000  # in kB

@@ -11,6 +11,7 @@ from ..phy.lead_in import MAX_LEAD_IN, LeadIn
 from ..phy.tx.modulator import Samples
 from ..runtime.messages import burst_tags
 from ..runtime.outbox import Outbox
+from ..runtime.tags import PROFILE, plan_to_pmt
 from ..spectrum.plan import Plan
 
 
@@ -20,6 +21,7 @@ class BurstOutput:
     _outbox: Outbox
     _gap = _lead_in = 0
     _filler: tuple[Plan, float, LeadIn] | None = None
+    _profile_tag: tuple[Plan, tuple[Any, Any]] | None = None
 
     def set_gap(self, gap: int) -> None:
         self._gap = check_integer("gap", gap, 0, 2**40)
@@ -36,8 +38,11 @@ class BurstOutput:
         backoff_db: float,
     ) -> None:
         count, silence = self._lead_in, np.broadcast_to(np.complex64(0), self._gap)
+        if self._profile_tag is None or self._profile_tag[0] is not plan:
+            self._profile_tag = plan, (PROFILE, plan_to_pmt(plan))
         for label, fields, burst in zip(labels, metadata, bursts, strict=True):
             tags = burst_tags(label, fields, count + len(burst), len(silence))
+            tags.append(self._profile_tag[1])
             if count:
                 filler = self._filler_for(plan, backoff_db)
                 self._outbox.put(filler.samples(count, label.sequence), tags)

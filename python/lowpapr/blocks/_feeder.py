@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..radio.base import Radio
 from ..radio.drain import LINGER_S, Drain
+from ..radio.ptt import Ptt
 from ..radio.settings import DeviceError
 from ..radio.stall import Stall
 from ..radio.timetable import Timetable
@@ -32,14 +33,17 @@ _BYTES = pmt.intern("bytes")
 class Feeder(Block):
     """Saturates samples, times and pads bursts, waits for the last to leave, and watches the sink.
 
+    It keys `ptt` before it passes a sample, and releases it whenever all has left.
     It never fills the buffers after it, so the scheduler calls it even when the sink has died.
     """
 
     _watches_upstream = True
 
-    def __init__(self, radio: Radio, sink: Any, len_tag_key: str, period_s: float) -> None:
+    def __init__(
+        self, radio: Radio, sink: Any, len_tag_key: str, period_s: float, ptt: Ptt | None
+    ) -> None:
         super().__init__("radio_sink", [np.complex64], [np.complex64])
-        self._radio, self._sink = radio, sink
+        self._radio, self._sink, self._ptt = radio, sink, ptt
         self._len_tag_key, self._period_s = len_tag_key, period_s
         self._rate_hz = radio.actual["sample_rate_hz"]
         self._queue_len = int(np.clip(self._rate_hz * QUEUE_S, 1 << 12, 1 << 21))
@@ -73,6 +77,9 @@ class Feeder(Block):
         self._gather_until: float | None = None
         self._sent_at: float | None = None
 
+    def _on_start(self) -> None:
+        self._radio.take_turn()
+
     def _on_restart(self) -> None:
         self._reset()
         self._joining = self._bursts
@@ -82,10 +89,14 @@ class Feeder(Block):
         self._drain.close(all_left=False)
         if self._failed:
             self._sink.detail().set_done(True)  # it would try a dead device for ever
+        self._radio.end_turn()
+        if self._ptt and self._ptt.keyed:
+            self._radio.await_silence()  # a relay must not open under power
+            self._ptt.release()
 
     def _needs(self) -> int:
-        stalled = self._follow_sink()
-        return 0 if stalled or self._padding or self._ended() or self._flush_due() else 1
+        busy = self._follow_sink() or self._padding or self._flush_due()
+        return 0 if busy or self._ended() or self._keyed_for_nothing() else 1
 
     def _process(self, inputs: Buffers, outputs: Buffers) -> int:
         if self._sink.detail().done():
@@ -95,17 +106,24 @@ class Feeder(Block):
         if self._joining and len(inputs[0]):
             return self._skip_to_burst(len(inputs[0]))
         samples, backlog, written = inputs[0], self._written - self._taken, 0
-        if backlog > self._queue_len * 3 // 4:
+        if backlog > self._queue_len * 3 // 4 or (
+            len(samples) and self._ptt and not self._ptt.key()
+        ):
             pass
         elif len(samples) or self._padding:
             written = self._fill(samples, outputs[0][: self._queue_len - backlog])
         elif self._flush_due() or (self._ended() and not self._flushed):
             self._begin_tail()
             return 0
-        elif self._ended() and not backlog and self._has_left():
+        elif self._flushed and not backlog and self._has_left():
             self._drain.close(all_left=True)
-            return WORK_DONE
-        if not written:
+            if self._ptt:
+                self._ptt.release()
+            if self._ended():
+                return WORK_DONE
+        if written:
+            self._sent_at = None
+        else:
             time.sleep(POLL_S)
         return written
 
@@ -232,6 +250,10 @@ class Feeder(Block):
     def _ended(self) -> bool:
         return self._input_ends_after(0)
 
+    def _keyed_for_nothing(self) -> bool:
+        """Whether the line waits only for the last samples to leave."""
+        return self._ptt is not None and self._ptt.keyed and self._flushed
+
     def _between_bursts(self) -> bool:
         return self._burst_end == self._read
 
@@ -242,9 +264,10 @@ class Feeder(Block):
         return waiting and self._timetable.ahead_s() < held_s + MARGIN_S
 
     def _has_left(self) -> bool:
-        """Whether the device has sent everything, by its driver's word or else by the clock."""
-        with self._radio.failures():
-            if not self._written or self._radio.acknowledged(idle=not self._bursts):
+        """Whether the device has sent everything, by the clock. Some drivers make up their word."""
+        radio = self._radio
+        with radio.failures():
+            if not self._written or (radio.acknowledged(idle=not self._bursts) and not radio.paced):
                 return True
         timetable = self._timetable
         if self._sent_at is None and (

@@ -10,6 +10,7 @@ from ..radio.settings import DeviceError
 from ..radio.stall import Stall
 from ..runtime.block import Block, Buffers
 from ..runtime.mapping import enlarge_output
+from ..runtime.outbox import Tags
 from ..runtime.tags import RATE
 
 NEAR_FULL_SCALE = 0.99  # the top code of an 8-bit converter can read 127/128
@@ -17,19 +18,21 @@ QUEUE_S = 0.25  # that the device can be read ahead of the flowgraph
 
 
 class Monitor(Block):
-    """Passes samples and tags on unchanged."""
+    """Passes samples and tags on unchanged, and adds `more_tags` to each ``rx_rate``."""
 
-    def __init__(self, radio: Radio, source: Any) -> None:
+    def __init__(self, radio: Radio, source: Any, more_tags: Tags) -> None:
         super().__init__("radio_source", [np.complex64], [np.complex64])
-        self._radio, self._source = radio, source
+        self._radio, self._source, self._more_tags = radio, source, more_tags
         read_ahead(source, radio)
         enlarge_output(self, np.complex64)
 
     def _on_start(self) -> None:
         self._stall = Stall()
         self._started = False
+        self._radio.take_turn()
 
     def _on_stop(self) -> None:
+        self._radio.end_turn()
         if self._failed:
             self._source.detail().set_done(True)  # it would try a dead device for ever
 
@@ -43,10 +46,12 @@ class Monitor(Block):
             raise DeviceError(f"{radio.name} has stopped giving samples: is it unplugged?")
         self._stall.reset()
         # The source tags the first sample, and the first after every overflow.
-        for _ in self.get_tags_in_window(0, 0, count, RATE):
+        for tag in self.get_tags_in_window(0, 0, count, RATE):
             if self._started and not radio.retuned:
                 radio.counts["overruns"] = (radio.counts["overruns"] or 0) + 1
             self._started, radio.retuned = True, False
+            for key, value in self._more_tags:
+                self.add_item_tag(0, tag.offset, key, value)
         count_received(radio, samples)
         outputs[0][:count] = samples
         self.consume(0, count)

@@ -1,6 +1,5 @@
 """What the radio sink and the radio source share."""
 
-import sys
 from dataclasses import replace
 from typing import Any
 
@@ -9,9 +8,17 @@ from gnuradio import gr
 from ..errors import InputError, check_choice
 from ..quantities import format_hz
 from ..radio.base import Radio
-from ..radio.settings import Settings, check_number, name_device
+from ..radio.settings import (
+    LEAST_LIKELY_FREQUENCY_HZ,
+    LEAST_LIKELY_RATE_HZ,
+    Settings,
+    check_number,
+    name_device,
+    warn,
+    warn_of_missing_unit,
+)
 from ..spectrum.plan import Plan
-from ..spectrum.tuning import Tuning
+from ..spectrum.tuning import RATE_TOLERANCE, Tuning, band_edges
 
 BACKENDS = ("soapy", "usrp", "file")
 
@@ -20,18 +27,26 @@ class RadioBlock(gr.hier_block2):
     """A hierarchical block around a device, or around a recording that stands in for one."""
 
     def __init__(
-        self, name: str, transmit: bool, backend: str, device: object, tuning: Tuning
+        self, name: str, transmit: bool, backend: str, device: object, plan: Plan, tuning: Tuning
     ) -> None:
         port, none = gr.io_signature(1, 1, gr.sizeof_gr_complex), gr.io_signature(0, 0, 0)
         super().__init__(name, *((port, none) if transmit else (none, port)))
         self._backend, self._device = check_choice("the back end", backend, BACKENDS), str(device)
         self._radio: Radio | None = None
-        self._tuning = tuning
+        self._plan, self._tuning = plan, tuning
+        warn_of_missing_unit("the sample rate", tuning.signal_rate_hz, LEAST_LIKELY_RATE_HZ)
+        if tuning.radio_rate_hz != tuning.signal_rate_hz:
+            warn_of_missing_unit("the radio rate", tuning.radio_rate_hz, LEAST_LIKELY_RATE_HZ)
 
-    def _open(self, plan: Plan, settings: Settings) -> Any:
+    def _open(self, settings: Settings) -> Any:
         """Open the device, and make the tuning follow the rate that it runs at."""
+        plan, wanted = self._plan, self._tuning
+        warn_of_missing_unit("the frequency", settings.frequency_hz, LEAST_LIKELY_FREQUENCY_HZ)
+        warn_of_missing_unit("the bandwidth", settings.bandwidth_hz, LEAST_LIKELY_RATE_HZ)
+        width_hz = max(settings.width_hz, 2 * max(map(abs, edges_hz(plan, wanted))))
+        settings = replace(settings, width_hz=width_hz)
         if settings.frequency_hz:
-            settings = replace(settings, frequency_hz=settings.frequency_hz - self._tuning.shift_hz)
+            settings = replace(settings, frequency_hz=settings.frequency_hz - wanted.shift_hz)
         arguments = name_device(self._backend, self._device)
         # Either library may be missing, and both are slow to load.
         if self._backend == "soapy":
@@ -42,15 +57,14 @@ class RadioBlock(gr.hier_block2):
             from ..radio.usrp import UsrpRadio
 
             self._radio = UsrpRadio(arguments, settings)
-        wanted, rate_hz = self._tuning, self._radio.actual["sample_rate_hz"]
+        asked_hz, rate_hz = self._radio.asked_hz, self._radio.actual["sample_rate_hz"]
         self._tuning = replace(wanted, radio_rate_hz=rate_hz).check(plan, settings.transmit)
-        if settings.or_above and self._tuning.ratio != 1:
-            print(
-                f"lowpapr: warning: {self._radio.name} cannot run at "
-                f"{format_hz(wanted.radio_rate_hz)}, so it runs at {format_hz(rate_hz)} "
-                "and the signal is resampled",
-                file=sys.stderr,
+        if rate_hz > asked_hz * (1 + RATE_TOLERANCE):
+            warn(
+                f"{self._radio.name} cannot run at {format_hz(asked_hz)}, so it runs at "
+                f"{format_hz(rate_hz)} and the signal is resampled"
             )
+        self._radio.warn_of_filter(edges_hz(plan, self._tuning))
         return self._radio
 
     def set_frequency(self, frequency_hz: float) -> None:
@@ -78,6 +92,7 @@ class RadioBlock(gr.hier_block2):
         if self._radio:
             with self._radio.failures():
                 self._radio.set_bandwidth(bandwidth_hz)
+            self._radio.warn_of_filter(edges_hz(self._plan, self._tuning))
 
     def status(self) -> dict[str, Any]:
         """The settings as the device gave them back, and the counts of samples and faults."""
@@ -110,3 +125,9 @@ def make_tuning(
         )
     radio_hz = check_number("the radio rate", radio_rate_hz or signal_hz, low=1)
     return Tuning(signal_hz, radio_hz, check_number("the shift", shift_hz), bool(swap_iq))
+
+
+def edges_hz(plan: Plan, tuning: Tuning) -> tuple[float, float]:
+    """Those of the signal, from the tuned frequency."""
+    low, high = (tuning.shift_hz + edge * tuning.signal_rate_hz for edge in band_edges(plan))
+    return low, high

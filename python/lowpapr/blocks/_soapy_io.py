@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from ..radio.stall import Stall
 from ..radio.underruns import UnderrunClock
 from ..runtime.block import Block, Buffers
+from ..runtime.outbox import Tags
 from ..runtime.tags import (
     END_OF_BURST,
     FREQUENCY,
@@ -44,12 +45,16 @@ class SoapyBlock(Block):
         self._radio, self._stream = radio, radio.stream
 
     def _on_start(self) -> None:
+        self._radio.take_turn()
         with self._radio.failures():
             self._stream.open()
 
     def _on_stop(self) -> None:
-        with self._radio.failures():
-            self._stream.close()
+        try:
+            with self._radio.failures():
+                self._stream.close()
+        finally:
+            self._radio.end_turn()
 
 
 class SoapySink(SoapyBlock):
@@ -107,10 +112,14 @@ class SoapySink(SoapyBlock):
 
 
 class SoapySource(SoapyBlock):
-    """Tags the first sample, and the first after a loss or a new frequency, as gr-uhd's does."""
+    """Tags the first sample, and the first after a loss or a new frequency, as gr-uhd's does.
 
-    def __init__(self, radio: "SoapyRadio") -> None:
+    Those samples get `more_tags` too.
+    """
+
+    def __init__(self, radio: "SoapyRadio", more_tags: Tags) -> None:
         super().__init__(radio)
+        self._more_tags = more_tags
         read_ahead(self, radio)
         self.set_blkd_input_timer_value(1)  # in ms: the pause after a read that gave nothing
 
@@ -147,3 +156,5 @@ class SoapySource(SoapyBlock):
             self.add_item_tag(0, offset, FREQUENCY, pmt.from_double(actual["frequency_hz"]))
             if time_ns is not None and time_ns >= 0:
                 self.add_item_tag(0, offset, RECEIVE_TIME, time_to_pmt(time_ns))
+            for key, value in self._more_tags:
+                self.add_item_tag(0, offset, key, value)

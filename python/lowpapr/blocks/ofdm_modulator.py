@@ -9,6 +9,7 @@ from ..codes.base import Words
 from ..errors import InputError
 from ..measure.pmepr import decibels
 from ..phy.burst import burst_format
+from ..phy.tx.levels import levels_of
 from ..phy.tx.limiter import Limiter
 from ..phy.tx.modulator import DEFAULT_BACKOFF_DB, Modulator
 from ..profile.loader import load_plan
@@ -44,6 +45,8 @@ class ofdm_modulator(BurstOutput, FrameBlock):
         # The true peak is under 0.9% in amplitude above that on the limiter's grid, which the
         # modulator's margin covers.
         self._meter = Limiter(carriers)
+        # A peak that the code keeps by itself leaves the limiter off.
+        self._limited = plan.peak_db is not None and levels_of(plan).limits(plan.peak_db)
         self._check_code = CodeCheck(plan.code)
         self.set_backoff_db(backoff_db)
         self.set_gap(gap)
@@ -83,7 +86,7 @@ class ofdm_modulator(BurstOutput, FrameBlock):
             raise InputError(
                 f"a symbol has power outside the profile's subcarriers: {_ONE_PROFILE}"
             )
-        if plan.peak_db is not None:
+        if self._limited:
             return chips  # the limiter holds the peak, whatever it is given
         # Scaled, so that the transforms cannot overflow.
         scale = max(float(largest), 1.0)

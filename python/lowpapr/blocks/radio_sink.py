@@ -1,15 +1,22 @@
 """Samples to a SoapySDR device, a USRP or a file."""
 
+import functools
 import os
+from typing import Any
 
 from ..errors import InputError
 from ..profile.loader import Source, load_plan
+from ..radio.base import Radio
+from ..radio.ptt import Ptt, parse_ptt
 from ..radio.settings import Settings, check_number
-from ._conversion import to_radio
+from ..runtime.tags import check_burst_rate
+from ..spectrum.plan import Plan
+from ..spectrum.tuning import Tuning
+from ._conversion import ToRadio
 from ._feeder import Feeder
-from ._radio import RadioBlock, make_tuning
+from ._radio import RadioBlock, edges_hz, make_tuning
 from ._soapy_io import SoapySink
-from .recording_sink import recording_sink
+from .recording_sink import TunedRecordingSink
 
 
 class radio_sink(RadioBlock):
@@ -22,7 +29,8 @@ class radio_sink(RadioBlock):
         backend: "soapy", "usrp" or "file".
         device: SoapySDR's or UHD's arguments, or the path of a recording.
         frequency_hz: The signal's centre. Only the virtual radio and a file can do without.
-        profile: Gives the sample rate, and is stored in a SigMF recording.
+        profile: Gives the sample rate. Bursts that were made for another rate are refused, unless
+            `sample_rate_hz` is given. In all else, bursts that name their profile are followed.
         sample_rate_hz: Unless 0, the signal's rate in place of the profile's. It scales the
             waveform, so it is refused for a profile with notches or limits.
         gain_db: None for the lowest.
@@ -35,9 +43,12 @@ class radio_sink(RadioBlock):
         len_tag_key: The tag that gives each burst's length; empty for a plain stream.
         radio_rate_hz: The rate of the device or the file, to which the signal is resampled. With 0
             it is the signal's, or the nearest above that the device has.
+            A HackRF gets 8 MS/s or more, which keeps its images off the air.
         shift_hz: Where the signal's centre lies in the radio's band. The device is tuned to
             `frequency_hz` less this.
         swap_iq: Exchange I and Q, for a radio that mirrors the spectrum.
+        ptt: The line that keys an amplifier or a switch while there are samples to send:
+            ``gpio=PIN``, ``rts=PORT`` or ``dtr=PORT``. Empty for none.
     """
 
     def __init__(
@@ -58,19 +69,25 @@ class radio_sink(RadioBlock):
         radio_rate_hz: float = 0,
         shift_hz: float = 0,
         swap_iq: bool = False,
+        ptt: str = "",
     ) -> None:
         plan = load_plan(profile)
         tuning = make_tuning(plan, sample_rate_hz, radio_rate_hz, shift_hz, swap_iq)
-        super().__init__("radio_sink", True, backend, device, tuning)
+        super().__init__("radio_sink", True, backend, device, plan, tuning)
+        wiring = parse_ptt(ptt) if ptt else None
+
+        def converter(radio: Radio | None) -> ToRadio:
+            own = None if sample_rate_hz else plan
+            check = functools.partial(_check_bursts, own, self._tuning, radio)
+            return ToRadio(plan, self._tuning.check(plan, transmit=True), len_tag_key, check)
+
         if backend == "file":
-            chain = to_radio(plan, tuning.check(plan, transmit=True), len_tag_key)
-            self.connect(self, *chain, recording_sink(device, plan, None, tuning.radio_rate_hz))
+            self.connect(self, converter(None), TunedRecordingSink(device, plan, None, tuning))
             return
         bursts = bool(check_number("the period", period_s, low=0) or bursts)
         if bursts and not len_tag_key:
             raise InputError("bursts need a length tag key")
         radio = self._open(
-            plan,
             Settings(
                 transmit=True,
                 frequency_hz=frequency_hz,
@@ -87,7 +104,21 @@ class radio_sink(RadioBlock):
             with radio.failures():
                 radio.time_ns()  # refuses a device with no clock
         sink = SoapySink(radio) if backend == "soapy" else radio.block
-        feeder = Feeder(radio, sink, len_tag_key, period_s)
-        self.connect(self, *to_radio(plan, self._tuning, len_tag_key), *feeder.chain())
+        feeder = Feeder(radio, sink, len_tag_key, period_s, Ptt(wiring, radio) if wiring else None)
+        self.connect(self, converter(radio), *self._corrections(), *feeder.chain())
         if radio.events_port:
             self.msg_connect(sink, radio.events_port, feeder, "events")
+
+    def _corrections(self) -> list[Any]:
+        """Blocks for the samples as the device gets them."""
+        return []
+
+
+def _check_bursts(own: Plan | None, tuning: Tuning, radio: Radio | None, bursts: Plan) -> None:
+    """Hold the bursts' plan to all that the sink's `own` was, which is None if a rate was given."""
+    if own:
+        check_burst_rate(bursts, own)
+    make_tuning(bursts, tuning.signal_rate_hz)  # it refuses a rate that would move a mask
+    tuning.check(bursts, transmit=True)
+    if radio and 2 * max(map(abs, edges := edges_hz(bursts, tuning))) > radio.settings.width_hz:
+        radio.warn_of_filter(edges)

@@ -1,19 +1,25 @@
 """``lowpapr tx``: a file to a recording or a radio."""
 
 import argparse
+from dataclasses import replace
 from typing import Any
 
 from gnuradio import gr
 
+from ..amplifiers.loader import load_measured
+from ..amplifiers.transmission import usual_rate_hz
 from ..blocks._conversion import to_radio
+from ..blocks._predistortion import predistortion
 from ..blocks.packet_file_source import packet_file_source
 from ..blocks.radio_sink import radio_sink
-from ..blocks.recording_sink import recording_sink
+from ..blocks.recording_sink import TunedRecordingSink
 from ..blocks.transmitter import transmitter
 from ..errors import InputError
 from ..profile.loader import load_plan
+from ..quantities import format_hz
 from ..recording.formats import is_stream, locate
 from ..spectrum.plan import Plan
+from ..spectrum.tuning import Tuning
 from .shared import common, device, link
 from .shared.common import counted
 
@@ -32,6 +38,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="send what has come on the input after a short wait, without filling a packet",
     )
+    parser.add_argument(
+        "--predistort",
+        metavar="FILE",
+        help="correct for this amplifier; --backoff then counts from its highest output",
+    )
     common.add_profile(parser)
     common.add_json(parser)
     device.add_arguments(parser, transmit=True)
@@ -44,16 +55,21 @@ def run(args: argparse.Namespace) -> int:
     plan = load_plan(args.profile)
     source = packet_file_source(args.file, args.packet_size, args.repeat, args.stream)
     sender = transmitter(plan, **link.transmitter_options(args))
+    amplifier = None if args.predistort is None else load_measured(args.predistort)
     flowgraph = gr.top_block()
     on_air = args.device is not None
     if on_air:
-        common.check_outputs(args, device.virtual_files(args, "file", "trace"), [args.file])
-        sink = device.make_sink(args, plan)
+        common.check_outputs(args, device.virtual_files(args, "file", "trace"), _inputs(args))
+        sink = device.make_sink(args, plan, amplifier)
         flowgraph.connect(source, sender, sink)
     else:
-        tuning = device.tuning(args, plan).check(plan, transmit=True)
-        sink = _recording_sink(args, plan, tuning.radio_rate_hz)
-        flowgraph.connect(source, sender, *to_radio(plan, tuning), sink)
+        tuning = device.tuning(args, plan)
+        if amplifier and args.radio_rate is None:
+            tuning = replace(tuning, radio_rate_hz=usual_rate_hz(amplifier, plan, tuning))
+        chain = to_radio(plan, tuning.check(plan, transmit=True))
+        chain += [predistortion(amplifier, plan, tuning)] if amplifier else []
+        sink = _recording_sink(args, plan, tuning)
+        flowgraph.connect(source, sender, *chain, sink)
 
     total = source.size * args.repeat if source.size else None
     with link.interruption(gentle=on_air) as interrupted:
@@ -72,7 +88,8 @@ def run(args: argparse.Namespace) -> int:
         "clipped_samples": sink.samples_clipped,
         "seconds": sink.samples_written / tuning.radio_rate_hz,
     }
-    link.finish(args, report, f"sent {_amount(report)}")
+    rate = f", at {format_hz(tuning.radio_rate_hz)}" if amplifier else ""
+    link.finish(args, report, f"sent {_amount(report)}{rate}")
     return common.SUCCESS
 
 
@@ -92,13 +109,17 @@ def _finish_on_air(args: argparse.Namespace, sink: radio_sink, made: int, interr
     return common.FELL_SHORT if late else common.SUCCESS
 
 
+def _inputs(args: argparse.Namespace) -> list[str | None]:
+    return [args.file, args.predistort, *device.virtual_files(args, "amplifier")]
+
+
 def _amount(report: dict[str, Any]) -> str:
     size, packets = counted(report["bytes"], "byte"), counted(report["packets"], "packet")
     return f"{size} in {packets}: {report['samples']} samples, {report['seconds']:.3g} s"
 
 
-def _recording_sink(args: argparse.Namespace, plan: Plan, rate_hz: float) -> recording_sink:
-    common.check_outputs(args, locate(args.output, args.format).files, [args.file])
+def _recording_sink(args: argparse.Namespace, plan: Plan, tuning: Tuning) -> TunedRecordingSink:
+    common.check_outputs(args, locate(args.output, args.format).files, _inputs(args))
     if args.repeat == 0 and not is_stream(args.output):
         raise InputError("--repeat 0 would fill the disk: it is for a radio or a pipe")
-    return recording_sink(args.output, plan, args.format, rate_hz)
+    return TunedRecordingSink(args.output, plan, args.format, tuning)

@@ -1,5 +1,7 @@
 """What the back ends share: every setting is checked against the device's range and read back."""
 
+import threading
+import weakref
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -8,19 +10,34 @@ from typing import Any
 
 from ..errors import InputError
 from ..quantities import format_hz
-from ..spectrum.tuning import RATE_TOLERANCE
-from . import signals
-from .settings import VIRTUAL_DRIVER, DeviceError, Settings, check_number, join_device
+from ..spectrum.tuning import MAX_RATIO, RATE_TOLERANCE
+from . import hackrf, signals
+from .settings import (
+    VIRTUAL_DRIVER,
+    DeviceError,
+    Settings,
+    check_number,
+    is_virtual_file,
+    join_device,
+    warn,
+)
 
 Ranges = Sequence[tuple[float, float]]
 
 TUNING_TOLERANCE_HZ = 1e3
 # Twice the deepest transmit queue known, which is LimeSuite's.
 QUEUE_DEPTH = 1 << 23
-# libhackrf sends this many buffers before one that it takes. No other driver is known to have more.
+# libhackrf sends this many buffers before one that it takes.
 BUFFERS_IN_FLIGHT = 4
+# The samples in a HackRF's buffer, which is the largest known, and in a bladeRF's whole queue.
+LARGEST_BUFFER = 1 << 17
+_LEAST_DIVIDERS = 32  # USRPs list hundreds, and no list of fixed rates is known to pass 20
 # SoapySDR drivers whose reads return an overflow. Others may tell in the stream's status, or never.
 _READS_TELL_OF_OVERFLOW = ("airspy", "airspyhf", "bladerf", "hackrf", "rtlsdr", "sdrplay", "uhd")
+
+# The radios that are streaming on half-duplex devices, by device.
+_turns: weakref.WeakValueDictionary[object, "Radio"] = weakref.WeakValueDictionary()
+_turns_lock = threading.RLock()
 
 
 class Radio(ABC):
@@ -36,15 +53,20 @@ class Radio(ABC):
         unreported_bursts: Those whose end has yet to be reported on `events_port`.
         events_port: The message port of the sink, if any, that `count_event` should hear.
         retuned: Set when the source's next ``rx_rate`` tag marks a new frequency, not an overrun.
+        asked_hz: The sample rate that the device should have had.
+        paced: Whether samples take their time to leave, as they do in all but a file.
+        half_duplex: What a device that cannot send and receive at once is known by, or else None.
     """
 
     tail = latency = unreported_bursts = 0
-    retuned = False
+    retuned = is_hackrf = False
+    half_duplex: object = None
     events_port: str | None = None
 
     def __init__(self, arguments: dict[str, str], settings: Settings) -> None:
         self.name = join_device(arguments)
-        self.settings = settings
+        self.settings, self.asked_hz = settings, settings.sample_rate_hz
+        self._arguments, self.paced = arguments, not is_virtual_file(arguments)
         self.actual: dict[str, Any] = {}
         faults = (
             ("underruns", "late_bursts", "unsent_packets") if settings.transmit else ("overruns",)
@@ -61,6 +83,7 @@ class Radio(ABC):
             self._open()
         except (RuntimeError, LookupError, ValueError) as error:
             raise InputError(f"cannot open {self.name}: {self._explain(error)}") from None
+        self._check_turn()
         with self.failures():
             self._configure()
             self._prepare_stream()
@@ -77,18 +100,54 @@ class Radio(ABC):
         except (RuntimeError, LookupError, ValueError) as error:
             raise DeviceError(f"{self.name} failed: {error}") from None
 
+    def take_turn(self) -> None:
+        """Call it before streaming. A half-duplex device serves one direction until `end_turn`.
+
+        The two directions of such a device share their settings, so this one's are put back.
+        """
+        with _turns_lock:
+            self._check_turn()
+            if self.half_duplex is None or self.half_duplex in _turns:
+                return
+            with self.failures():
+                self._set_rate(self.actual["sample_rate_hz"])
+                self._tune(self.actual["frequency_hz"], self.settings.lo_offset_hz)
+                if self.actual["bandwidth_hz"]:
+                    self._set_bandwidth(self.actual["bandwidth_hz"])
+                self._set_gain(self.actual["gain_db"])
+            _turns[self.half_duplex] = self
+
+    def end_turn(self) -> None:
+        with _turns_lock:
+            if self.half_duplex is not None and _turns.get(self.half_duplex) is self:
+                del _turns[self.half_duplex]
+
+    def _check_turn(self) -> None:
+        if self.half_duplex is not None and _turns.get(self.half_duplex, self) is not self:
+            raise InputError(
+                f"{self.name} is half duplex, so it cannot serve a Radio Sink and a Radio Source "
+                "at once: use two radios, or stop one flowgraph before the other starts"
+            )
+
     def _configure(self) -> None:
-        settings = self.settings
-        self._choose_rate(settings.sample_rate_hz)
+        settings, bandwidth_hz = self.settings, self.settings.bandwidth_hz
+        if self.is_hackrf and settings.transmit and settings.or_above:
+            enough_hz = min(hackrf.transmit_rate_hz(settings.width_hz), MAX_RATIO * self.asked_hz)
+            self.asked_hz = max(self.asked_hz, enough_hz)
+        rate_hz = self._choose_rate(self.asked_hz)
         self.set_antenna(settings.antenna)
         if settings.frequency_hz:
             self.set_frequency(settings.frequency_hz)
-        self.set_bandwidth(settings.bandwidth_hz)
+        if self.is_hackrf and not bandwidth_hz:
+            bandwidth_hz = hackrf.filter_hz(settings.width_hz, rate_hz, settings.transmit)
+        self.set_bandwidth(bandwidth_hz)
         self.set_gain(settings.gain_db)
 
-    def _choose_rate(self, wanted_hz: float) -> None:
+    def _choose_rate(self, wanted_hz: float) -> float:
         """Set the wanted rate or, if the settings allow it, the device's nearest above."""
         ranges, or_above = self._rate_ranges(), self.settings.or_above
+        if _divide_a_clock(ranges):
+            ranges = []  # the driver may move that clock to suit the rate, as UHD does
         above = [max(low, wanted_hz) for low, high in ranges if high >= wanted_hz and or_above]
         asked_hz = min(above, default=wanted_hz)
         self._check("a sample rate", asked_hz, ranges)
@@ -96,16 +155,35 @@ class Radio(ABC):
         # twice as much more each time cannot pass over the next one up.
         for excess in (0, *(2.0**power for power in range(-10, 1))):
             self._set_rate(asked_hz * (1 + excess))
-            rate_hz = self._read_back()["sample_rate_hz"]
+            rate_hz: float = self._read_back()["sample_rate_hz"]
             error = rate_hz / wanted_hz - 1
             if abs(error) <= RATE_TOLERANCE or (or_above and error > 0):
-                return
+                return rate_hz
             if not or_above:
                 break
         raise InputError(
             f"{self.name} was asked for a sample rate of {format_hz(wanted_hz)} "
             f"but runs at {format_hz(rate_hz)}: choose a rate that it has"
         )
+
+    def warn_of_filter(self, edges_hz: tuple[float, float]) -> None:
+        """Warn if the analogue filter cuts a signal with these edges, or passes its images."""
+        rate_hz, bandwidth_hz = self.actual["sample_rate_hz"], self.actual["bandwidth_hz"]
+        width_hz = 2 * max(abs(edge - self.actual["lo_offset_hz"]) for edge in edges_hz)
+        if 0 < bandwidth_hz < width_hz:
+            warn(
+                f"part of the signal lies outside the {format_hz(bandwidth_hz)} filter of "
+                f"{self.name}: it needs a bandwidth of {format_hz(width_hz)}, or to lie nearer "
+                "the tuned frequency"
+            )
+        sending = self.is_hackrf and self.settings.transmit
+        if sending and hackrf.passes_images(width_hz, rate_hz, bandwidth_hz):
+            warn(
+                f"at {format_hz(rate_hz)} with a filter of {format_hz(bandwidth_hz)}, a HackRF "
+                "may send images of the signal outside its mask: it needs a radio rate of "
+                f"{format_hz(max(hackrf.LEAST_RATE_HZ, 4 * width_hz))} or more, and its own choice "
+                "of bandwidth"
+            )
 
     def set_antenna(self, antenna: str) -> None:
         """An empty name leaves the antenna as it is."""
@@ -157,6 +235,10 @@ class Radio(ABC):
         """Whether the driver says that all has left. If `idle`, running dry is now no underrun."""
         return False
 
+    def await_silence(self) -> None:
+        """After a stop, give the thread that streams a moment to turn the transmitter off."""
+        return
+
     def count_event(self, message: Any) -> None:
         raise NotImplementedError
 
@@ -183,6 +265,13 @@ class Radio(ABC):
         """The device's clock, which times bursts."""
 
     @abstractmethod
+    def gpio_banks(self) -> Sequence[str]: ...
+    @abstractmethod
+    def make_gpio_output(self, bank: str, mask: int) -> None: ...
+    @abstractmethod
+    def write_gpio(self, bank: str, mask: int, high: bool) -> None: ...
+
+    @abstractmethod
     def _read_back(self) -> dict[str, Any]: ...
     @abstractmethod
     def _open(self) -> None: ...
@@ -206,6 +295,19 @@ class Radio(ABC):
     def _set_gain(self, gain_db: float) -> None: ...
     @abstractmethod
     def _set_antenna(self, antenna: str) -> None: ...
+
+
+def _divide_a_clock(ranges: Ranges) -> bool:
+    """Whether a driver lists the rates of a divider, rather than a few that are fixed.
+
+    Only then is another rate worth trying: a driver with a few may repeat any rate that it is told.
+
+    >>> _divide_a_clock([(16e6 / n,) * 2 for n in range(1, 129)]), _divide_a_clock([(1e7, 1e7)])
+    (True, False)
+    """
+    clock_hz = max((high for _, high in ranges), default=0)
+    dividers = [clock_hz / low for low, high in ranges if 0 < low == high]
+    return len(dividers) >= _LEAST_DIVIDERS and all(abs(n - round(n)) < 1e-3 for n in dividers)
 
 
 def _reads_tell_of_overflow(arguments: dict[str, str]) -> bool:

@@ -2,13 +2,18 @@
 
 import math
 import numbers
+import sys
 from dataclasses import dataclass
 
 from ..errors import InputError, check_choice
+from ..quantities import format_hz
 
 VIRTUAL_DRIVER = "lowpapr"
 # Without one of these, UHD opens whichever USRP answers first.
 _USRP_KEYS = ("type", "serial", "addr", "mgmt_addr", "name", "resource", "product")
+# Below these, a number was probably meant in MHz or kHz: the highest such frequency is some 24,000,
+# and the slowest link in use has 8,000 samples a second.
+LEAST_LIKELY_FREQUENCY_HZ, LEAST_LIKELY_RATE_HZ = 100e3, 1e3
 
 
 class DeviceError(OSError):
@@ -24,6 +29,7 @@ class Settings:
         gain_db: None for the lowest.
         antenna, bandwidth_hz: Empty or 0 for the driver's choice.
         bursts: Whether each burst is sent apart, rather than in one continuous stream.
+        width_hz: Of the band, centred on `frequency_hz`, that holds the signal.
     """
 
     transmit: bool
@@ -35,6 +41,7 @@ class Settings:
     lo_offset_hz: float = 0
     bursts: bool = False
     or_above: bool = False
+    width_hz: float = 0
 
     def __post_init__(self) -> None:
         check_number("the frequency", self.frequency_hz, low=0)
@@ -50,6 +57,24 @@ def check_number(name: str, value: object, low: float = -math.inf) -> float:
     if value < low:
         raise InputError(f"{name} must be at least {low:g}, not {value}")
     return float(value)
+
+
+def warn(message: str) -> None:
+    print(f"lowpapr: warning: {message}", file=sys.stderr)
+
+
+def warn_of_missing_unit(name: str, value_hz: float, least_hz: float) -> None:
+    if 0 < value_hz < least_hz:
+        prefix = "k" if least_hz == LEAST_LIKELY_RATE_HZ and value_hz >= 100 else "M"
+        warn(
+            f"{name} is only {format_hz(value_hz)}: a unit seems to be missing, "
+            f"as in {value_hz:.10g}{prefix}"
+        )
+
+
+def is_virtual_file(arguments: dict[str, str]) -> bool:
+    """Whether the device is the virtual radio on a file, which has neither a rate nor a pace."""
+    return arguments.get("driver") == VIRTUAL_DRIVER and "file" in arguments
 
 
 def parse_device(device: str) -> dict[str, str]:

@@ -6,9 +6,13 @@ from typing import Any
 import SoapySDR
 
 from ..errors import InputError
-from .base import BUFFERS_IN_FLIGHT, Radio, Ranges
-from .settings import VIRTUAL_DRIVER, parse_device
+from .base import BUFFERS_IN_FLIGHT, LARGEST_BUFFER, Radio, Ranges
+from .settings import VIRTUAL_DRIVER
 from .soapy_stream import SoapyStream
+from .virtual import driver_settings
+
+_REMOTE_DEPTH = 1 << 25  # SoapyRemote asks for socket buffers of 42 MB, and a sample may be 2 bytes
+_CLOSING_S = 1.0  # ten times the longest that a call to a driver waits
 
 
 class SoapyRadio(Radio):
@@ -17,6 +21,18 @@ class SoapyRadio(Radio):
     def acknowledged(self, idle: bool) -> bool:
         self.stream.poll(idle)
         return self.stream.acknowledged()
+
+    def await_silence(self) -> None:
+        self.stream.closed.wait(_CLOSING_S)
+
+    def gpio_banks(self) -> list[str]:
+        return list(self._device.listGPIOBanks())
+
+    def make_gpio_output(self, bank: str, mask: int) -> None:
+        self._device.writeGPIODir(bank, mask, mask)
+
+    def write_gpio(self, bank: str, mask: int, high: bool) -> None:
+        self._device.writeGPIO(bank, mask * high, mask)
 
     def time_ns(self) -> int:
         if not self._device.hasHardwareTime():
@@ -30,19 +46,34 @@ class SoapyRadio(Radio):
         self._channel = (direction, 0)
         if not self._device.getNumChannels(direction):
             raise ValueError(f"it cannot {'transmit' if self.settings.transmit else 'receive'}")
+        self.is_hackrf = self._device.getDriverKey() == "HackRF"  # also through SoapyRemote
+        if self._device.getNumChannels(SoapySDR.SOAPY_SDR_TX) and not self._device.getFullDuplex(
+            *self._channel
+        ):
+            self.half_duplex = int(self._device.this)  # SoapySDR gives every open the same object
 
     def _explain(self, error: Exception) -> str:
         if "no match" not in str(error):
             return super()._explain(error)
-        driver = parse_device(self.name)["driver"]
+        driver = self._arguments["driver"]
         fix = "set SOAPY_SDR_PLUGIN_PATH" if driver == VIRTUAL_DRIVER else "install its module"
         return f"SoapySDR has no driver {driver!r}: {fix}, and check with 'lowpapr doctor'"
 
     def _prepare_stream(self) -> None:
+        if self._arguments["driver"] == VIRTUAL_DRIVER:
+            transmit, rate_hz = self.settings.transmit, self.actual["sample_rate_hz"]
+            for key, numbers in driver_settings(self._arguments, transmit, rate_hz).items():
+                self._device.writeSetting(key, numbers)
         stream = self.stream = SoapyStream(
             self._device, self.name, self.settings.transmit, self.counts
         )
-        self.tail, self.latency = stream.mtu, BUFFERS_IN_FLIGHT * stream.mtu
+        driver, self.tail = self._arguments["driver"], stream.mtu
+        if driver == "remote":  # its MTU is its datagram's, whatever the radio behind it holds
+            self.tail, self.depth = LARGEST_BUFFER, _REMOTE_DEPTH
+        # A bladeRF fills up the last buffer of each burst, so its queue may be full at any time.
+        self.latency = max(
+            BUFFERS_IN_FLIGHT * self.tail, LARGEST_BUFFER * (driver != VIRTUAL_DRIVER)
+        )
         # This runs before the device's own: a process may exit while its flowgraph still runs.
         weakref.finalize(self, stream.close)
 
@@ -54,7 +85,7 @@ class SoapyRadio(Radio):
             "sample_rate_hz": device.getSampleRate(*channel),
             "frequency_hz": frequency_hz,
             "lo_offset_hz": lo_hz - frequency_hz,
-            "gain_db": device.getGain(*channel),
+            "gain_db": self._true_gain(device.getGain(*channel)),
             "antenna": device.getAntenna(*channel),
             "bandwidth_hz": device.getBandwidth(*channel),
         }
@@ -93,7 +124,13 @@ class SoapyRadio(Radio):
     def _set_gain(self, gain_db: float) -> None:
         if not self.settings.transmit and self._device.hasGainMode(*self._channel):
             self._device.setGainMode(*self._channel, False)  # an AGC would move within a burst
-        self._device.setGain(*self._channel, gain_db)
+        self._device.setGain(*self._channel, self._true_gain(gain_db))
+
+    def _true_gain(self, gain_db: float) -> float:
+        """Turn the scale round, either way, if it counts gain reduction as SDRplay's does."""
+        names = self._device.listGains(*self._channel)
+        reductions = names and all(name.endswith("GR") for name in names)
+        return sum(self._gain_range()) - gain_db if reductions else gain_db
 
     def _set_antenna(self, antenna: str) -> None:
         self._device.setAntenna(*self._channel, antenna)

@@ -26,6 +26,7 @@ class SoapyStream:
     Attributes:
         mtu: The samples in one of the driver's buffers.
         has_status: Whether the driver answers when it is asked for the stream's status.
+        closed: Set whenever there is no stream.
     """
 
     def __init__(self, device: Any, name: str, transmit: bool, counts: dict[str, Any]) -> None:
@@ -34,7 +35,7 @@ class SoapyStream:
         self._lock, self._streaming = threading.RLock(), threading.Lock()
         self._stream: Any = None
         self._in_burst, self._unacknowledged = False, 0
-        self.has_status = True
+        self.has_status, self.closed = True, threading.Event()
         self._set_up()  # so that a stream that cannot be had is refused before the flowgraph starts
         try:
             self.mtu: int = device.getStreamMTU(self._stream) or 1024
@@ -132,7 +133,11 @@ class SoapyStream:
 
     def _set_up(self) -> None:
         self._stream = self._device.setupStream(self._direction, SoapySDR.SOAPY_SDR_CF32, [0])
+        self.closed.clear()
 
     def _take_down(self) -> None:
         stream, self._stream = self._stream, None
-        self._device.closeStream(stream)
+        try:
+            self._device.closeStream(stream)
+        finally:
+            self.closed.set()

@@ -7,10 +7,9 @@ import pmt
 from gnuradio import uhd
 
 from ..runtime.tags import LENGTH
-from .base import BUFFERS_IN_FLIGHT, Radio, Ranges
-from .settings import VIRTUAL_DRIVER, parse_device
+from .base import BUFFERS_IN_FLIGHT, LARGEST_BUFFER, Radio, Ranges
+from .settings import VIRTUAL_DRIVER
 
-_LARGEST_BUFFER = 1 << 17  # HackRF's
 _COUNTED = {
     "underflow": "underruns",
     "underflow_in_packet": "underruns",
@@ -45,6 +44,16 @@ class UsrpRadio(Radio):
         now = self.block.get_time_now()
         return now.get_full_secs() * 10**9 + round(now.get_frac_secs() * 1e9)
 
+    def gpio_banks(self) -> list[str]:
+        return list(self.block.get_gpio_banks(0))
+
+    def make_gpio_output(self, bank: str, mask: int) -> None:
+        self.block.set_gpio_attr(bank, "CTRL", 0, mask)  # by hand, not by the radio's state
+        self.block.set_gpio_attr(bank, "DDR", mask, mask)
+
+    def write_gpio(self, bank: str, mask: int, high: bool) -> None:
+        self.block.set_gpio_attr(bank, "OUT", mask * high, mask)
+
     def count_event(self, message: Any) -> None:
         events = pmt.dict_ref(pmt.cdr(message), pmt.intern("event_code"), pmt.PMT_NIL)
         for index in range(pmt.length(events)):
@@ -61,11 +70,13 @@ class UsrpRadio(Radio):
         else:
             self.block = uhd.usrp_source(self.name, stream)
         self._keeper = _Keeper(self.block)
+        if self._arguments.get("driver") == "hackrf":  # the bridge from SoapySDR does not tell
+            self.is_hackrf, self.half_duplex = True, self.name
 
     def _explain(self, error: Exception) -> str:
         if "No devices found" not in str(error):
             return super()._explain(error)
-        if parse_device(self.name).get("type") == "soapy":
+        if self._arguments.get("type") == "soapy":
             return "UHD found no such device: it needs the driver and the uhd-soapysdr bridge"
         return "UHD found no such device: 'uhd_find_devices' lists those that answer"
 
@@ -75,9 +86,9 @@ class UsrpRadio(Radio):
         self.retuned = False
         if not self.settings.bursts:
             self.tail = 64  # clears the interpolation filters, and carries the end of burst
-        if parse_device(self.name).get("driver") not in (None, VIRTUAL_DRIVER):
+        if self._arguments.get("driver") not in (None, VIRTUAL_DRIVER):
             # The bridge from SoapySDR does not tell the size of the driver's buffers.
-            self.tail, self.latency = _LARGEST_BUFFER, BUFFERS_IN_FLIGHT * _LARGEST_BUFFER
+            self.tail, self.latency = LARGEST_BUFFER, BUFFERS_IN_FLIGHT * LARGEST_BUFFER
         # It would log to standard output, and without end once the device is gone.
         self.block.set_log_level("off")
 

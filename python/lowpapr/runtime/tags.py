@@ -1,10 +1,14 @@
-"""The stream tags of GNU Radio's radio blocks."""
+"""The stream tags of GNU Radio's radio blocks, and the one that names a stream's profile."""
 
+import json
 from typing import Any
 
 import pmt
 
 from ..errors import InputError
+from ..profile.loader import load_plan
+from ..quantities import format_hz
+from ..spectrum.plan import Plan
 
 LENGTH = pmt.intern("packet_len")
 TIME = pmt.intern("tx_time")
@@ -12,6 +16,7 @@ END_OF_BURST = pmt.intern("tx_eob")
 RATE = pmt.intern("rx_rate")
 FREQUENCY = pmt.intern("rx_freq")
 RECEIVE_TIME = pmt.intern("rx_time")
+PROFILE = pmt.intern("lowpapr_profile")
 
 
 def time_to_pmt(time_ns: int) -> Any:
@@ -25,3 +30,28 @@ def time_from_pmt(value: Any) -> int:
         case tuple((int(seconds), int(fraction) | float(fraction))) if seconds >= 0 <= fraction < 1:
             return seconds * 10**9 + round(fraction * 1e9)
     raise InputError(f"a tx_time tag must be a tuple of whole and part seconds, not {value}")
+
+
+def plan_to_pmt(plan: Plan) -> Any:
+    """The resolved profile as JSON. It is a symbol, so it is quick to compare and to pass on."""
+    return pmt.intern(json.dumps(plan.to_profile()))
+
+
+def plan_from_pmt(value: Any) -> Plan:
+    try:
+        profile = json.loads(str(value))
+    except (ValueError, RecursionError):
+        profile = None
+    if not isinstance(profile, dict):
+        raise InputError(f"a {PROFILE} tag must be a profile as JSON, not {value!s:.60}")
+    return load_plan(profile)
+
+
+def check_burst_rate(bursts: Plan, own: Plan) -> None:
+    """Refuse bursts that would change their width at the rate of a sink's `own` profile."""
+    if bursts.sample_rate_hz != own.sample_rate_hz:
+        raise InputError(
+            f"the bursts were made for a sample rate of {format_hz(bursts.sample_rate_hz)}, and "
+            f"the sink's profile has {format_hz(own.sample_rate_hz)}: give the sink the "
+            "transmitter's profile, or set its sample rate if the change is meant"
+        )

@@ -6,22 +6,41 @@ from typing import Any
 
 from gnuradio import gr
 
+from ...amplifiers.measured import MeasuredAmplifier
+from ...blocks._predistortion import PredistortedSink
 from ...blocks._radio import make_tuning
 from ...blocks.radio_sink import radio_sink
-from ...blocks.radio_source import radio_source
+from ...blocks.radio_source import AUTO, radio_source
 from ...errors import InputError
 from ...quantities import parse_db, parse_hz
-from ...radio.settings import VIRTUAL_DRIVER, guess_backend, parse_device
+from ...radio.settings import (
+    LEAST_LIKELY_RATE_HZ,
+    VIRTUAL_DRIVER,
+    guess_backend,
+    parse_device,
+    warn_of_missing_unit,
+)
 from ...spectrum.plan import Plan
 from ...spectrum.tuning import Tuning
 from . import common
+
+
+def _parse_shift(text: Any) -> float:
+    if _is_auto(text):
+        raise InputError(f"{AUTO} is only for 'lowpapr rx': give a frequency")
+    return parse_hz(text)
+
+
+def _is_auto(text: Any) -> bool:
+    return str(text).strip().lower() == AUTO
+
 
 # Each flag that gives a setting: the block's argument, and how to read it.
 _Flags = dict[str, tuple[str, Callable[[Any], Any]]]
 _TUNING: _Flags = {
     "rate": ("sample_rate_hz", parse_hz),
     "radio_rate": ("radio_rate_hz", parse_hz),
-    "shift": ("shift_hz", parse_hz),
+    "shift": ("shift_hz", _parse_shift),
     "swap_iq": ("swap_iq", bool),
 }
 _SETTINGS: _Flags = {
@@ -32,6 +51,7 @@ _SETTINGS: _Flags = {
     "lo_offset": ("lo_offset_hz", parse_hz),
     "burst": ("bursts", bool),
     "period": ("period_s", float),
+    "ptt": ("ptt", str),
 }
 _POSITIVE = ("freq", "rate", "radio_rate", "bandwidth", "period")
 
@@ -53,7 +73,8 @@ def add_arguments(parser: argparse.ArgumentParser, transmit: bool) -> None:
     add(
         "--shift",
         metavar="HZ",
-        help="where the signal's centre lies in the radio's band, such as 250k or --shift=-250k",
+        help="where the signal's centre lies in the radio's band, such as 250k or --shift=-250k"
+        + ("" if transmit else "; in rx, auto searches the band for it"),
     )
     add("--swap-iq", action="store_const", const=True, help="exchange I and Q")
     add = parser.add_argument_group("radio").add_argument
@@ -82,14 +103,31 @@ def add_arguments(parser: argparse.ArgumentParser, transmit: bool) -> None:
             metavar="SECONDS",
             help="send timed bursts, this far apart by the device's clock",
         )
+        add(
+            "--ptt",
+            metavar="LINE",
+            help="key an amplifier or a switch while sending: gpio=PIN of the radio, or rts=PORT "
+            "or dtr=PORT of a serial port; add ,delay=SECONDS to wait longer for it than 50 ms",
+        )
 
 
 def check_unused(args: argparse.Namespace) -> None:
-    """Refuse radio options that came without a radio."""
+    """Refuse radio options that came without a radio, and warn of its rates as one would."""
     if args.device is None:
         for name in ("backend", *_SETTINGS):
             if getattr(args, name, None) is not None:
                 raise InputError(f"{_flag(name)} is for a radio: it needs --device")
+        for name in ("rate", "radio_rate"):
+            if getattr(args, name) is not None:
+                rate_hz = common.option(args, name, parse_hz)
+                warn_of_missing_unit(_flag(name), rate_hz, LEAST_LIKELY_RATE_HZ)
+
+
+def take_auto_shift(args: argparse.Namespace) -> bool:
+    """Whether the shift is to be searched for. If so, the search starts from a shift of 0."""
+    if searching := _is_auto(args.shift):
+        args.shift = 0
+    return searching
 
 
 def tuning(args: argparse.Namespace, plan: Plan, stated_hz: float | None = None) -> Tuning:
@@ -103,14 +141,20 @@ def virtual_files(args: argparse.Namespace, *keys: str) -> list[str | None]:
     return [arguments.get(key) for key in keys if arguments.get("driver") == VIRTUAL_DRIVER]
 
 
-def make_sink(args: argparse.Namespace, plan: Plan) -> radio_sink:
+def make_sink(
+    args: argparse.Namespace, plan: Plan, amplifier: MeasuredAmplifier | None = None
+) -> radio_sink:
+    """With an `amplifier`, the sink predistorts for it."""
     _silence_gnuradio()
+    if amplifier:
+        return PredistortedSink(amplifier, profile=plan, **_block_arguments(args))
     return radio_sink(profile=plan, **_block_arguments(args))
 
 
-def make_source(args: argparse.Namespace, plan: Plan) -> radio_source:
+def make_source(args: argparse.Namespace, plan: Plan, searching: bool = False) -> radio_source:
     _silence_gnuradio()
-    return radio_source(profile=plan, **_block_arguments(args))
+    arguments = _block_arguments(args) | ({"shift_hz": AUTO} if searching else {})
+    return radio_source(profile=plan, **arguments)
 
 
 def _silence_gnuradio() -> None:
