@@ -19,7 +19,7 @@ from ..errors import InputError
 from ..measure.diagnosis import Excerpt, choose_tuning, diagnose
 from ..profile.loader import load_plan
 from ..quantities import format_hz
-from ..recording.reader import Recording, files_of, open_recording, stated_tuning
+from ..recording.reader import Recording, files_of, mistyped, open_recording, stated_tuning
 from ..spectrum.plan import Plan
 from ..spectrum.tuning import Tuning
 from .shared import causes, common, device, link
@@ -102,9 +102,11 @@ def run(args: argparse.Namespace) -> int:
     else:
         report["radio"] = source.status()
         summary += link.radio_summary(report["radio"])
-    if not report["payload_ok"]:
+    if not report["payload_ok"] and recording and (wrong_type := mistyped(recording)):
+        report["likely_cause"] = f"{wrong_type}: give the true --format"
+    elif not report["payload_ok"]:
         rate_known = not recording or bool(recording.sample_rate_hz and not args.radio_rate)
-        found = diagnose(monitor.excerpt.samples(), plan, tuning, rate_known)
+        found = diagnose(monitor.excerpt, plan, tuning, rate_known, report["header_ok"])
         tuned_hz = None if recording else report["radio"]["tuned_hz"]
         report["likely_cause"] = causes.explain(found, plan, tuning, tuned_hz)
     link.finish(args, report, summary)

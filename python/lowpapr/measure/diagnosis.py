@@ -5,30 +5,31 @@ receiver itself tries each.
 """
 
 import math
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import median_filter, uniform_filter1d
 
+from ..dsp import power_of
 from ..phy.receiver import Receiver
+from ..phy.reports import BurstReport
 from ..profile.loader import builtin_profiles, load_plan
 from ..spectrum.plan import Plan
 from ..spectrum.tuning import Tuning, band_edges
 from .envelope import Samples, finite
-from .spectrum import Welch
+from .pmepr import decibels
+from .scene import Band, Scene, look_at
 
 _BLOCK = 1 << 12  # samples whose power is taken together
 _TRIAL = 1 << 18  # of the signal's samples: several bursts of the default packet size
 _ENOUGH_HEADERS = 3  # with no payload, to give a trial up
-_BINS = 1024
 _WIDTH_TOLERANCE = 0.15  # of a width that is read from the spectrum
 _MOST_RATES = 4
-# Of the radio's band. Anything narrower is a tone, and anything wider may be filtered noise.
-_SIGNAL_WIDTHS = (20 / _BINS, 0.75)
-# A tone, which dwells at its peaks the longest, has 6% of its samples within 0.1% of them.
-_CLIPPED_SHARE = 0.1
+_LONGEST_BURST = 1 << 24  # samples
+_STEP_SYMBOLS = 4  # whose power is taken together
+_RISE_DB, _FALL_DB = 6, 10  # within a burst, beyond what fading does in a few symbols
 # In kS/s: what RTL-SDR, Airspy, HackRF, SDRplay and USRP programs offer.
 _COMMON_RATES = (
     *(125, 192, 200, 250, 384, 500, 768, 912, 960, 1000, 1024, 1200, 1250, 1400, 1500, 1536, 1600),
@@ -36,15 +37,22 @@ _COMMON_RATES = (
     *(7680, 8000, 10000, 12000, 12500, 15360, 16000, 20000, 25000, 30720, 40000, 50000, 61440),
 )
 
+_Guess = tuple[str | None, Plan, Tuning]  # a built-in profile's name, its plan, and a tuning
+
 
 class Excerpt:
-    """Keeps the stretch of a stream that begins where its strongest signal first does."""
+    """Keeps the stretch of a stream that begins a little before its strongest signal first does.
+
+    That may be an interferer, which set in during one of the link's bursts.
+    """
 
     def __init__(self, tuning: Tuning) -> None:
         self._most = min(max(4 * _TRIAL, _TRIAL * math.ceil(tuning.ratio)), 16 * _TRIAL) // _BLOCK
         self._blocks: list[Samples] = []
-        self._previous = self._rest = np.empty(0, np.complex64)
-        self._power = 0.0
+        lead = min(_TRIAL // 4 * math.ceil(tuning.ratio) // _BLOCK, self._most // 4)
+        self._previous: deque[Samples] = deque(maxlen=lead)
+        self._rest = np.empty(0, np.complex64)
+        self._power, self._since_rise = 0.0, 0
 
     def push(self, samples: Samples) -> None:
         run = np.concatenate([self._rest, finite(samples)[0]])
@@ -52,15 +60,20 @@ class Excerpt:
         blocks, self._rest = run[:whole].reshape(-1, _BLOCK), run[whole:]
         for block, power in zip(blocks, blocks.var(axis=1).tolist(), strict=True):
             if power > 4 * self._power:
-                self._blocks, self._power = [self._previous], power
+                self._blocks, self._since_rise = list(self._previous), 0
+            if self._since_rise < 2:  # the first block may be only partly filled
+                self._power = max(self._power, power)
+            self._since_rise += 1
+            self._previous.append(block.copy())
             if len(self._blocks) < self._most:
-                self._blocks.append(block.copy())
-                self._power = max(self._power, power) if len(self._blocks) < 4 else self._power
-            self._previous = block
+                self._blocks.append(self._previous[-1])
+
+    @property
+    def reaches_the_end(self) -> bool:
+        return len(self._blocks) < self._most
 
     def samples(self) -> Samples:
-        rest = self._rest[: 0 if len(self._blocks) == self._most else None]
-        return np.concatenate([*self._blocks, rest])
+        return np.concatenate([*self._blocks, self._rest[: None if self.reaches_the_end else 0]])
 
 
 class Score(NamedTuple):
@@ -72,15 +85,17 @@ class Score(NamedTuple):
     offset_hz: float = 0
 
 
-class Band(NamedTuple):
-    """The strongest signal of a spectrum, in cycles a sample."""
+class Burst(NamedTuple):
+    """A burst whose header decodes, and whose payload does not.
 
-    centre: float
-    width: float
+    Attributes:
+        recorded: The share of it that came before the stream's end.
+        step_db: How far its level rises or falls from that of its start, or 0 if that is little.
+    """
 
-    @property
-    def may_be_noise(self) -> bool:
-        return not _SIGNAL_WIDTHS[0] < self.width < _SIGNAL_WIDTHS[1]
+    snr_db: float
+    recorded: float
+    step_db: float
 
 
 @dataclass(frozen=True)
@@ -90,41 +105,49 @@ class Diagnosis:
     Attributes:
         plan, tuning: Those that decoded best, which may be the ones that were given.
         profile: The plan's name among the built-in profiles, if it is not the one that was given.
-        band: None if nothing stands above the noise.
-        clipped: The share of the signal's samples that are clipped, or 0 if that is few.
     """
 
     plan: Plan
     tuning: Tuning
     profile: str | None
     score: Score
-    band: Band | None
-    clipped: float
+    scene: Scene
+    burst: Burst | None = None
 
 
-def diagnose(samples: Samples, plan: Plan, tuning: Tuning, rate_known: bool) -> Diagnosis:
-    """Search a radio's samples. Unless `rate_known`, the radio's rate is in doubt too."""
-    active = _active(samples)
-    band = _find_band(active)
-    best = Diagnosis(
-        plan, tuning, None, _trial(samples, plan, tuning), band, _clipped_share(active)
-    )
-    for name, other, guess in _guesses(plan, tuning, band, rate_known):
+def diagnose(
+    excerpt: Excerpt, plan: Plan, tuning: Tuning, rate_known: bool, headers: int = 0
+) -> Diagnosis:
+    """Search a radio's samples.
+
+    Args:
+        rate_known: If not, the radio's rate is in doubt too.
+        headers: Those that decoded in the whole stream.
+    """
+    samples = excerpt.samples()
+    scene, score = look_at(samples, plan, tuning), _trial(samples, plan, tuning)
+    best = Diagnosis(plan, tuning, None, score, scene)
+    for name, other, guess in _guesses(samples, plan, tuning, scene, rate_known):
         if best.score.payloads:
             break
         if (name or guess != tuning) and not guess.fault(other):
             score = _trial(samples, other, guess)
             # Profiles share headers, and a false header passes its check now and then.
-            if score.payloads or (not name and score.headers > best.score.headers):
+            if score.payloads or (
+                not name and score.headers > best.score.headers + 2 * bool(headers)
+            ):
                 shift_hz = guess.shift_hz + score.offset_hz * (guess.shift_hz != tuning.shift_hz)
-                best = replace(
-                    best,
-                    plan=other,
-                    tuning=replace(guess, shift_hz=shift_hz),
-                    profile=name,
-                    score=score,
-                )
-    return best
+                best = Diagnosis(other, replace(guess, shift_hz=shift_hz), name, score, scene)
+    if best.score.payloads:
+        return best
+    if best.tuning != tuning:
+        best = replace(best, scene=look_at(samples, plan, best.tuning))
+    burst = _first_burst(excerpt, plan, best.tuning) if best.score.headers else None
+    return replace(best, score=max(best.score, Score(0, headers)), burst=burst)
+
+
+def is_as_wide(plan: Plan, tuning: Tuning, band: Band) -> bool:
+    return _misfit(plan, tuning, band) <= _WIDTH_TOLERANCE
 
 
 def choose_tuning(pieces: Iterable[Samples], plan: Plan, tunings: Sequence[Tuning]) -> Tuning:
@@ -157,6 +180,33 @@ def _trial(samples: Samples, plan: Plan, tuning: Tuning, most: int = 0) -> Score
     return Score(0, receiver.counts.header_ok)
 
 
+def _first_burst(excerpt: Excerpt, plan: Plan, tuning: Tuning) -> Burst | None:
+    """Receive up to the first report with a header, which may need silence to bring it out."""
+    samples, receiver = _convert(excerpt.samples(), plan, tuning), Receiver(plan)
+    reports: list[BurstReport] = []
+    receiver.watch = reports.append
+    for start in range(0, len(samples) + _LONGEST_BURST, _TRIAL):
+        piece = samples[start : start + _TRIAL]
+        receiver.push(np.pad(piece, (0, _TRIAL - len(piece))))
+        report = next((report for report in reports if report.header), None)
+        if report or (start >= len(samples) and not receiver.counts.header_ok):
+            break
+    if not (report and report.header):
+        return None
+    length = (report.header.format.preamble.symbols + report.header.symbols) * plan.symbol_len
+    burst, step = (
+        samples[max(report.sample_position, 0) :][:length],
+        _STEP_SYMBOLS * plan.symbol_len,
+    )
+    # The ends of a burst may lie a little outside it.
+    is_cut = excerpt.reaches_the_end and len(burst) < length - plan.symbol_len
+    powers = power_of(burst[: len(burst) - len(burst) % step]).reshape(-1, step).mean(axis=1)
+    changes_db = decibels(np.maximum(powers, 1e-6 * powers[:1]) / powers[:1])
+    rise_db, fall_db = changes_db.max(initial=0), changes_db.min(initial=0)
+    step_db = rise_db if rise_db > _RISE_DB else fall_db if fall_db < -_FALL_DB else 0
+    return Burst(report.snr_db, len(burst) / length if is_cut else 1, float(step_db))
+
+
 def _convert(samples: Samples, plan: Plan, tuning: Tuning) -> Samples:
     if tuning.swap_iq:
         samples = 1j * samples.conj()
@@ -172,18 +222,27 @@ def _convert(samples: Samples, plan: Plan, tuning: Tuning) -> Samples:
 
 
 def _guesses(
-    plan: Plan, tuning: Tuning, band: Band | None, rate_known: bool
-) -> Iterator[tuple[str | None, Plan, Tuning]]:
-    """A profile's name, its plan and a tuning, the likeliest first."""
+    samples: Samples, plan: Plan, tuning: Tuning, scene: Scene, rate_known: bool
+) -> Iterator[_Guess]:
+    """The likeliest first."""
     yield None, plan, replace(tuning, swap_iq=not tuning.swap_iq)
-    if band is None:
-        return
+    for band in scene.bands:
+        yield from ((None, plan, placed) for placed in _placed(plan, tuning, band))
+    for band in scene.bands:
+        yield from _other_links(plan, tuning, band, rate_known)
+
+
+def _other_links(plan: Plan, tuning: Tuning, band: Band, rate_known: bool) -> Iterator[_Guess]:
+    """The rates and the built-in profiles that fit a band."""
     rates = sorted(
         (_with_rate(tuning, 1e3 * rate, rate_known) for rate in _COMMON_RATES),
         key=lambda guess: _misfit(plan, guess, band),
     )
-    for guess in dict.fromkeys([tuning, *rates[:_MOST_RATES]]):
-        yield from ((None, plan, placed) for placed in _placed(plan, guess, band))
+    # The recording's rate is easily given as the signal's.
+    own_rate = replace(tuning, signal_rate_hz=plan.sample_rate_hz)
+    for guess in dict.fromkeys([own_rate, *rates[:_MOST_RATES]]):
+        if guess != tuning:
+            yield from ((None, plan, placed) for placed in _placed(plan, guess, band))
     for name in builtin_profiles():
         other = load_plan(name)
         radio_hz = tuning.radio_rate_hz if rate_known else other.sample_rate_hz
@@ -208,7 +267,7 @@ def _misfit(plan: Plan, tuning: Tuning, band: Band) -> float:
 
 def _placed(plan: Plan, tuning: Tuning, band: Band) -> Iterator[Tuning]:
     """The tunings that put the plan's signal on `band`, if it is as wide: unswapped and swapped."""
-    if _misfit(plan, tuning, band) > _WIDTH_TOLERANCE:
+    if not is_as_wide(plan, tuning, band):
         return
     for swap in (tuning.swap_iq, not tuning.swap_iq):
         centre_hz = band.centre * tuning.radio_rate_hz * (-1 if swap else 1)
@@ -216,41 +275,3 @@ def _placed(plan: Plan, tuning: Tuning, band: Band) -> Iterator[Tuning]:
         # The receiver pulls in 8 subcarriers, and the centre is read to better than 4.
         near = abs(shift_hz - tuning.shift_hz) < 4 * tuning.signal_rate_hz / plan.fft_len
         yield replace(tuning, shift_hz=tuning.shift_hz if near else shift_hz, swap_iq=swap)
-
-
-def _active(samples: Samples) -> Samples:
-    """The samples without the pauses between bursts."""
-    blocks = samples[: len(samples) - len(samples) % _BINS].reshape(-1, _BINS)
-    if not len(blocks):
-        return samples
-    powers = blocks.var(axis=1)
-    return blocks[powers >= min(np.percentile(powers, 99) / 2, powers.max())].ravel()
-
-
-def _find_band(samples: Samples) -> Band | None:
-    if len(samples) < _BINS:
-        return None
-    welch = Welch(_BINS)
-    welch.push(samples - samples.mean())
-    # The median takes out tones and the spike at DC.
-    power = uniform_filter1d(median_filter(welch.spectrum().power, 11, mode="wrap"), 5, mode="wrap")
-    floor, top = np.percentile(power, 10), power.max()
-    scatter = math.sqrt(_BINS / len(samples) / 4)  # of a smoothed bin of noise, over its mean
-    if not top > floor * max(1.5, 1 + 12 * scatter):
-        return None
-    # The spectrum is a circle, and the signal is what the longest gap leaves of it.
-    bins = np.flatnonzero(power > floor + 0.3 * (top - floor))
-    gaps = np.diff(bins, append=bins[0] + _BINS)
-    width = _BINS - int(gaps.max()) + 1
-    centre = (bins[gaps.argmax()] - (width - 1) / 2) % _BINS
-    return Band(float(centre) / _BINS - 0.5, width / _BINS)
-
-
-def _clipped_share(samples: Samples) -> float:
-    parts = samples.view(np.float32)
-    # Noise of a few converter steps is often at its own top step too.
-    if not len(parts) or (np.ptp(parts) < 1 and len(np.unique(parts[: 16 * _BLOCK])) < 16):
-        return 0
-    at_rail = (parts >= 0.999 * parts.max()) | (parts <= 0.999 * parts.min())
-    share = float(at_rail.reshape(-1, 2).any(axis=1).mean()) * (parts.min() < 0 < parts.max())
-    return share if share > _CLIPPED_SHARE else 0
