@@ -8,6 +8,7 @@ for source, tap in (window.packets, sent), (window.stock_receiver, decoded), (wi
     window.connect(source, tap)
 with shown(window):
     until(lambda: decoded.nitems_read(0) > 400 * 96)
+    assert not cropped(window) and "Max Hold" not in legend(window)
 peaks = [probe.max_pmepr_db() for probe in (window.ccdf_before, window.ccdf_after)]
 print(json.dumps([*peaks, evm.level(), list(sent.data()), list(decoded.data())]))
 """

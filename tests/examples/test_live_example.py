@@ -16,6 +16,7 @@ seen = {}
 for profile, points in ("default", 10_000), ("wifi", 1000):
     with shown(build("live_ccdf", coded_profile=profile)) as window:
         until(lambda: window.envelope_plot.nitems_read(0) > points)
+        assert not cropped(window) and "Max Hold" not in legend(window)
         window._ccdf_plot_win.grab().save(f"{profile}.png")
     seen[profile] = [probe.max_pmepr_db() for probe in (window.coded_ccdf, window.uncoded_ccdf)]
 
@@ -25,6 +26,8 @@ for name in "stock_fft", "sparse_notched_spectrum":
     with shown(window):
         first = window.grab().toImage()
         until(lambda: kept.nitems_read(0) > 300_000 and window.grab().toImage() != first)
+        assert not cropped(window) and "Max Hold" not in legend(window)
+        seen[name] = legend(window)
     kept.close()
 print(json.dumps(seen))
 """
@@ -58,6 +61,7 @@ def test_the_stock_fft_and_prefixer_keep_the_low_peak(watched):
 def test_the_live_spectrum_has_its_notch(watched):
     plan = lowpapr.load_plan("sparse-notched")
     (notch,) = plan.mask.notches
+    assert "Mask" in watched[1]["sparse_notched_spectrum"]
     shown = np.fromfile(watched[0] / "sparse_notched_spectrum.cf32", np.complex64, 300_000)
     hz, density = welch(
         shown, plan.sample_rate_hz, nperseg=4 * plan.fft_len, detrend=False, return_onesided=False

@@ -12,7 +12,7 @@ from gnuradio import lowpapr
 from support import run_flowgraph
 from support.grc import generate
 from support.link import payloads_of, pdus_of
-from support.qt import watch_example
+from support.qt import under_xvfb, watch_example
 from support.radio import BACKENDS, on_air, virtual
 
 # First each window as it is shipped. Then a file crosses with each profile, through a file as the
@@ -25,19 +25,23 @@ for backend, bridge in ("soapy", ""), ("usrp", "type=soapy,"):
     for end in "tx", "rx":
         with shown(build(f"{backend}_{end}")) as window:
             until(lambda: window.spectrum.nitems_read(0) > 0)
+            assert not cropped(window)
     for profile in "qam-golay-16", "reed-muller", "sparse-notched":
         name = f"{backend}-{profile}"
         device = f"{bridge}driver=lowpapr,file={name}.cf32"
         radio = {"device": device, "frequency": 433e6, "gain": 9}
-        sender = build(f"{backend}_tx", source="few.bin", **radio)
-        sender.set_profile(profile)
+        sender = build(f"{backend}_tx", source="few.bin", profile=profile, **radio)
         with shown(sender):
             until(lambda: os.path.getsize(f"{name}.cf32") > 800_000)
             status = sender.sdr.status()
         listener = build(f"{backend}_rx", destination=f"{name}.bin", **radio)
-        listener.set_profile(profile)
+        listener.set_live_profile(profile)
         with shown(listener):
-            until(listener.file_sink.complete)
+            until(lambda: listener.file_label.startswith("complete") and "SNR" in listener.summary)
+            listener.set_live_gain(20)
+            listener.set_live_frequency_mhz(434)
+            live = listener.sdr.status()
+            assert (live["gain_db"], live["frequency_hz"]) == (20, 434e6)
         os.remove(f"{name}.cf32")
         seen[name] = [status[key] for key in ("backend", "frequency_hz", "gain_db")]
 print(json.dumps(seen))
@@ -47,11 +51,42 @@ print(json.dumps(seen))
 def test_a_file_crosses_each_pair_with_each_code(tmp_path, rng):
     (tmp_path / "few.bin").write_bytes(data := rng.bytes(300))
     seen, errors = watch_example("soapy_tx soapy_rx usrp_tx usrp_rx", WATCH, tmp_path)
-    assert "lowpapr: error" not in errors
+    # The two receivers that were only opened have heard nothing, and say so.
+    assert errors.count("lowpapr: error") == errors.count("no packet was received") == 2
     assert len(seen) == 6
     for name, tuning in seen.items():
         assert tuning == [name.partition("-")[0], 433e6, 9]
         assert (tmp_path / f"{name}.bin").read_bytes() == data
+
+
+# The script's own main(), as a user runs it. It asks for a gain that the radio lacks.
+WRONG_PROFILE = """
+import sys
+import soapy_rx
+from PyQt5 import Qt
+
+def look():
+    (window,) = [w for w in Qt.QApplication.topLevelWidgets() if isinstance(w, soapy_rx.soapy_rx)]
+    if "None decodes" in window.summary:
+        print(window.summary, window.file_label)
+        Qt.QTimer.singleShot(0, lambda: window.set_live_gain(1000))
+        Qt.QTimer.singleShot(100, window.close)
+    else:
+        Qt.QTimer.singleShot(50, look)
+
+run = Qt.QApplication.exec_
+Qt.QApplication.exec_ = lambda application: (look(), run())
+soapy_rx.main()
+"""
+
+
+def test_a_receiver_on_the_wrong_profile_says_so_and_fails(air, tmp_path):
+    lowpapr.transmit([bytes(100)] * 3, "qam-golay-16").tofile(air)
+    generate("soapy_rx", tmp_path)
+    done = under_xvfb(tmp_path, WRONG_PROFILE, "--device", virtual(air))
+    assert done.returncode == 1, done.stderr
+    assert "0 good of" in done.stdout and "not complete" in done.stdout
+    assert "Refused" in done.stderr and "no packet was received" in done.stderr
 
 
 @pytest.fixture(params=BACKENDS)
