@@ -87,6 +87,11 @@ def test_the_standard_channels_are_measured(name, doppler_hz, rms_hz, signal, ra
     assert found.taps.doppler_hz == pytest.approx(doppler_hz, rel=0.35)
 
 
+def test_a_short_and_noisy_signal_shows_no_false_path(rng):
+    found = sound(heard(echoed(NOTCHED, 200, [0], [1]), NOTCHED, 0, rng), NOTCHED, RATE_HZ)
+    assert len(found.taps.paths) == 1
+
+
 def test_gnu_radios_own_fading_is_measured(rng):
     sent = vector_source_c(np.tile(NOTCHED.samples(), 2000))
     faded, _ = samples_of(sent, channels.fading_model(16, 300 / RATE_HZ, False, 0, 1))

@@ -15,9 +15,11 @@ from ...codes.base import Words
 
 Reals = NDArray[np.float64]
 
-# Paths that are so much weaker than all together are left out. Behind a soft amplifier, the
-# signal's own distortion looks like echoes just below this.
-CUT_OFF_DB = -25.0
+# Paths that are so much weaker than all together are left out. An amplifier that saturates 2 dB
+# below the signal's peak makes false ones at -38 dB.
+CUT_OFF_DB = -30.0
+# So are those below this many times the scatter of the noise's estimate. False ones reach about 4.
+_LEAST_SCATTERS = 8
 # Points of the grid of delays for each step of the resolution, which is 1 over the signal's width.
 _GRID = 32
 # In steps of the grid. One path between two points has a spread of up to half a step.
@@ -61,7 +63,9 @@ def find_paths(gains: Words, carriers: NDArray[np.intp]) -> Paths:
         filters = np.linalg.solve(model, responses).conj()
         seen = np.sum(filters * (covariance @ filters.conj()), axis=0).real
         powers = powers * (seen / np.sum(filters * responses, axis=0).real) ** _DAMPING
-    strong = powers >= min(powers.sum() * 10 ** (CUT_OFF_DB / 10), powers.max())
+    scatter = noise / len(carriers) / len(gains) ** 0.5
+    least = max(powers.sum() * 10 ** (CUT_OFF_DB / 10), _LEAST_SCATTERS * scatter)
+    strong = powers >= min(least, powers.max())
     filters = (filters * powers)[:, strong].astype(np.complex64)
     return Paths(delays[strong], powers[strong], gains @ filters, noise)
 
