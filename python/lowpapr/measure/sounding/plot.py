@@ -21,7 +21,9 @@ def sounding_figure(found: Sounding, title: str) -> Figure:
     for label, steady, style in ("Fading", False, "C0o"), ("Steady", True, "C1s"):
         if taps := [tap for tap in found.taps.paths if (tap.spectrum == "steady") == steady]:
             points = [tap.delay_s * 1e6 for tap in taps], [tap.power_db for tap in taps]
-            delays.stem(*points, linefmt=style[:2], markerfmt=style, bottom=-99, label=label)
+            delays.stem(
+                *points, linefmt=style[:2], markerfmt=style, basefmt=" ", bottom=-99, label=label
+            )
     last_us = 1e6 * max(found.taps.delays_s.max(), found.resolution_s)
     delays.set(xlim=(-0.1 * last_us, 1.2 * last_us), ylim=(_FLOOR_DB, 2))
     delays.set(xlabel="Delay (µs)", ylabel="Share of the power (dB)")
