@@ -56,7 +56,7 @@ documentation: |-
 
   Parameters:
     Recording: the file, a named pipe, or - for standard output.
-    Profile: a built-in one or the path of a YAML file. It is stored in SigMF, so that "lowpapr rx" needs no flags. Leave it empty for other signals.
+    Profile: a built-in one or the path of a YAML file. It is stored in SigMF, so that "lowpapr rx" needs no flags. Bursts from the Transmitter bring their own, which is stored instead. Leave it empty for other signals.
     Format: by default the ending of the name gives it. A raw format with a SigMF name gives the type of its samples.
     Sample Rate: stored in SigMF; 0 takes the profile's.
 

@@ -17,6 +17,7 @@ from gnuradio.lowpapr.runtime.mapping import MappingBlock
 
 from support import run_chain, run_flowgraph
 from support.codes import noise
+from support.link import tagged_source
 
 SIGNAL = noise(20_000, np.random.default_rng(3), 0.02)
 
@@ -215,3 +216,13 @@ def test_idle_and_full_pipes_do_not_hang_a_stop(tmp_path):
     lowpapr.run(endless(sink), lambda: not sink.discard(), period_s=0.5)
     assert os.read(reader, 800) == SIGNAL[:100].tobytes()
     os.close(reader)
+
+
+@pytest.mark.parametrize("name", ["a.sigmf-data", "a.wav"])
+def test_a_sink_left_at_the_default_stores_what_the_bursts_were_made_with(name, tmp_path):
+    sink = lowpapr.recording_sink(tmp_path / name, "default")
+    run_chain(tagged_source([b"hello"]), lowpapr.transmitter("wifi"), sink)
+    recording = lowpapr.open_recording(tmp_path / name)
+    assert (recording.sample_rate_hz, recording.samples) == (20e6, sink.samples_written)
+    assert name == "a.wav" or lowpapr.load_plan(recording.profile) == lowpapr.load_plan("wifi")
+    assert not list(tmp_path.glob("*.part"))

@@ -5,9 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from gnuradio import blocks, lowpapr
 from scipy.signal import resample_poly
 
-from support.radio import call, on_air, virtual
+from support import run_chain
+from support.radio import call, make_source, on_air, virtual
 
 
 @pytest.fixture(autouse=True)
@@ -127,3 +129,32 @@ def test_no_signal_is_named(kind, rng):
     samples = np.round(samples * 128) / 128 if "step" in kind else samples
     samples += 0.02 * np.exp(0.7j * np.arange(len(samples))) * ("tone" in kind)
     assert "no signal" in call("rx", record(samples), "-o", "out", status=1)
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--rate 1M --radio-rate 2.4M",
+        "--rate 25k --radio-rate 250k --profile fastest",
+        "--radio-rate 4M --shift=-500k --swap-iq",
+    ],
+)
+def test_whatever_tx_writes_as_sigmf_rx_reads_with_no_flags(flags, data):
+    call("tx", "in", "-o", "air.sigmf-data", *flags.split())
+    assert received("air.sigmf-meta") == data
+
+
+def test_the_shift_is_searched_for_and_reported(data, rng, capsys):
+    samples = np.pad(moved(sent(), 2, 1, shift=0.25), 5000)
+    samples += 5 * np.exp(-1.5j * np.arange(len(samples))) + noise(rng, len(samples), 0.01)
+    name = record(samples, 4e6)
+    capsys.readouterr()
+    assert received(name, "--shift", "auto", "--json") == data
+    assert json.loads(capsys.readouterr().out)["shift_hz"] == pytest.approx(1e6, abs=100)
+    assert "a packet decodes with --shift 1M" in call("rx", name, "-o", "out", status=1)
+
+
+def test_a_receiver_warns_of_a_source_with_another_profile(data, capsys):
+    source = make_source(record(sent()), profile="wifi")
+    run_chain(source, blocks.head(8, 1000), lowpapr.receiver())
+    assert "the samples come at 20 MHz" in capsys.readouterr().err

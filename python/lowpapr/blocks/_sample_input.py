@@ -9,9 +9,11 @@ from gnuradio import gr
 
 from ..phy.receiver import Receiver
 from ..phy.reports import BurstReport, Reception
+from ..quantities import format_hz
 from ..runtime.block import Block, Buffers
 from ..runtime.outbox import Outbox
 from ..runtime.report_messages import REPORT_MESSAGES
+from ..runtime.tags import PROFILE, plan_from_pmt
 
 # The most samples in one push, which is 8 of the slices that the receiver's threads share. The
 # input buffer holds twice as many, so that the next push fills up meanwhile. None is waited for.
@@ -26,9 +28,11 @@ class SampleBlock(Block):
     Attributes:
         _position: The samples that were pushed before the current step, through all restarts.
         _report_ports: Those of ``symbols``, ``channel`` and ``status`` that are connected.
+        _rate_hz: The sample rate of the block's profile, if a source's is to be checked against it.
     """
 
     _watches_upstream = True
+    _rate_hz: float | None = None
 
     def __init__(self, name: str, out_sig: Any) -> None:
         super().__init__(name, [np.complex64], out_sig)
@@ -78,6 +82,8 @@ class SampleBlock(Block):
     def _process(self, inputs: Buffers, outputs: Buffers) -> int:
         samples = inputs[0][: self._held + _MOST_SAMPLES]
         if not self._outbox and len(samples):
+            if not self._position:
+                self._check_rate(len(samples))
             fresh, ending = samples[self._held :], self._input_ends_after(len(samples))
             self._receive(lambda listener: listener.push(fresh))
             self._position += len(fresh)
@@ -86,6 +92,16 @@ class SampleBlock(Block):
                 self._flush()
             self.consume(0, len(samples) - self._held)
         return self._drain(outputs)
+
+    def _check_rate(self, count: int) -> None:
+        for tag in self.get_tags_in_window(0, 0, count, PROFILE)[:1]:
+            rate_hz = plan_from_pmt(tag.value).sample_rate_hz
+            if self._rate_hz not in (None, rate_hz):
+                self._warn(
+                    f"the samples come at {format_hz(rate_hz)}, for the profile of the block "
+                    f"before, and this block's profile has {format_hz(self._rate_hz or 0)}: "
+                    "give both the same profile"
+                )
 
     def _flush(self) -> None:
         self._receive(Receiver.flush)

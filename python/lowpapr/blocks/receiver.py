@@ -35,6 +35,7 @@ class receiver(PacketOutput, SampleBlock):
     def __init__(self, profile: Any = "default", len_tag_key: str = "packet_len") -> None:
         super().__init__("receiver", optional_bytes(len_tag_key))
         self._profile = load_plan(profile)
+        self._rate_hz = self._profile.sample_rate_hz
         self._counts = Counts()
         # Oldest first, each with the position at which it began to listen.
         self._receivers = [(Receiver(self._profile, self._counts), 0)]

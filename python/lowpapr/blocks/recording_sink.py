@@ -13,6 +13,7 @@ from ..profile.loader import Source, load_plan
 from ..recording.metadata import parse_rate
 from ..recording.writer import RecordingWriter
 from ..runtime.block import Block, Buffers
+from ..runtime.tags import PROFILE, plan_from_pmt
 from ..spectrum.tuning import Tuning
 
 _BURST, _LENGTH = pmt.intern("burst"), pmt.intern("packet_len")
@@ -28,7 +29,8 @@ class recording_sink(Block):
     ``burst`` tag, or else each ``packet_len`` tag.
 
     Args:
-        profile: Stored in SigMF with its sample rate, so that the receiver needs no flags.
+        profile: Stored in SigMF with its sample rate, so that the receiver needs no flags. If the
+            first samples are tagged with another, as our transmitter's are, that is stored instead.
         format: sigmf, wav, cf32, cf64, cs16, cu16, cs8 or cu8. By default the name's ending gives
             it. A raw format with a SigMF name gives the type of its samples.
         sample_rate_hz: The rate to store, in place of the profile's.
@@ -45,16 +47,15 @@ class recording_sink(Block):
     ) -> None:
         super().__init__("recording_sink", [np.complex64], None)
         plan = load_plan(profile) if profile else None
-        rate = sample_rate_hz or (plan.sample_rate_hz if plan else None)
-        rate_hz = parse_rate(rate) if rate else None
-        stored = plan.to_profile() if plan else None
+        self._plan = plan
+        self._rate_hz = parse_rate(sample_rate_hz) if sample_rate_hz else None
         sink = weakref.proxy(self)
 
         def give_up() -> bool:
             return sink._discarded or sink._out_of_patience()
 
-        self._open = functools.partial(
-            RecordingWriter, path, format, rate_hz, stored, self._tuning, give_up
+        self._writer_for = functools.partial(
+            RecordingWriter, path, format, tuning=self._tuning, give_up=give_up
         )
         self._writer = self._open()
         self._lock = threading.RLock()
@@ -75,6 +76,23 @@ class recording_sink(Block):
         with self._lock:
             self._writer.discard()
 
+    def _open(self) -> RecordingWriter:
+        plan = self._plan
+        rate_hz = self._rate_hz or (plan.sample_rate_hz if plan else None)
+        return self._writer_for(rate_hz, plan.to_profile() if plan else None)
+
+    def _follow_bursts(self, count: int) -> None:
+        """Before the first sample is written, take up the profile that it was made with."""
+        for tag in self.get_tags_in_window(0, 0, count, PROFILE)[:1]:
+            if (
+                self._plan
+                and self._writer.states_rate
+                and self._plan != (plan := plan_from_pmt(tag.value))
+            ):
+                self._writer.discard()
+                self._plan = plan
+                self._writer = self._open()
+
     def _on_restart(self) -> None:
         with self._lock:
             if self._discarded:
@@ -89,6 +107,8 @@ class recording_sink(Block):
         samples = inputs[0]
         with self._lock:
             if not self._abandoned():
+                if not self._writer.samples:
+                    self._follow_bursts(len(samples))
                 if self._writer.has_metadata:
                     self._annotate(len(samples))
                 try:

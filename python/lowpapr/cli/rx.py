@@ -5,6 +5,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from gnuradio import gr
 
@@ -12,6 +13,7 @@ from ..blocks._burst_log import BurstLog
 from ..blocks._conversion import from_radio
 from ..blocks._excerpt_sink import ExcerptSink
 from ..blocks._packet_output import is_held_back
+from ..blocks._signal_finder import SignalFinder
 from ..blocks.packet_file_sink import has_ended
 from ..blocks.radio_source import tap, tuning_of
 from ..blocks.receiver import receiver
@@ -54,6 +56,7 @@ def run(args: argparse.Namespace) -> int:
     if (args.recording is None) == (args.device is None):
         raise InputError("give either a recording or --device ARGS")
     device.check_unused(args)
+    searching, finder = device.take_auto_shift(args), None
     for name in ("duration", "timeout"):
         if (seconds := getattr(args, name)) is not None and not seconds > 0:
             raise InputError(f"--{name} must be above 0, not {seconds:g}")
@@ -62,13 +65,15 @@ def run(args: argparse.Namespace) -> int:
     flowgraph = gr.top_block()
     if recording:
         tuning = _choose_tuning(args, recording, plan)
-        source, progress = link.play(recording, plan, tuning)
-        monitor, chain = ExcerptSink(Excerpt(tuning)), [source, *from_radio(plan, tuning)]
+        source, progress = link.play(recording, plan)
+        finder = SignalFinder(plan, tuning) if searching else None
+        chain = [source, *([finder] if finder else from_radio(plan, tuning))]
+        monitor = ExcerptSink(Excerpt(tuning))
         flowgraph.connect(source, monitor)
     else:
         outputs = [args.output, *device.virtual_files(args, "trace")]
         common.check_outputs(args, outputs, device.virtual_files(args, "file"))
-        source = device.make_source(args, plan)
+        source = device.make_source(args, plan, searching)
         progress = (lambda: listener.counts()["payload_ok"], None, " packets")
         tuning = tuning_of(source)
         monitor, chain = ExcerptSink(Excerpt(tuning)), [source]
@@ -92,16 +97,15 @@ def run(args: argparse.Namespace) -> int:
     outcome = sink.outcome
     assert outcome is not None
     report = link.reception_report(listener, outcome)
-    size, packets = counted(report["bytes"], "byte"), counted(report["packets_ok"], "packet")
-    stages = "{detected} detected, {header_ok} with a good header, {payload_ok} passed CRC"
-    packets += f", {report['packets_repaired']} of them repaired" * bool(report["packets_repaired"])
-    summary = f"received {size} in {packets} (bursts: {stages.format(**report)})"
+    summary = _summary(report)
     if recording:
         for warning in recording.warnings:
             common.warn(warning)
     else:
         report["radio"] = source.status()
         summary += link.radio_summary(report["radio"])
+    if searching:
+        report["shift_hz"] = finder.search.found_hz if finder else report["radio"]["shift_hz"]
     if not report["payload_ok"] and recording and (wrong_type := mistyped(recording)):
         report["likely_cause"] = f"{wrong_type}: give the true --format"
     elif not report["payload_ok"]:
@@ -116,6 +120,14 @@ def run(args: argparse.Namespace) -> int:
     if "likely_cause" in report:
         common.warn(report["likely_cause"])
     return common.FELL_SHORT
+
+
+def _summary(report: dict[str, Any]) -> str:
+    size, packets = counted(report["bytes"], "byte"), counted(report["packets_ok"], "packet")
+    if report["packets_repaired"]:
+        packets += f", {report['packets_repaired']} of them repaired"
+    stages = "{detected} detected, {header_ok} with a good header, {payload_ok} passed CRC"
+    return f"received {size} in {packets} (bursts: {stages.format(**report)})"
 
 
 def _open(args: argparse.Namespace) -> Recording:

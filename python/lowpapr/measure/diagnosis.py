@@ -13,8 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..dsp import power_of
+from ..phy.conversion import Downconverter
 from ..phy.receiver import Receiver
 from ..phy.reports import BurstReport
+from ..phy.search import ShiftSearch
 from ..profile.loader import builtin_profiles, load_plan
 from ..spectrum.plan import Plan
 from ..spectrum.tuning import Tuning, band_edges
@@ -208,17 +210,8 @@ def _first_burst(excerpt: Excerpt, plan: Plan, tuning: Tuning) -> Burst | None:
 
 
 def _convert(samples: Samples, plan: Plan, tuning: Tuning) -> Samples:
-    if tuning.swap_iq:
-        samples = 1j * samples.conj()
-    if tuning.shift_hz:
-        turns = tuning.shift_hz / tuning.radio_rate_hz * np.arange(len(samples))
-        samples = samples * np.exp(-2j * np.pi * turns).astype(np.complex64)
-    if (ratio := tuning.ratio) != 1 and len(samples):
-        from scipy.signal import upfirdn  # slow to load, and most runs never come here
-
-        taps = tuning.taps(plan) * ratio.denominator
-        samples = upfirdn(taps, samples, ratio.denominator, ratio.numerator)
-    return samples
+    converter = Downconverter(plan, tuning)
+    return np.concatenate([converter.push(samples), converter.flush()])
 
 
 def _guesses(
@@ -228,6 +221,12 @@ def _guesses(
     yield None, plan, replace(tuning, swap_iq=not tuning.swap_iq)
     for band in scene.bands:
         yield from ((None, plan, placed) for placed in _placed(plan, tuning, band))
+    # A stronger signal of another kind hides ours in the spectrum, but not its preamble.
+    search = ShiftSearch(plan, tuning)
+    search.push(samples[: math.ceil(_TRIAL * tuning.ratio)])
+    search.flush()
+    if search.found_hz is not None:
+        yield None, plan, replace(tuning, shift_hz=search.found_hz)
     for band in scene.bands:
         yield from _other_links(plan, tuning, band, rate_known)
 

@@ -76,6 +76,10 @@ class RecordingWriter:
     def has_metadata(self) -> bool:
         return self._meta is not None
 
+    @property
+    def states_rate(self) -> bool:
+        return self.has_metadata or bool(self._wav_rate_hz)
+
     def write(self, samples: Samples) -> None:
         values, clipped = self._type.encode(samples)
         data = values.data.cast("B")
