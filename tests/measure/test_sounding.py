@@ -92,6 +92,14 @@ def test_a_short_and_noisy_signal_shows_no_false_path(rng):
     assert len(found.taps.paths) == 1
 
 
+@pytest.mark.parametrize("level", [1e-30, 1e30])
+def test_the_level_does_not_matter(level):
+    capture = Capture(NOTCHED.period, 64)
+    capture.push(echoed(NOTCHED, 64, [0, 4], [level, level]))
+    found = sound(capture.samples(), NOTCHED, RATE_HZ)
+    assert found.taps.delay_spread_s == pytest.approx(1e-6, rel=0.01)
+
+
 def test_gnu_radios_own_fading_is_measured(rng):
     sent = vector_source_c(np.tile(NOTCHED.samples(), 2000))
     faded, _ = samples_of(sent, channels.fading_model(16, 300 / RATE_HZ, False, 0, 1))

@@ -79,7 +79,7 @@ class Capture:
         for block in stream[:whole].reshape(-1, size):
             if self.full:
                 return
-            if on := abs(_likeness(block, self._period)) > _LEAST_LIKENESS:
+            if on := abs(_likeness(block.astype(complex), self._period)) > _LEAST_LIKENESS:
                 self._last_on = len(self._blocks) + 1
             if on or self._blocks:
                 self._blocks.append(block)
@@ -93,6 +93,7 @@ def take_snapshots(samples: Samples, signal: SoundingSignal) -> Snapshots:
     period = signal.period
     if len(samples) < FEWEST_PERIODS * period:
         raise NotHeardError(f"no sounding signal was heard for {FEWEST_PERIODS} periods")
+    samples = samples / np.abs(samples).max()  # so that no power overflows
     fraction = float(np.angle(_likeness(samples, period))) / (2 * np.pi)
     spectra = _spectra(samples, period, fraction)
     whole = _whole_offset(spectra, signal)
@@ -109,26 +110,25 @@ def take_snapshots(samples: Samples, signal: SoundingSignal) -> Snapshots:
     return Snapshots(gains, carriers, whole + fraction, clock_error, breaks)
 
 
-def _likeness(samples: Samples, period: int) -> complex:
+def _likeness(samples: NDArray[np.complexfloating], period: int) -> complex:
     """The correlation coefficient of the samples, less their DC, with those a period later."""
-    varying = samples - samples.mean(dtype=complex)
+    varying = samples - complex(samples.mean(dtype=complex))
     energy = np.vdot(varying, varying).real
     return complex(np.vdot(varying[:-period], varying[period:]) / energy) if energy else 0j
 
 
 def _spectra(samples: Samples, period: int, offset: float) -> Words:
-    """``(periods, bins)``, at a mean power of about 1.
+    """Each period's spectrum, ``(periods, bins)``, with DC and the offset taken out.
 
     Each comes from two periods under a triangle. Its double zeros at the other lines keep a Doppler
     shift from leaking into them, which would look like echoes.
     """
     rows = samples[: len(samples) // period * period].reshape(-1, period)
-    rows = rows - rows.mean(dtype=complex)
-    rows = (rows / np.linalg.norm(rows) * len(rows) ** 0.5).astype(np.complex64)
+    rows = (rows - complex(rows.mean(dtype=complex))).astype(np.complex64, copy=False)
     rise = np.arange(period, dtype=np.float32) / period
     rows *= phasor(-2 * np.pi * offset * rise)
     rows *= phasor(-2 * np.pi * (offset * np.arange(len(rows)) % 1))[:, None]
-    return scipy.fft.fft(rows[:-1] * rise + rows[1:] * (1 - rise))
+    return scipy.fft.fft(rows[:-1] * rise + rows[1:] * (1 - rise), norm="forward")
 
 
 def _whole_offset(spectra: Words, signal: SoundingSignal) -> int:
