@@ -111,7 +111,9 @@ asserts:
 - ${ period_s >= 0 }
 
 templates:
-  imports: from gnuradio import lowpapr
+  imports: |-
+    from gnuradio import lowpapr
+    from gnuradio.lowpapr import find_profiles_beside; find_profiles_beside(${ repr(profile._param.parent_flowgraph.grc_file_path) })
   make: |-
     lowpapr.radio_sink(
         '${backend}', ${ path if backend == 'file' else device }, ${frequency_hz}, ${profile},

@@ -90,7 +90,9 @@ asserts:
 - ${ sample_rate_hz >= 0 and radio_rate_hz >= 0 and bandwidth_hz >= 0 }
 
 templates:
-  imports: from gnuradio import lowpapr
+  imports: |-
+    from gnuradio import lowpapr
+    from gnuradio.lowpapr import find_profiles_beside; find_profiles_beside(${ repr(profile._param.parent_flowgraph.grc_file_path) })
   make: |-
     lowpapr.radio_source(
         '${backend}', ${ path if backend == 'file' else device }, ${frequency_hz}, ${profile},

@@ -10,7 +10,7 @@ from ..amplifiers.loader import load_measured
 from ..amplifiers.transmission import usual_rate_hz
 from ..blocks._conversion import to_radio
 from ..blocks._predistortion import predistortion
-from ..blocks.packet_file_source import packet_file_source
+from ..blocks.packet_file_source import bytes_in_pass, packet_file_source
 from ..blocks.radio_sink import radio_sink
 from ..blocks.recording_sink import TunedRecordingSink
 from ..blocks.transmitter import transmitter
@@ -34,6 +34,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--repeat", type=int, default=1, metavar="N", help="times to send; 0 is until Ctrl-C"
     )
     parser.add_argument(
+        "--repair",
+        default=0,
+        metavar="SHARE",
+        help="repair packets to add, such as 25%%, from which rx rebuilds lost ones",
+    )
+    parser.add_argument(
         "--stream",
         action="store_true",
         help="send what has come on the input after a short wait, without filling a packet",
@@ -53,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("give either -o RECORDING or --device ARGS")
     device.check_unused(args)
     plan = load_plan(args.profile)
-    source = packet_file_source(args.file, args.packet_size, args.repeat, args.stream)
+    source = packet_file_source(args.file, args.packet_size, args.repeat, args.stream, args.repair)
     sender = transmitter(plan, **link.transmitter_options(args))
     amplifier = None if args.predistort is None else load_measured(args.predistort)
     flowgraph = gr.top_block()
@@ -71,7 +77,7 @@ def run(args: argparse.Namespace) -> int:
         sink = _recording_sink(args, plan, tuning)
         flowgraph.connect(source, sender, *chain, sink)
 
-    total = source.size * args.repeat if source.size else None
+    total = (bytes_in_pass(source) or 0) * args.repeat
     with link.interruption(gentle=on_air) as interrupted:
         progress = (lambda: sender.counts()["bytes"], total or None, "B")
         link.run_with_progress(flowgraph, progress, interrupted)
@@ -103,7 +109,7 @@ def _finish_on_air(args: argparse.Namespace, sink: radio_sink, made: int, interr
         summary += f"; {unsent} more may not have left"
     link.finish(args, report, summary + link.radio_summary(status))
     if status["underruns"]:
-        common.warn("an underrun within a burst destroys its packet: lower --rate, or use --repeat")
+        common.warn("an underrun within a burst destroys its packet: lower --rate, or use --repair")
     if interrupted and args.repeat:
         raise KeyboardInterrupt
     return common.FELL_SHORT if late else common.SUCCESS

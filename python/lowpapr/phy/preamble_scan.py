@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.fft
 
+from ..dsp import power_of
 from ..spectrum.tuning import Tuning
 from .conversion import swap_iq
 from .preamble import Preamble
@@ -77,10 +78,9 @@ class PreambleScan:
         """``(frames, bins)``. A frame with a sample that is not finite scores NaN."""
         with np.errstate(all="ignore"):
             phases = scipy.fft.fft(frames * self._window, overwrite_x=True)
-            phases *= 1 / (np.abs(phases) + np.finfo(np.float32).tiny)
+            phases *= 1 / np.sqrt(power_of(phases) + np.finfo(np.float32).tiny)
             steps = np.roll(phases, -self._gap_bins, axis=1)
             steps *= np.conjugate(phases, out=phases)
             spectra = scipy.fft.fft(steps, overwrite_x=True)
             spectra *= self._template
-            sums = scipy.fft.ifft(spectra, overwrite_x=True)
-            return np.square(sums.real) + np.square(sums.imag)
+            return power_of(scipy.fft.ifft(spectra, overwrite_x=True))

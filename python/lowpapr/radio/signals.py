@@ -5,6 +5,7 @@ import signal
 import threading
 import weakref
 
+_ENDING = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
 _transmitters: weakref.WeakSet[object] = weakref.WeakSet()
 
 
@@ -12,7 +13,7 @@ def guard(transmitter: object) -> None:
     """While it is open, make SIGTERM and SIGHUP act as Ctrl-C, unless the program handles them."""
     _transmitters.add(transmitter)
     if threading.current_thread() is threading.main_thread():
-        for number in (signal.SIGTERM, signal.SIGHUP):
+        for number in _ENDING:
             if signal.getsignal(number) == signal.SIG_DFL:
                 signal.signal(number, _interrupt)
 
