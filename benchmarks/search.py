@@ -18,10 +18,10 @@ from gnuradio.lowpapr.spectrum.tuning import Tuning, band_edges
 TRIALS, PACKET_SIZE = 100, 100
 # Each profile from the SNR on its subcarriers at which it begins to work in white noise.
 SNRS_DB = {
-    "default": (0, 2),
-    "golay-fec": (-4, -2, 0),
-    "long-range": (-2, 0),
-    "balanced": (2, 4),
+    "default": (-2, 0),
+    "golay-fec": (-5, -4, -3),
+    "long-range": (-3, -2),
+    "balanced": (1, 2),
 }
 RATES_HZ = [(2e6, 2.4e6), (2e6, 10e6), (50e3, 250e3), (50e3, 2.4e6)]
 

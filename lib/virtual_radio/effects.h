@@ -1,5 +1,5 @@
 // What can stand between the converters: a transmitter's amplifier and a receiver's channel.
-// Both come as numbers, in the forms that docs/virtual-radio.md gives.
+// Both come as numbers with spaces between them, which radio/virtual.py writes.
 #pragma once
 
 #include <gnuradio/lowpapr/branches.h>
@@ -27,7 +27,8 @@ double windowed_sinc(double time, double width, int half);
 // It is late by as many samples as its model looks ahead.
 class Amplifier {
 public:
-    // Throws std::invalid_argument for numbers that are no model.
+    // The highest input and output; then for each branch its two delays, the count of its gains,
+    // and their real and imaginary parts. Throws std::invalid_argument for anything else.
     explicit Amplifier(const std::string& numbers);
 
     void apply(std::vector<Sample>& samples);
@@ -42,7 +43,8 @@ class Channel {
 public:
     static constexpr int reach = 16;
 
-    // Throws std::invalid_argument for numbers that are no channel.
+    // For each path its delay in seconds and the count of its rays; then for each ray its shift in
+    // Hz and its real and imaginary amplitude. Throws std::invalid_argument for anything else.
     explicit Channel(const std::string& numbers);
 
     // Moves to another time, at which it fades otherwise.

@@ -3,10 +3,10 @@
 import json
 
 import pytest
-from gnuradio import lowpapr
+from gnuradio import blocks, gr, lowpapr
 from gnuradio.lowpapr.radio.settings import name_device
 
-from support.radio import BACKENDS, make_sink, make_source
+from support.radio import BACKENDS, make_sink, make_source, send
 
 every_backend = pytest.mark.parametrize("backend", BACKENDS)
 both_ends = pytest.mark.parametrize("make", [make_sink, make_source])
@@ -141,3 +141,14 @@ def test_arguments_that_would_start_a_discovery_are_refused(backend, device):
 
 def test_uhd_is_kept_to_the_bridge_when_a_driver_is_named():
     assert name_device("usrp", "driver=lowpapr")["type"] == "soapy"
+
+
+def test_a_half_duplex_radio_serves_one_direction_at_a_time(tmp_path):
+    device = f"driver=lowpapr,air={tmp_path},duplex=half"
+    flowgraph, source = gr.top_block(), lowpapr.radio_source("soapy", device, 433e6)
+    flowgraph.connect(source, blocks.null_sink(gr.sizeof_gr_complex))
+    with pytest.raises(lowpapr.InputError, match="is half duplex"):
+        lowpapr.run(
+            flowgraph, lambda: source.status()["samples"] and lowpapr.radio_sink("soapy", device)
+        )
+    assert send([0.5] * 10, lowpapr.radio_sink("soapy", device, 433e6))["sent"]["samples"] == 10

@@ -267,8 +267,11 @@ class Feeder(Block):
         """Whether the device has sent everything, by the clock. Some drivers make up their word."""
         radio = self._radio
         with radio.failures():
-            if not self._written or (radio.acknowledged(idle=not self._bursts) and not radio.paced):
-                return True
+            # A stream that has ended has nothing left to report, and a HackRF would print its U.
+            asked = self._bursts or not radio.paced
+            acknowledged = asked and radio.acknowledged(idle=not self._bursts)
+        if not self._written or (acknowledged and not radio.paced):
+            return True
         timetable = self._timetable
         if self._sent_at is None and (
             timetable.all_sent() if timetable.timed else self._drain.empty()
