@@ -185,8 +185,9 @@ def test_dev_run_adds_nothing_to_the_output_from_any_folder(tmp_path):
 
 
 def test_what_grc_is_shown_stays_out_of_other_environments(tmp_path, monkeypatch):
-    monkeypatch.setenv("HOME", str(tmp_path))
-    monkeypatch.delenv("PYTHONPATH")
+    for name in ("HOME", "GRC_HIER_PATH", "PYTHONUSERBASE"):
+        monkeypatch.setenv(name, str(tmp_path))
+    monkeypatch.delenv("PYTHONPATH", raising=False)
     monkeypatch.setattr(installation, "grc_import_error", lambda: "it is not found")
     assert installation.install_in_grc()[-1].is_relative_to(tmp_path)
     system = installation.grc_python()

@@ -13,7 +13,7 @@ from gnuradio import blocks, gr, lowpapr
 from gnuradio.lowpapr.blocks import _packet_output
 
 from support import run_flowgraph
-from support.link import wait_for
+from support.link import running, wait_for
 from support.radio import BACKENDS, call, started, virtual
 
 NEW_PROFILES = ["golay-fec", "long-range", "balanced", "fast", "fastest"]
@@ -256,3 +256,26 @@ def test_a_signal_ends_rx_behind_a_stalled_reader(flags, rng):
             rx.terminate()
             assert rx.wait(60) == 1
         assert re.search(rb"stopped reading; \d+ packets were dropped", rx.stderr.read())
+
+
+def test_a_radio_behind_a_reader_that_pauses_counts_what_it_drops(monkeypatch):
+    monkeypatch.setattr(_packet_output, "_MOST_QUEUED_BYTES", 5000)
+    os.mkfifo("pipe")
+    reader = os.open("pipe", os.O_RDONLY | os.O_NONBLOCK)
+    flowgraph, radio = gr.top_block(), ("soapy", "driver=lowpapr,air=air", 433e6)
+    source, listener = lowpapr.radio_source(*radio, profile="fast"), lowpapr.receiver("fast")
+    sink = lowpapr.packet_file_sink("pipe", strict=False, stream=True)
+    zeros, sender = lowpapr.packet_file_source("/dev/zero"), lowpapr.transmitter("fast")
+    flowgraph.connect(zeros, sender, lowpapr.radio_sink(*radio, profile="fast"))
+    flowgraph.connect(source, listener)
+    flowgraph.msg_connect(listener, "pdus", sink, "pdus")
+    with open(reader, "rb") as pipe:
+        drain = threading.Thread(target=pipe.read)
+        with running(flowgraph):
+            wait_for(lambda: _packet_output.is_held_back(listener))
+            overruns = source.status()["overruns"]
+            time.sleep(2)
+            os.set_blocking(reader, True)
+            drain.start()
+            wait_for(lambda: source.status()["overruns"] > overruns)
+        drain.join()
