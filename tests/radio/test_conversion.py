@@ -9,9 +9,19 @@ from gnuradio import blocks, gr, lowpapr
 from gnuradio.lowpapr.measure.emission import check_emission
 from scipy.signal import resample, resample_poly, welch
 
-from support import run_chain, run_flowgraph
+from support import cli, run_chain, run_flowgraph
 from support.builds import call
-from support.radio import PATHS, length_tags, make_sink, make_source, on_air, receive, send, signal
+from support.radio import (
+    BACKENDS,
+    PATHS,
+    length_tags,
+    make_sink,
+    make_source,
+    on_air,
+    receive,
+    send,
+    signal,
+)
 
 
 def transmit(sink, data, profile="default", packet_size=100, **options):
@@ -185,3 +195,21 @@ def test_any_ratio_takes_little_memory(tmp_path):
     (tmp_path / "text").write_text("hello")
     done = call(sys.executable, "-c", PEAK_MEMORY, "20.0003k", "19.99997M", cwd=tmp_path)
     assert int(done.stdout.split()[-1]) < 200_000  # in kB
+
+
+def test_a_recording_gets_the_profile_of_its_bursts(tmp_path, rng):
+    (sent := tmp_path / "sent").write_bytes(rng.bytes(300))
+    sink = lowpapr.radio_sink("file", path := tmp_path / "link.sigmf-data", radio_rate_hz=3e6)
+    run_chain(lowpapr.packet_file_source(sent), lowpapr.transmitter("balanced"), sink)
+    cli("rx", path, "-o", tmp_path / "heard")
+    assert (tmp_path / "heard").read_bytes() == sent.read_bytes()
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_a_receiver_warns_of_a_source_with_another_profile(backend, air, capfd):
+    air.touch()
+    for profile, warned in (("default", True), (NARROW, False)):
+        source = make_source(air, backend, profile=profile, radio_rate_hz=2e6)
+        head = blocks.head(gr.sizeof_gr_complex, 1000)
+        run_chain(source, head, lowpapr.receiver(NARROW, len_tag_key=""))
+        assert ("500 kHz" in capfd.readouterr().err) == warned

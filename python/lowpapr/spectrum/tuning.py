@@ -1,6 +1,5 @@
 """How a signal lies in the samples of a radio or a recording."""
 
-import math
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -15,8 +14,6 @@ from .plan import Plan
 
 RATE_TOLERANCE = 10e-6  # a fifth of the clock error that the receiver is built for
 MAX_RATIO = 1000
-_STOPBAND_DB = 80  # its ripple, 0.001 dB, is all that the passband adds to a peak
-_PASSBAND = (0.45, 0.49)  # the least and the most that is kept flat, of the lower rate
 
 
 @dataclass(frozen=True)
@@ -78,22 +75,6 @@ class Tuning:
         if fault := self.fault(plan, transmit):
             raise InputError(fault)
         return self
-
-    def taps(self, plan: Plan) -> NDArray[np.float32]:
-        """The resampler's low-pass of unit gain, at the common multiple of both rates.
-
-        It is a Kaiser-windowed sinc that cuts at half the lower rate. That is the interpolation
-        by which the reconstructed peak is defined, so resampling moves neither peak nor spectrum.
-        """
-        ratio = self.ratio
-        period = max(ratio.numerator, ratio.denominator)  # of the lower rate, in taps
-        edge = max(map(abs, band_edges(plan))) / min(float(ratio), 1)
-        transition = 1 - 2 * float(np.clip(edge, *_PASSBAND))
-        # Kaiser's formulas for the length and the shape.
-        half = math.ceil((_STOPBAND_DB - 7.95) / (14.36 * transition) / 2) * period
-        window = np.kaiser(2 * half + 1, 0.1102 * (_STOPBAND_DB - 8.7))
-        taps = np.sinc(np.arange(-half, half + 1) / period) * window
-        return (taps / taps.sum()).astype(np.float32)
 
     def safe_gain(self, plan: Plan) -> float:
         """The factor that keeps the peak bound when a shift moves sidelobes out of the band.
