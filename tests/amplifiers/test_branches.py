@@ -33,7 +33,7 @@ def test_no_input_gives_an_output_past_the_limit(rng):
 def test_a_tone_gets_the_gain_that_is_stated(rng):
     system = replace(random_system(rng), highest_output=np.inf)
     tone = 0.6 * np.exp(2j * np.pi * 0.1 * np.arange(40))
-    np.testing.assert_allclose(system(tone), system.tone_gains([0.6], 0.1) * tone, atol=3e-4)
+    np.testing.assert_allclose(system(tone), system.mean_gains([0.6], (0.1, 0.1)) * tone, atol=3e-4)
 
 
 def test_a_system_follows_its_signal_through_a_shift_and_a_swap(rng):
@@ -46,8 +46,9 @@ def test_a_system_follows_its_signal_through_a_shift_and_a_swap(rng):
 @pytest.mark.parametrize("name", MEASURED)
 def test_a_built_in_model_saturates_at_1_and_names_its_source(name):
     model = load_amplifier(name)
-    tones = np.linspace(0, 3, 301)[:, None] * np.ones(8)
-    assert np.abs(model(tones)).max() == pytest.approx(1, abs=1e-3)
+    tones = np.exp(2j * np.pi * np.linspace(*model.band, 200)[:, None] * np.arange(60))
+    outputs = [(model(level * tones) / tones)[:, 30].mean() for level in np.linspace(0.8, 1.5, 36)]
+    assert np.abs(outputs).max() == pytest.approx(1, abs=2e-3)
     assert "OpenDPD" in model.description and model.nmse_db < -37
     assert model.at_rate(8e6) is model
 

@@ -5,7 +5,8 @@ import scipy.signal
 from gnuradio import lowpapr
 from scipy.interpolate import CubicSpline
 
-from support.channel import random_packets, transmit
+from support.channel import random_packets, resample, shift, transmit
+from support.codes import noise
 
 
 def limited(samples, limit):
@@ -61,3 +62,21 @@ def error_db(found, wanted):
     """The error's power over the signal's, after the best complex gain."""
     scaled = wanted * np.vdot(wanted, found) / np.vdot(wanted, wanted)
     return 10 * np.log10(np.sum(np.abs(found - scaled) ** 2) / np.sum(np.abs(scaled) ** 2))
+
+
+def ordinary_ofdm(rng, count=40_000, level_dbfs=-9, oversample=2):
+    """What a link test sends to learn from: `uncoded`, saturated at full scale."""
+    packets = count // 1500 // oversample + 1
+    samples = bursts(lowpapr.load_plan("uncoded"), rng, packets, 200, oversample)[1][:count]
+    return limited(samples * np.float32(10 ** (level_dbfs / 20)), 127 / 128)
+
+
+def overheard(output, rng, snr_db=30, level=0.2, rate_hz=4e6):
+    """As a cheap receiver records it: late, off by 8.7 kHz and 20 ppm, with the phase noise of a
+    line 5 Hz wide, an image 30 dB down, DC, noise and 8 bits. `level` is the mean amplitude."""
+    samples = np.pad(output * np.float32(level / output.std()), (4321, 999))
+    samples = shift(resample(samples, ppm=20, delay=0.37), 8.7e3 / rate_hz, phase=1)
+    samples *= np.exp(1j * np.cumsum(rng.normal(0, np.sqrt(2 * np.pi * 5 / rate_hz), len(samples))))
+    samples += 0.03j * samples.conj() + (0.02 - 0.01j)
+    samples += noise(len(samples), rng, level**2 * 10 ** (-snr_db / 10))
+    return (np.clip(np.rint(128 * samples.view(np.float32)), -128, 127) / 128).view(np.complex64)

@@ -41,6 +41,8 @@ class Basis:
         self.slices = {
             t: slice(end - t.knots, end) for t, end in zip(self.terms, ends, strict=True)
         }
+        bends = np.diff(np.eye(self.terms[0].knots), 2, axis=0)
+        self._bends = bends.T @ bends
         grid = np.linspace(0, 1, _GRID + 1)
         self._weights = {
             knots: spline_weights(knots, grid).T.astype(np.float32)
@@ -60,17 +62,16 @@ class Basis:
         return rows
 
     def indices(self, terms: Iterable[Term]) -> NDArray[np.intp]:
-        return np.concatenate([np.arange(self.size)[self.slices[term]] for term in terms])
+        return np.r_[tuple(self.slices[term] for term in terms)]
 
     def penalty(self, smoothing: float, shrinking: float) -> NDArray[np.float64]:
         """The matrix of a cost on the bends of the first term, and on the size of all others.
 
         Where samples are few, as near the peak, the gain then runs on straight, with no memory.
         """
-        matrix = np.eye(self.size) * shrinking
+        matrix = np.diag(np.full(self.size, shrinking))
         first = self.slices[self.terms[0]]
-        bends = np.diff(np.eye(self.terms[0].knots), 2, axis=0)
-        matrix[first, first] = smoothing * bends.T @ bends
+        matrix[first, first] = smoothing * self._bends
         return matrix
 
     def branches(self, gains: NDArray[np.complexfloating]) -> Branches:

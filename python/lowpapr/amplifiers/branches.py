@@ -18,6 +18,7 @@ from scipy.interpolate import CubicSpline
 from ..kernels import branches as kernel
 
 Samples = NDArray[np.complex64]
+Band = tuple[float, float]  # its edges, in cycles a sample
 
 # The kernel joins so many points of each spline by straight lines, whose error is under −80 dB.
 TABLE_POINTS = 257
@@ -81,11 +82,14 @@ class Branches:
         """The outputs whose inputs are all there: each row shortens by the `reach`."""
         return _compiled(self).apply(rows)
 
-    def tone_gains(self, amplitudes: ArrayLike, frequency: float = 0) -> NDArray[np.complex128]:
-        """The complex gain for a steady tone, whose frequency is in cycles a sample."""
-        shares = np.asarray(amplitudes) / self.highest_input
-        centred = self.shifted(-frequency).branches
-        return np.sum([spline_weights(len(b.gains), shares) @ b.gains for b in centred], axis=0)
+    def mean_gains(self, amplitudes: ArrayLike, band: Band = (0, 0)) -> NDArray[np.complex128]:
+        """The complex gain for a steady tone, averaged over the frequencies of a band."""
+        shares, (low, high) = np.asarray(amplitudes) / self.highest_input, band
+        terms = [
+            np.sinc((high - low) * delay) * (spline_weights(len(gains), shares) @ gains)
+            for delay, _, gains in self.shifted(-(low + high) / 2).branches
+        ]
+        return np.sum(terms, axis=0)
 
     def scaled(self, factor: complex) -> "Branches":
         return self._times([factor] * len(self.branches))

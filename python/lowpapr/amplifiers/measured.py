@@ -10,10 +10,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
 from ..quantities import format_hz
-from .branches import TABLE_POINTS, Branch, Branches, Samples
+from .branches import TABLE_POINTS, Band, Branch, Branches, Samples
 from .regression import SEGMENT, Regression
-from .stimulus import Band, band_noise
+from .stimulus import band_noise
 
+# Third-order distortion is three times as wide as its signal, and so is its correction.
+LEAST_SAMPLES_A_HERTZ = 3
 _MOST_RATIO = 32  # between a model's rate and another at which it is run
 # Below this share of the highest input, noise decides a measured gain.
 _SMALL_SIGNAL = 0.1
@@ -22,7 +24,7 @@ _SMALL_SIGNAL = 0.1
 @dataclass(frozen=True)
 class MeasuredAmplifier:
     """An amplifier whose input counts from the transmitter's full scale, and whose output counts
-    from the most that a steady tone gets out of it. Beyond `highest_input` it is saturated.
+    from the highest of its `curve`. Beyond `highest_input` it is saturated.
 
     It runs sample for sample. With memory it therefore describes the amplifier at
     `sample_rate_hz`, and `at_rate` gives the model for another rate.
@@ -76,8 +78,8 @@ class MeasuredAmplifier:
         return float(amplitudes[last + 1]) if last + 1 < len(amplitudes) else math.nan
 
     def curve(self) -> tuple[NDArray[np.float64], NDArray[np.complex128]]:
-        """Rising input amplitudes, and the gain at each for a tone in the band's middle."""
-        return _curve(self.branches, sum(self.band) / 2)
+        """Rising input amplitudes, and the gain at each for a steady tone, averaged over the band."""
+        return _curve(self.branches, self.band)
 
     def normalised(self) -> tuple["MeasuredAmplifier", complex]:
         """With a highest output of 1 and no turn of small signals; and the factor that does it."""
@@ -106,9 +108,9 @@ class MeasuredAmplifier:
 
 
 @functools.lru_cache(maxsize=32)
-def _curve(branches: Branches, centre: float) -> tuple[NDArray[np.float64], NDArray[np.complex128]]:
+def _curve(branches: Branches, band: Band) -> tuple[NDArray[np.float64], NDArray[np.complex128]]:
     amplitudes = np.linspace(0, branches.highest_input, TABLE_POINTS)
-    return amplitudes, branches.tone_gains(amplitudes, centre)
+    return amplitudes, branches.mean_gains(amplitudes, band)
 
 
 @functools.lru_cache(maxsize=8)

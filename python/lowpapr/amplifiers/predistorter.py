@@ -90,7 +90,7 @@ def _learnt_directly(amplifier: MeasuredAmplifier, static: Branches) -> Branches
     penalty = np.kron(basis.penalty(_SMOOTHING, _SHRINKING), np.eye(2))
     gains = np.zeros(basis.size, complex)
     shares = np.linspace(0, 0.95, 64)
-    start = static.tone_gains(shares * static.highest_input)
+    start = static.mean_gains(shares * static.highest_input)
     main = basis.terms[0]
     gains[basis.slices[main]] = np.linalg.lstsq(spline_weights(main.knots, shares), start, None)[0]
 

@@ -1,6 +1,7 @@
 """Choosing and fitting branches by least squares, on segments whose input and output line up."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +23,7 @@ _FILTER = [Term(m, m, 1) for m in range(-12, 23) if m]
 _MEMORY = [Term(m, m + lag, 3) for m in range(-2, 5) for lag in range(-3, 4) if m or lag]
 _MOST_MEMORY_TERMS = 16
 # Each is tried, as a share of the input's energy.
-_SMOOTHINGS, _SHRINKINGS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5), (3e-3, 1e-3, 3e-4, 1e-4, 1e-5)
+_SMOOTHINGS, _SHRINKINGS = (1e-1, 1e-2, 1e-3, 1e-4, 1e-5), (1e-3, 3e-4, 1e-4, 1e-5)
 # A signal shows the filter only in its own band, and weak shrinking lets it run wild outside, where
 # a predistorted signal reaches. So shrinking may add this much error. On the measured GaN that
 # costs 0.2 dB of NMSE, and gains 4 dB of predistorted power over a shrinking of 1e-5.
@@ -37,7 +38,7 @@ class Fit(NamedTuple):
     """A system, and its error's power over the output's on the held-out segments."""
 
     branches: Branches
-    nmse: float
+    nmse_db: float
 
 
 class _Choice(NamedTuple):
@@ -52,45 +53,56 @@ class Regression:
     Args:
         sent: The input, with the shape (segments, `SEGMENT`). It needs at least four segments.
         bandwidth: Of the input, in cycles a sample.
-        advance: Called for each segment that is worked through, here and in `fit`.
+        memory: Whether models with memory are among the candidates.
     """
 
-    def __init__(
-        self, sent: Samples, bandwidth: float, advance: Callable[[], object] = lambda: None
-    ) -> None:
-        self._sent, self._advance = sent, advance
+    def __init__(self, sent: Samples, bandwidth: float, memory: bool = True) -> None:
+        self._sent = sent
         peaks = np.abs(sent[INNER]).max(axis=1)
-        self.held_out = np.zeros(len(sent), bool)
-        self.held_out[np.argsort(-peaks)[_HELD_OUT]] = True
+        self._held_out = np.zeros(len(sent), bool)
+        self._held_out[np.argsort(-peaks)[_HELD_OUT]] = True
         step = delay_step(bandwidth)
-        self._filter = [term.stretched(step) for term in _FILTER]
-        self._memory = [term.stretched(step) for term in _MEMORY]
+        self._filter = [term.stretched(step) for term in _FILTER if memory]
+        self._memory = [term.stretched(step) for term in _MEMORY if memory]
         self._basis = Basis([_STATIC, *self._filter, *self._memory], float(peaks.max()))
-        self._energy = float(power_of(sent[~self.held_out][INNER]).sum(dtype=np.float64))
+        self._energy = float(power_of(sent[~self._held_out][INNER]).sum(dtype=np.float64))
         self._grams = np.zeros((2, self._basis.size, self._basis.size), complex)
-        for segment, held_out in zip(sent, self.held_out, strict=True):
+        for segment, held_out in zip(sent, self._held_out, strict=True):
             upper = cherk(1, self._basis.rows(segment)[INNER].T, trans=2)
             self._grams[int(held_out)] += upper + np.triu(upper, 1).conj().T
-            advance()
 
-    def fit(self, heard: Samples, memory: bool = True) -> Fit:
+    def fit(self, heard: Samples) -> Fit:
         """The model that does best on the held-out segments, with memory only if that helps."""
-        self._sums = np.zeros((2, self._basis.size), complex)
-        for segment, output, held_out in zip(self._sent, heard, self.held_out, strict=True):
-            products = self._basis.rows(segment)[INNER] @ output[INNER].conj()
-            self._sums[int(held_out)] += products.conj()
-            self._advance()
-        wanted = heard[self.held_out][INNER]
+        self._sums = self._correlate([heard])[..., 0]
+        wanted = heard[self._held_out][INNER]
         self._wanted_energy = float(power_of(wanted).sum(dtype=np.float64))
         self._significant = 1 - _SIGNIFICANT_SAMPLES / wanted.size
         choice = self._tuned([_STATIC])
-        if memory:
+        if self._memory:
             larger = self._tuned(self._grown([_STATIC, *self._filter]))
             if self._error(larger) < self._error(choice) * 10 ** (-_MEMORY_WORTH_DB / 10):
                 choice = larger
         branches = self._basis.branches(self._solve(choice))
-        errors = branches(self._sent[self.held_out])[INNER] - wanted
-        return Fit(branches, float(power_of(errors).sum(dtype=np.float64)) / self._wanted_energy)
+        errors = branches(self._sent[self._held_out])[INNER] - wanted
+        share = float(power_of(errors).sum(dtype=np.float64)) / self._wanted_energy
+        return Fit(branches, 10 * math.log10(max(share, 1e-12)))
+
+    def costs(self, outputs: Sequence[Samples]) -> NDArray[np.float64]:
+        """For each output, the error and the penalty of the largest model, over all segments."""
+        sums = self._correlate(outputs).sum(axis=0)
+        penalty = self._basis.penalty(*_Choice([])[1:])
+        gains = np.linalg.solve(self._grams.sum(axis=0) + self._energy * penalty, sums)
+        energies = [power_of(output[INNER]).sum(dtype=np.float64) for output in outputs]
+        return energies - np.sum(sums.conj() * gains, axis=0).real
+
+    def _correlate(self, outputs: Sequence[Samples]) -> NDArray[np.complex128]:
+        """The equations' right-hand sides: (learnt from or held out, gains, outputs)."""
+        sums = np.zeros((2, self._basis.size, len(outputs)), complex)
+        for index, segment in enumerate(self._sent):
+            wanted = np.array([output[index][INNER] for output in outputs])
+            products = self._basis.rows(segment)[INNER] @ wanted.conj().T
+            sums[int(self._held_out[index])] += products.conj()
+        return sums
 
     def _grown(self, terms: list[Term]) -> list[Term]:
         """Add the terms of nonlinear memory that help most, one by one."""

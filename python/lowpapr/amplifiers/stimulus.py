@@ -4,9 +4,7 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
-from .branches import Samples
-
-Band = tuple[float, float]  # its edges, in cycles a sample
+from .branches import Band, Samples
 
 
 def in_band(length: int, band: Band) -> NDArray[np.bool_]:

@@ -5,11 +5,9 @@ from ..quantities import format_hz
 from ..spectrum.plan import Plan
 from ..spectrum.tuning import Tuning, band_edges
 from .branches import Branches
-from .measured import MeasuredAmplifier
+from .measured import LEAST_SAMPLES_A_HERTZ, MeasuredAmplifier
 from .predistorter import predistorter_of
 
-# Third-order distortion is three times as wide as its signal, and so is its correction.
-LEAST_SAMPLES_A_HERTZ = 3
 _WIDER = 1.2  # than the measured band, from which on a signal is warned of
 
 

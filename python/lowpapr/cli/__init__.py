@@ -22,6 +22,8 @@ COMMANDS = {
     "rx": "receive a file from a recording or a radio",
     "loopback": "send a file through a simulated channel and compare what comes back",
     "linktest": "find how hard each profile can drive an amplifier, with two radios or a recording",
+    "fit": "learn an amplifier from recordings of what went in and what came out",
+    "sound": "measure a channel's echoes and fading, and write them down for the lab",
     "measure": "report the peaks and the spectrum of a recording",
     "plan": "find the best waveform for a profile's mask",
     "codes": "list codes with their bits, rate, bound and distance",

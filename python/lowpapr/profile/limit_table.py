@@ -123,15 +123,21 @@ def _row(number: int, text: str, separator: str) -> Row:
             line = re.sub(r"(?i) (?=[(\[/]|([kmg]?hz|db\w*)\b)", "_", line)
         cells = [cell.replace("_", " ") for cell in line.split()]
     else:
-        try:
-            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-        except csv.Error:
-            cells = [line]
-        cells = [cell.strip().lstrip("'") for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
+        cells = split_cells(line, separator)
     is_ruler = not re.search(r"[\w?#]", "".join(cells).replace("_", ""))
     return Row(number, bare, [] if is_ruler else cells, comment)
+
+
+def split_cells(line: str, separator: str) -> Cells:
+    """A line of CSV, without the empty cells at its end."""
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        cells = [line]
+    cells = [cell.strip().lstrip("'") for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
 
 
 def _numbers(cells: Cells) -> list[int]:

@@ -1,0 +1,129 @@
+"""``lowpapr fit``: an amplifier's model, from recordings of its input and its output."""
+
+import argparse
+import contextlib
+from collections.abc import Callable
+from fractions import Fraction
+
+import numpy as np
+import scipy.signal
+
+from ..amplifiers.branches import Samples
+from ..amplifiers.search import PROBES, matching_segments
+from ..amplifiers.segments import NotLearnt, Segment
+from ..errors import InputError, check_number
+from ..files import AtomicFile
+from ..measure.envelope import finite
+from ..quantities import format_hz, parse_db, parse_hz
+from ..recording.formats import FORMATS, is_stream
+from ..recording.reader import Recording, files_of, open_recording
+from .shared import common, fitting
+
+MOST_SAMPLES = 1 << 24  # of each recording
+_MOST_RATIO = 16  # between the recordings' rates
+_LARGEST = 1e5  # of a sample; 16-bit counts stay below it
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("sent", metavar="SENT", help="a recording of what the transmitter was given")
+    add("heard", metavar="HEARD", help="a recording of what came out of the amplifier")
+    add("-o", "--output", metavar="FILE", help="save the model")
+    add("--plot", metavar="PICTURE", help="draw AM/AM and AM/PM (.png, .svg or .pdf)")
+    add("--rate", metavar="HZ", help="the sample rate of recordings that state none")
+    add("--format", choices=FORMATS, help="of both recordings (default: from their names)")
+    add("--freq", metavar="HZ", help="the transmitter's frequency, to be kept in the model")
+    add("--gain", metavar="DB", help="the transmitter's gain, to be kept in the model")
+    common.add_json(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    given_hz = _number(args, "rate", parse_hz, 1, 1e12)
+    frequency_hz = _number(args, "freq", parse_hz, 1, 1e13)
+    gain_db = _number(args, "gain", parse_db, -1000, 1000)
+    sent, heard = (open_recording(name, args.format) for name in (args.sent, args.heard))
+    _check_outputs(args, sent, heard)
+    rate_hz = heard.sample_rate_hz or given_hz or sent.sample_rate_hz
+    if not rate_hz:
+        raise InputError("neither recording states its sample rate: give it with --rate")
+    sent_hz = sent.sample_rate_hz or given_hz or rate_hz
+    try:
+        segments = _segments(sent, heard, sent_hz, rate_hz)
+        learnt = fitting.learn_and_save(segments, args.output, rate_hz, frequency_hz, gain_db)
+    except NotLearnt as problem:
+        common.warn(f"no model was learnt, since {problem}")
+        if args.json:
+            common.print_json({"nmse_db": None, "problem": str(problem)})
+        return common.FELL_SHORT
+    if args.json:
+        common.print_json(fitting.facts(learnt))
+    else:
+        fitting.print_facts(fitting.facts(learnt))
+    if args.plot:
+        from ..amplifiers.plot import draw  # Matplotlib is slow to import
+        from ..plotting import save_figure
+
+        save_figure(draw(learnt), args.plot)
+    return common.SUCCESS
+
+
+def _number(
+    args: argparse.Namespace, name: str, parse: Callable[[str], float], low: float, high: float
+) -> float | None:
+    if getattr(args, name) is None:
+        return None
+    return check_number(f"--{name}", common.option(args, name, parse), low, high)
+
+
+def _check_outputs(args: argparse.Namespace, sent: Recording, heard: Recording) -> None:
+    if args.plot:
+        from ..plotting import picture_format  # Matplotlib is slow to import
+
+        picture_format(args.plot)
+    if args.output == "-":
+        raise InputError("-o needs a file's name, since the report takes standard output")
+    common.check_outputs(args, [args.output, args.plot], [*files_of(sent), *files_of(heard)])
+    for name in (args.output, args.plot):
+        if name and not is_stream(name):
+            AtomicFile(name).discard()
+
+
+def _segments(sent: Recording, heard: Recording, sent_hz: float, heard_hz: float) -> list[Segment]:
+    """At the rate of what was heard."""
+    if not 1 / _MOST_RATIO <= heard_hz / sent_hz <= _MOST_RATIO:
+        raise InputError(
+            f"the recordings' rates, {format_hz(sent_hz)} and {format_hz(heard_hz)}, "
+            f"differ by more than {_MOST_RATIO} times"
+        )
+    ratio = Fraction(heard_hz / sent_hz).limit_denominator(10_000)
+    inputs = _read(sent, int(MOST_SAMPLES / max(ratio, 1)))
+    if ratio != 1:
+        # Flat to 0.45 of the lower rate, with a ripple of 80 dB.
+        period = max(ratio.as_integer_ratio())
+        taps = scipy.signal.firwin(52 * period + 1, 1 / period, window=("kaiser", 7.9))
+        inputs = scipy.signal.resample_poly(
+            inputs, *ratio.as_integer_ratio(), window=taps.astype(np.float32)
+        )
+    outputs = _read(heard, MOST_SAMPLES)
+    with common.progress(PROBES, " searches") as bar:
+        return matching_segments(inputs, outputs, bar.update)
+
+
+def _read(recording: Recording, most: int) -> Samples:
+    samples, count = np.empty(min(recording.samples or most, most), np.complex64), 0
+    with contextlib.closing(recording.chunks()) as chunks:
+        for chunk in chunks:
+            kept = finite(chunk[: len(samples) - count])[0]
+            samples[count : count + len(kept)] = kept
+            count += len(kept)
+            if len(kept) < len(chunk):
+                common.warn(f"{recording.name}: only its first {most:,} samples are used")
+                break
+    for warning in recording.warnings:
+        common.warn(warning)
+    parts = samples[:count].view(np.float32)
+    if not 1 / _LARGEST <= (peak := max(parts.max(initial=0), -parts.min(initial=0))) <= _LARGEST:
+        raise InputError(
+            f"{recording.name}: its highest sample is {peak:.3g}, where full scale should be 1"
+        )
+    return samples[:count]
