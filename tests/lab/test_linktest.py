@@ -11,7 +11,7 @@ import pytest
 from gnuradio.lowpapr import load_plan
 from gnuradio.lowpapr.lab.linktest.figures import Channels, Figures
 from gnuradio.lowpapr.lab.linktest.listener import Listener
-from gnuradio.lowpapr.lab.linktest.results import Limits, Result, highest_steps
+from gnuradio.lowpapr.lab.linktest.results import Limits, Result, highest_steps, record
 from gnuradio.lowpapr.lab.linktest.schedule import Schedule, read_announcement
 from gnuradio.lowpapr.lab.linktest.sender import Sender
 from gnuradio.lowpapr.spectrum.tuning import Tuning
@@ -157,6 +157,10 @@ def test_an_announcement_that_lies_is_ignored(tmp_path):
     for index in range(5):
         for wrong in (None, "x", -(10**400), math.nan, [], [[1, 2]], [None], {"a": 1}):
             assert read(json.dumps([*fields[:index], wrong, *fields[index + 1 :]])) is None
+    for wrong in (b"[", b"7", b"[]", b"{}", b"[0,1,1,0]", b'[2e6,"x",1,0]', b"[2e6,1,NaN,0]"):
+        payload = magic + zlib.compress(json.dumps(fields).encode()) + wrong
+        assert read_announcement(replace(packet, payload=payload)) is None
+    assert read(json.dumps(fields)).schedule == schedule  # as release 2.0 sends it
     assert read("[" * 100_000) is read(" " * 5_000_000 + json.dumps(fields)) is None
     fields[0][0][0] = "a\x1b[2J"
     assert read(json.dumps(fields)).schedule.profiles[0][0] == "a?[2J"
@@ -175,8 +179,8 @@ def test_the_highest_level_meets_every_limit():
     ] + [Result(steps[-1], 100)]
 
     def highest(**limits):
-        best = highest_steps(results, Limits(**limits))["default"]
-        return best and best.step.level_dbfs
+        best = highest_steps([record(x, Limits()) for x in results], Limits(**limits))["default"]
+        return best and best["level_dbfs"]
 
     assert [highest(), highest(max_loss=1), highest(max_loss=0)] == [-5, -5, -10]
     assert [highest(max_evm_db=-25), highest(max_added_evm_db=-25)] == [-20, -10]

@@ -32,6 +32,8 @@ class Alignment:
         heard: The segments without those faults, with the shape (segments, `SEGMENT`).
     """
 
+    heard: Samples
+
     def __init__(self, segments: Sequence[Segment], band: Band) -> None:
         self._raw = np.array([segment.heard for segment in segments])
         self._raw /= self._raw.std()
@@ -77,8 +79,8 @@ class Alignment:
         turns = phasor((_RADIANS - self._centre) * samples)
         return scipy.fft.ifft(scipy.fft.fft(self.heard) * turns)
 
-    def move(self, samples: float) -> None:
-        """Make `heard` what `delayed` gives.
+    def finish(self, samples: float) -> None:
+        """As the last step, make `heard` what `delayed` gives.
 
         Recordings that share their instants are left as they are, so that the model turns the one
         into the other, sample for sample.
@@ -103,9 +105,9 @@ class Alignment:
         # The clocks' drift within a segment is a fraction of a sample: Taylor's series serves.
         drift = np.float32(self._clock_error) * _TIMES
         value, slope, bend = (scipy.fft.ifft(spectra * (1j * _RADIANS) ** k) for k in range(3))
-        self.heard: Samples = (value + drift * (slope + drift / 2 * bend)) * self._rotations.conj()
+        self.heard = (value + drift * (slope + drift / 2 * bend)) * self._rotations.conj()
 
 
 def _dot(left: Samples, right: Samples) -> NDArray[np.complex128]:
     """The inner product of each segment's fitted samples."""
-    return np.sum(left[INNER].conj() * right[INNER], axis=-1, dtype=np.complex128)
+    return (left[INNER].conj() * right[INNER]).astype(np.complex128).sum(axis=1)

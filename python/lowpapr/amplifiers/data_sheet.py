@@ -99,7 +99,7 @@ def _columns(rows: list[Row], comments: list[Cells]) -> tuple[dict[str, _Column]
             units = below[0].cells + [""] * len(names)
             names = [f"{name} {unit}" for name, unit in zip(names, units, strict=False)]
         body = _body([other for other in below if other.cells != row.cells])
-        return _named(names), body
+        return _named(names) or _named(row.cells), body
     if not (body := _body(rows)):
         raise InputError(
             "found no table of input and output levels, such as 'Pin (dBm), Pout (dBm)'"

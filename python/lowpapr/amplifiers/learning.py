@@ -109,7 +109,7 @@ def _choose_delay(regression: Regression, alignment: Alignment, step: int) -> No
     """
     delays = step * _DELAYS
     costs = regression.costs([alignment.delayed(delay) for delay in delays])
-    alignment.move(float(delays[costs.argmin()]))
+    alignment.finish(float(delays[costs.argmin()]))
 
 
 def _occupied_band(sent: Samples) -> Band:
@@ -127,7 +127,10 @@ def _sound_segments(heard: Samples, predicted: Samples) -> NDArray[np.bool_]:
 
 def _check_count(count: int) -> None:
     if count < LEAST_SEGMENTS:
-        raise NotLearnt("too little of the signal was heard: send more of it")
+        raise NotLearnt(
+            "too little of the signal was heard: send more or longer packets, and record them at "
+            f"a rate of at least {LEAST_SAMPLES_A_HERTZ} times their bandwidth"
+        )
 
 
 def _check_rate(band: Band, rate_hz: float) -> None:

@@ -78,7 +78,7 @@ class MeasuredAmplifier:
         return float(amplitudes[last + 1]) if last + 1 < len(amplitudes) else math.nan
 
     def curve(self) -> tuple[NDArray[np.float64], NDArray[np.complex128]]:
-        """Rising input amplitudes, and the gain at each for a steady tone, averaged over the band."""
+        """Rising input amplitudes, and a steady tone's gain at each, averaged over the band."""
         return _curve(self.branches, self.band)
 
     def normalised(self) -> tuple["MeasuredAmplifier", complex]:

@@ -59,8 +59,8 @@ def matching_segments(
         matches = _matches(sent, heard, HOP * np.flatnonzero(powers), advance)
         if len(matches) < LEAST_SEGMENTS:
             continue
-        lag = np.median([match.lag for match in matches.values()])
-        covered = strong[(strong + lag >= 0) & (strong + lag + SEGMENT <= len(heard))]
+        usual = np.median([match.lag for match in matches.values()])
+        covered = strong[(strong + usual >= 0) & (strong + usual + SEGMENT <= len(heard))]
         share = sum(start in matches for start in covered) / max(len(covered), 1)
         if share >= _LEAST_MATCHED:
             selection = Selection()

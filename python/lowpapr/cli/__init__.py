@@ -15,7 +15,7 @@ from collections.abc import Sequence
 
 from .. import __version__
 from ..errors import InputError
-from .shared.common import BAD_INPUT, FELL_SHORT, prepare_streams
+from .shared.common import BAD_INPUT, FELL_SHORT, prepare_streams, stop_signals
 
 COMMANDS = {
     "tx": "send a file to a recording or a radio",
@@ -53,9 +53,8 @@ def main(argv: Sequence[str] | None = None) -> int:
                 module = importlib.import_module(f".{name}", __name__)
                 module.configure(command)
         args = parser.parse_args(words)
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
-        if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as it is under nohup
-            signal.signal(signal.SIGHUP, signal.default_int_handler)
+        for number in stop_signals():
+            signal.signal(number, signal.default_int_handler)
         status = module.run(args)
         sys.stdout.flush()
         return status

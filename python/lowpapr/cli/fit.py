@@ -3,10 +3,8 @@
 import argparse
 import contextlib
 from collections.abc import Callable
-from fractions import Fraction
 
 import numpy as np
-import scipy.signal
 
 from ..amplifiers.branches import Samples
 from ..amplifiers.search import PROBES, matching_segments
@@ -14,9 +12,11 @@ from ..amplifiers.segments import NotLearnt, Segment
 from ..errors import InputError, check_number
 from ..files import AtomicFile
 from ..measure.envelope import finite
+from ..phy.conversion import Resampler
 from ..quantities import format_hz, parse_db, parse_hz
 from ..recording.formats import FORMATS, is_stream
-from ..recording.reader import Recording, files_of, open_recording
+from ..recording.reader import CHUNK_SAMPLES, Recording, files_of, open_recording, stated_frequency
+from ..spectrum.tuning import Tuning
 from .shared import common, fitting
 
 MOST_SAMPLES = 1 << 24  # of each recording
@@ -46,14 +46,15 @@ def run(args: argparse.Namespace) -> int:
     rate_hz = heard.sample_rate_hz or given_hz or sent.sample_rate_hz
     if not rate_hz:
         raise InputError("neither recording states its sample rate: give it with --rate")
+    frequency_hz = frequency_hz or stated_frequency(sent) or stated_frequency(heard)
     sent_hz = sent.sample_rate_hz or given_hz or rate_hz
     try:
         segments = _segments(sent, heard, sent_hz, rate_hz)
         learnt = fitting.learn_and_save(segments, args.output, rate_hz, frequency_hz, gain_db)
     except NotLearnt as problem:
-        common.warn(f"no model was learnt, since {problem}")
+        report = fitting.refusal(problem)
         if args.json:
-            common.print_json({"nmse_db": None, "problem": str(problem)})
+            common.print_json(report)
         return common.FELL_SHORT
     if args.json:
         common.print_json(fitting.facts(learnt))
@@ -95,15 +96,11 @@ def _segments(sent: Recording, heard: Recording, sent_hz: float, heard_hz: float
             f"the recordings' rates, {format_hz(sent_hz)} and {format_hz(heard_hz)}, "
             f"differ by more than {_MOST_RATIO} times"
         )
-    ratio = Fraction(heard_hz / sent_hz).limit_denominator(10_000)
-    inputs = _read(sent, int(MOST_SAMPLES / max(ratio, 1)))
+    ratio = Tuning(sent_hz, heard_hz).ratio
+    inputs = _read(sent, int(MOST_SAMPLES / max(float(ratio), 1)))
     if ratio != 1:
-        # Flat to 0.45 of the lower rate, with a ripple of 80 dB.
-        period = max(ratio.as_integer_ratio())
-        taps = scipy.signal.firwin(52 * period + 1, 1 / period, window=("kaiser", 7.9))
-        inputs = scipy.signal.resample_poly(
-            inputs, *ratio.as_integer_ratio(), window=taps.astype(np.float32)
-        )
+        pieces = np.array_split(inputs, len(inputs) // CHUNK_SAMPLES + 1)
+        inputs = np.concatenate(list(map(Resampler(ratio, 0.5).push, pieces)))
     outputs = _read(heard, MOST_SAMPLES)
     with common.progress(PROBES, " searches") as bar:
         return matching_segments(inputs, outputs, bar.update)

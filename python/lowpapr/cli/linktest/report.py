@@ -2,17 +2,14 @@
 
 import argparse
 import contextlib
-import csv
-import io
 import math
 import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ...files import AtomicFile
-from ...lab.linktest.results import Limits, Result, highest_steps, record
-from ...lab.report.results import csv_cell
-from ..shared import common, link
+from ...lab.linktest.results import Limits, Record, Result, highest_steps, record
+from ...lab.linktest.spreadsheet import write_steps
+from ..shared import common, fitting, link
 from ..shared.common import counted
 
 _COLUMNS = {
@@ -35,51 +32,49 @@ def finish(
     results: Sequence[Result],
     limits: Limits,
     radio: Mapping[str, Any] | None,
+    fit: dict[str, Any] | None,
+    earlier: Sequence[Record],
 ) -> int:
     """Give the results in every form that was asked for, and return the exit status."""
     records = [record(result, limits) for result in results]
-    best = highest_steps(results, limits)
+    best = highest_steps(records, limits)
     if args.json:
-        levels = {name: result and result.step.level_dbfs for name, result in best.items()}
+        levels = {name: step and step["level_dbfs"] for name, step in best.items()}
         report = {"steps": records, "limits": limits._asdict(), "highest_level_dbfs": levels}
-        common.print_json(report | ({"radio": radio} if radio else {}))
+        common.print_json(report | {k: x for k, x in (("radio", radio), ("fit", fit)) if x})
     else:
         with contextlib.redirect_stdout(sys.stderr if args.csv == "-" else sys.stdout):
             if results:
-                _print_steps(results, limits)
+                _print_steps(records, limits)
                 _print_best(best, limits)
+            if fit and "problem" not in fit:
+                print(f"\nThe amplifier, saved as {args.fit}:")
+                fitting.print_facts(fit)
             if radio:
                 print(link.radio_summary(radio))
     if not results:
         common.warn(_NOT_HEARD)
         return common.FELL_SHORT
     if args.csv:
-        _write_csv(records, args.csv)
+        write_steps(records, args.csv)
     if args.plot:
         from ...lab.linktest.plot import draw  # Matplotlib is slow to import
         from ...plotting import save_figure
 
-        save_figure(draw(results, limits), args.plot)
+        save_figure(draw(records, limits, earlier), args.plot)
     _warn(records, limits, radio or {})
     asked = any((args.max_loss, args.max_evm, args.max_added_evm, args.min_aclr))
     if all(row["missed"] for row in records) or (asked and not all(best.values())):
         return common.FELL_SHORT
-    return common.SUCCESS
+    return common.FELL_SHORT if fit and "problem" in fit else common.SUCCESS
 
 
-def _write_csv(records: Sequence[Mapping[str, Any]], path: str) -> None:
-    text = io.StringIO()
-    csv.writer(text).writerows([records[0], *(map(csv_cell, row.values()) for row in records)])
-    with AtomicFile(path) as file:
-        file.write(text.getvalue().encode())
-
-
-def _print_steps(results: Sequence[Result], limits: Limits) -> None:
+def _print_steps(records: Sequence[Record], limits: Limits) -> None:
     rows = []
-    for result in results:
-        row = record(result, limits)
+    for row in records:
         notes = [name for name in ("missed", "interrupted", "saturated") if row[name]]
-        if not row["missed"] and (broken := limits.broken_by(result)):
+        notes += ["ACLR is noise"] if row["aclr_is_noise"] else []
+        if not row["missed"] and (broken := limits.broken_by(row)):
             notes.append("fails on " + " and ".join(_COLUMNS.get(name, name) for name in broken))
         counts = row["packets_sent"], "-" if row["missed"] else row["packets_ok"]
         figures = ("-" if math.isnan(row[name]) else f"{row[name]:.1f}" for name in _COLUMNS)
@@ -88,21 +83,23 @@ def _print_steps(results: Sequence[Result], limits: Limits) -> None:
     common.print_table([units, *rows], ["profile", "level", "sent", "ok", *_COLUMNS.values(), ""])
 
 
-def _print_best(best: Mapping[str, Result | None], limits: Limits) -> None:
+def _print_best(best: Mapping[str, Record | None], limits: Limits) -> None:
     forms = ("loss ≤ {:g}%", "EVM ≤ {:.4g} dB", "added EVM ≤ {:.4g} dB", "ACLR ≥ {:g} dB")
     values = (100 * limits.max_loss, *limits[1:])
     terms = [form.format(x) for form, x in zip(forms, values, strict=True) if x is not None]
     print(f"\nThe highest level with {', '.join(terms)}:")
-    common.print_table([f"  {name}", _describe(result)] for name, result in best.items())
+    common.print_table([f"  {name}", _describe(step, limits)] for name, step in best.items())
 
 
-def _describe(result: Result | None) -> str:
-    if not (result and result.figures):
+def _describe(step: Record | None, limits: Limits) -> str:
+    if not step:
         return "none"
-    text = f"{result.step.level_dbfs:g} dBFS"
-    if not math.isnan(received_dbfs := result.figures.received_dbfs):
-        text += f", received at {received_dbfs:.1f} dBFS"
-    return text + (" (sent saturated)" if result.step.saturated else "")
+    text = f"{step['level_dbfs']:g} dBFS"
+    if not math.isnan(step["received_dbfs"]):
+        text += f", received at {step['received_dbfs']:.1f} dBFS"
+    if step["aclr_is_noise"] and step["aclr_db"] < (limits.min_aclr_db or 0):
+        text += f" (the receiver's noise hides any ACLR above {step['aclr_db']:.0f} dB)"
+    return text + (" (sent saturated)" if step["saturated"] else "")
 
 
 def _warn(records: Sequence[Mapping[str, Any]], limits: Limits, radio: Mapping[str, Any]) -> None:
@@ -123,6 +120,11 @@ def _warn(records: Sequence[Mapping[str, Any]], limits: Limits, radio: Mapping[s
         )
     if radio.get("clipped_samples"):
         common.warn("the receiver clipped, which reads as the amplifier's fault: lower --gain")
+    if limits.min_aclr_db is not None and (noisy := count("aclr_is_noise")):
+        common.warn(
+            f"in {counted(noisy, 'step')} the ACLR is the receiver's noise, so the true one is "
+            "higher, and unknown: raise the level at the receiver to see it"
+        )
     too_narrow = any(row["packets_measured"] and math.isnan(row["aclr_db"]) for row in records)
     if too_narrow and limits.min_aclr_db is not None:
         common.warn(

@@ -7,26 +7,30 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from gnuradio import blocks, gr
 
+from ...amplifiers.segments import NotLearnt, Selection
 from ...blocks._conversion import from_radio, held_back
 from ...blocks.radio_source import radio_source, tap, tuning_of
-from ...blocks.recording_sink import recording_sink
+from ...blocks.recording_sink import TunedRecordingSink
 from ...blocks.recording_source import recording_source
 from ...errors import InputError
 from ...files import AtomicFile
-from ...lab.linktest.figures import CHANNEL_SPACING, Channels
+from ...lab.linktest.figures import Channels
 from ...lab.linktest.listener import Listener
 from ...lab.linktest.results import Limits
 from ...lab.linktest.schedule import announcer_plan
+from ...lab.linktest.spreadsheet import read_steps
 from ...lab.linktest.streams import StepSink
 from ...measure.diagnosis import choose_tuning
 from ...quantities import parse_db, parse_hz
 from ...recording.formats import is_stream, locate
-from ...recording.reader import Recording, files_of, open_recording
+from ...recording.reader import Recording, files_of, open_recording, stated_tuning
+from ...spectrum.leakage import CHANNEL_SPACING
 from ...spectrum.tuning import Tuning
-from ..shared import common, device, link
+from ..shared import common, device, fitting, link
 from . import report
 
 _PIECE, _MOST_PIECES = 1 << 18, 32  # of a recording, in which the signal's rate is looked for
@@ -42,6 +46,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     link.add_format(parser)
     add("--csv", metavar="FILE", help="write the steps to a spreadsheet's file")
     add("--plot", metavar="PICTURE", help="draw them against the level (.png, .svg or .pdf)")
+    add("--compare", metavar="FILE", help="draw an earlier test's --csv in the --plot too")
+    add("--fit", metavar="FILE", help="learn the amplifier, and save its model")
     common.add_json(parser)
     add(
         "--record",
@@ -82,6 +88,9 @@ def run(args: argparse.Namespace) -> int:
         raise InputError("--record takes a radio's samples to a file, until --duration or Ctrl-C")
     recording = None if args.recording is None else open_recording(args.recording, args.format)
     _check_outputs(args, recording)
+    if args.compare and not args.plot:
+        raise InputError("--compare adds to a picture, so it needs --plot")
+    earlier = read_steps(args.compare) if args.compare else []
 
     if recording:
         listener, status = _read(args, recording, _tuning_of(args, recording), channels), None
@@ -99,19 +108,34 @@ def run(args: argparse.Namespace) -> int:
         common.warn(warning)
     if listener.superseded:
         common.warn("another test began, and only the first is reported")
-    return report.finish(args, results, limits, status)
+    fit = _fit(args.fit, listener) if args.fit else None
+    return report.finish(args, results, limits, status, fit, earlier)
 
 
-def _listener(tuning: Tuning, channels: Channels) -> Listener:
-    # The zeros that push a recording through the resampler are four times its delay.
-    return Listener(tuning, channels, held_back(announcer_plan(), tuning) // 4)
+def _listener(args: argparse.Namespace, tuning: Tuning, channels: Channels) -> Listener:
+    delay = held_back(announcer_plan(), tuning) // 4
+    return Listener(tuning, channels, delay, Selection() if args.fit else None)
+
+
+def _fit(path: str, listener: Listener) -> dict[str, Any] | None:
+    """Learn and save the amplifier. Returns the JSON of that, unless no test was heard."""
+    if not (listener.schedule and listener.selection):
+        return None
+    setup = listener.schedule.setup
+    try:
+        if setup.predistorted:
+            raise NotLearnt("the test was predistorted, which hides the amplifier: send it plain")
+        settings = listener.radio_rate_hz, setup.frequency_hz, setup.gain_db
+        return fitting.facts(fitting.learn_and_save(listener.selection.segments(), path, *settings))
+    except NotLearnt as problem:
+        return fitting.refusal(problem)
 
 
 def _read(
     args: argparse.Namespace, recording: Recording, tuning: Tuning, channels: Channels
 ) -> Listener:
-    plan, flowgraph, listener = announcer_plan(), gr.top_block(), _listener(tuning, channels)
-    source = recording_source(recording, pad=held_back(plan, tuning))
+    plan, flowgraph, listener = announcer_plan(), gr.top_block(), _listener(args, tuning, channels)
+    source = recording_source(recording)
     sink = StepSink(listener, tuning, live=False)
     flowgraph.connect(source, *from_radio(plan, tuning), (sink, 0))
     flowgraph.connect(source, (sink, 1))
@@ -125,7 +149,7 @@ def _read(
 
 def _listen(args: argparse.Namespace, radio: radio_source, channels: Channels) -> Listener:
     tuning, flowgraph = tuning_of(radio), gr.top_block()
-    listener = _listener(tuning, channels)
+    listener = _listener(args, tuning, channels)
     sink = StepSink(listener, tuning, live=not any(device.virtual_files(args, "file")))
     flowgraph.connect(radio, (sink, 0))
     tap(radio, (sink, 1))
@@ -144,7 +168,7 @@ def _listen(args: argparse.Namespace, radio: radio_source, channels: Channels) -
 def _record(args: argparse.Namespace, radio: radio_source) -> None:
     tuning, flowgraph = tuning_of(radio), gr.top_block()
     stored = replace(announcer_plan(), sample_rate_hz=tuning.signal_rate_hz)
-    sink = recording_sink(args.record, stored, args.format, tuning.radio_rate_hz)
+    sink = TunedRecordingSink(args.record, stored, args.format, tuning)
     flowgraph.connect(radio, blocks.null_sink(gr.sizeof_gr_complex))
     tap(radio, sink)
     wanted = (args.duration or math.inf) * tuning.radio_rate_hz
@@ -215,11 +239,13 @@ def _check_outputs(args: argparse.Namespace, recording: Recording | None) -> Non
         from ...plotting import picture_format  # Matplotlib is slow to import
 
         picture_format(args.plot)
+    if args.fit == "-":
+        raise InputError("--fit needs a file's name, since the report takes standard output")
     inputs = files_of(recording) if recording else device.virtual_files(args, "file")
-    outputs = [args.csv, args.plot, *device.virtual_files(args, "trace")]
+    outputs = [args.csv, args.plot, args.fit, *device.virtual_files(args, "trace")]
     outputs += locate(args.record, args.format).files if args.record else ()
-    common.check_outputs(args, outputs, inputs)
-    for name in (args.csv, args.plot):
+    common.check_outputs(args, outputs, [*inputs, args.compare])
+    for name in (args.csv, args.plot, args.fit):
         if name and not is_stream(name):
             AtomicFile(name).discard()
 
@@ -227,8 +253,8 @@ def _check_outputs(args: argparse.Namespace, recording: Recording | None) -> Non
 def _tuning_of(args: argparse.Namespace, recording: Recording) -> Tuning:
     """The flags' tuning. Without ``--rate``, that at which an announcement decodes."""
     plan = announcer_plan()
-    tuning = device.tuning(args, plan, recording.sample_rate_hz)
-    if args.rate:
+    tuning = link.recorded_tuning(args, plan, recording)
+    if args.rate or "signal_rate_hz" in stated_tuning(recording):
         return tuning.check(plan)
     stored_hz = (recording.profile or {}).get("sample_rate")
     if isinstance(stored_hz, int | float) and 0 < stored_hz < math.inf:

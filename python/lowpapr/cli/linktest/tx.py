@@ -8,15 +8,20 @@ from typing import Any
 
 from gnuradio import blocks, gr
 
+from ...amplifiers.loader import load_measured
+from ...amplifiers.measured import MeasuredAmplifier
+from ...amplifiers.transmission import usual_rate_hz
 from ...blocks._conversion import to_radio
 from ...blocks._feeder import FULL_SCALE
+from ...blocks._predistortion import predistortion
 from ...blocks.amplifier import amplifier
 from ...blocks.radio_sink import radio_sink
-from ...blocks.recording_sink import recording_sink
+from ...blocks.recording_sink import TunedRecordingSink
 from ...errors import InputError
 from ...lab.linktest.schedule import (
     MOST_STEPS,
     Schedule,
+    Setup,
     announcer_plan,
     check_level,
     least_packet_size,
@@ -57,6 +62,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="the mean level of the bursts that announce the steps "
         f"(default: the highest of --levels, but at most {HIGHEST_ANNOUNCEMENT_DBFS:g})",
     )
+    add(
+        "--predistort",
+        metavar="FILE",
+        help="correct for this amplifier; the levels then count from its highest output",
+    )
     add("-o", "--output", metavar="RECORDING", help="SigMF, WAV, raw IQ, or - for standard output")
     link.add_format(parser)
     common.add_json(parser)
@@ -70,9 +80,11 @@ def run(args: argparse.Namespace) -> int:
     device.check_unused(args)
     outputs = device.virtual_files(args, "file", "trace")
     outputs += [] if on_air else map(str, locate(args.output, args.format).files)
-    common.check_outputs(args, outputs, profiles=args.profiles)
+    inputs = [args.predistort, *device.virtual_files(args, "amplifier")]
+    common.check_outputs(args, outputs, inputs, profiles=args.profiles)
     plans = {name: load_plan(name) for name in args.profiles}
     tuning = _common_tuning(args, plans)
+    model = None if args.predistort is None else load_measured(args.predistort)
     size = args.packet_size
     if size is None:
         size = max(_PACKET_SIZE, *map(least_packet_size, plans.values()))
@@ -81,16 +93,13 @@ def run(args: argparse.Namespace) -> int:
     announce_dbfs = None
     if args.announce_level is not None:
         announce_dbfs = common.option(args, "announce_level", _level)
-    sender = Sender(schedule, announce_dbfs)
     _warn_of_masks(plans)
 
-    if on_air:
-        sink: Any = _plain_radio(args, tuning)
-    else:
-        stored = replace(announcer_plan(), sample_rate_hz=tuning.signal_rate_hz)
-        sink = recording_sink(args.output, stored, args.format, tuning.radio_rate_hz)
-    source, flowgraph = StepSource(sender), gr.top_block()
-    flowgraph.connect(source, *_conversion(plans, tuning), *_saturation(), sink)
+    widest = max(plans.values(), key=lambda plan: max(map(abs, band_edges(plan))))
+    chain, setup = (_to_radio if on_air else _to_recording)(args, widest, tuning, model)
+    sender = Sender(replace(schedule, setup=setup), announce_dbfs)
+    source, sink, flowgraph = StepSource(sender), chain[-1], gr.top_block()
+    flowgraph.connect(source, *chain)
     with link.interruption(gentle=on_air) as interrupted:
         progress = (lambda: source.samples_sent, sender.samples, "S")
         link.run_with_progress(flowgraph, progress, interrupted)
@@ -159,9 +168,32 @@ def _warn_of_masks(plans: dict[str, Plan]) -> None:
             )
 
 
-def _conversion(plans: dict[str, Plan], tuning: Tuning) -> list[Any]:
+def _to_recording(
+    args: argparse.Namespace, widest: Plan, tuning: Tuning, model: MeasuredAmplifier | None
+) -> tuple[list[Any], Setup]:
+    """The blocks to connect in a row, and what the announcements say of them."""
+    if model and args.radio_rate is None:
+        tuning = replace(tuning, radio_rate_hz=usual_rate_hz(model, widest, tuning))
+    chain = _conversion(widest, tuning)
+    chain += [predistortion(model, widest, tuning)] if model else _saturation()
+    stored = replace(announcer_plan(), sample_rate_hz=tuning.signal_rate_hz)
+    sink = TunedRecordingSink(args.output, stored, args.format, tuning)
+    return [*chain, sink], Setup(tuning.radio_rate_hz, predistorted=bool(model))
+
+
+def _to_radio(
+    args: argparse.Namespace, widest: Plan, tuning: Tuning, model: MeasuredAmplifier | None
+) -> tuple[list[Any], Setup]:
+    if model:
+        chain = [device.make_sink(args, widest, model)]
+    else:
+        chain = [*_conversion(widest, tuning), *_saturation(), _plain_radio(args, tuning)]
+    frequency_hz, gain_db = common.option(args, "freq", parse_hz), chain[-1].status()["gain_db"]
+    return chain, Setup(tuning.radio_rate_hz, frequency_hz, gain_db, bool(model))
+
+
+def _conversion(widest: Plan, tuning: Tuning) -> list[Any]:
     """As `to_radio`, but never lowering the level, which is the thing under test."""
-    widest = max(plans.values(), key=lambda plan: max(map(abs, band_edges(plan))))
     rate_hz = tuning.radio_rate_hz
     chain = to_radio(widest, Tuning(tuning.signal_rate_hz, rate_hz))
     if tuning.shift_hz:
@@ -208,10 +240,11 @@ def _summary(sender: Sender) -> str:
         f"sent {counted(len(schedule), 'step')} of {counted(schedule.packets, 'packet')} "
         f"in {sender.samples / schedule.rate_hz:.3g} s, announced at {sender.announce_dbfs:g} dBFS"
     ]
+    top = "the amplifier's highest output" if schedule.setup.predistorted else "full scale"
     for name, _ in schedule.profiles:
         steps = [step for step in schedule.steps() if step.profile == name and step.saturated]
         if levels := ", ".join(f"{step.level_dbfs:g}" for step in steps):
-            lines.append(f"{name} would pass full scale, and was sent saturated, at {levels} dBFS")
+            lines.append(f"{name} would pass {top}, and was sent saturated, at {levels} dBFS")
     if schedule.rate_hz != announcer_plan().sample_rate_hz:
         lines.append(f"a receiving radio needs --rate {schedule.rate_hz:.10g}")
     return "\n".join(lines)

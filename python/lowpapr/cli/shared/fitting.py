@@ -7,7 +7,7 @@ from typing import Any
 
 from ...amplifiers.learning import STEPS, Learnt, learn
 from ...amplifiers.model_file import write_model
-from ...amplifiers.segments import Segment
+from ...amplifiers.segments import NotLearnt, Segment
 from ...quantities import format_hz
 from . import common
 
@@ -49,6 +49,12 @@ def facts(learnt: Learnt) -> dict[str, Any]:
         "frequency_hz": amplifier.frequency_hz,
         "gain_db": amplifier.gain_db,
     }
+
+
+def refusal(problem: NotLearnt) -> dict[str, Any]:
+    """Say why there is no model, and return the JSON of that."""
+    common.warn(f"no model was learnt, since {problem}")
+    return {"nmse_db": None, "problem": str(problem)}
 
 
 def print_facts(fit: dict[str, Any]) -> None:

@@ -12,15 +12,14 @@ from ...codes.base import Words
 from ...dsp import power_of
 from ...measure.evm import fit_known
 from ...measure.pmepr import papr_db
-from ...measure.spectrum import Welch
+from ...measure.spectrum import Spectrum, Welch
 from ...phy.frame.packet import Packet
 from ...phy.transmitter import Transmitter
 from ...phy.tx.modulator import Samples
+from ...spectrum.leakage import CHANNEL_SPACING
 from ...spectrum.plan import Plan
 from ...spectrum.tuning import Tuning, band_edges
 from .schedule import gap_len
-
-CHANNEL_SPACING = 1.2  # in channel widths, as in 802.11a
 
 _OVERSAMPLE = 8
 _BINS_A_SUBCARRIER = 8
@@ -44,6 +43,12 @@ class Figures(NamedTuple):
     added_evm_db: float = math.nan
     papr_db: float = math.nan
     aclr_db: float = math.nan
+    aclr_floor_db: float = math.nan
+
+    @property
+    def aclr_is_noise(self) -> bool:
+        """Whether the receiver's noise is at least half of the power in the adjacent channel."""
+        return self.aclr_db >= self.aclr_floor_db - 10 * math.log10(2)
 
 
 class Analyser:
@@ -62,6 +67,7 @@ class Analyser:
         self.bursts, self._papr_db = 0, -math.inf
         bins = _BINS_A_SUBCARRIER * plan.fft_len * tuning.ratio
         self._welch = Welch(1 << math.ceil(math.log2(bins)))
+        self._noise = Welch(1 << math.floor(math.log2(plan.fft_len * tuning.ratio)))
 
     def add_symbols(self, packet: Packet, samples: Samples, offset_hz: float) -> bool:
         """Measure the payload of a burst at the signal's rate, if it does hold the packet."""
@@ -105,6 +111,10 @@ class Analyser:
             self._papr_db = max(self._papr_db, float(peak_db))
             self._welch.push(samples.conj() if tuning.swap_iq else samples)
 
+    def add_silence(self, samples: Samples) -> None:
+        """Measure the radio's samples in the gap before that burst."""
+        self._noise.push(samples.conj() if self._tuning.swap_iq else samples)
+
     def figures(self) -> Figures:
         if not self.bursts:
             return Figures()
@@ -115,28 +125,40 @@ class Analyser:
             _ratio_db(sums["chips"] - sums["noise"], sums["noise"]),
             _ratio_db(sums["error"], sums["signal"]),
             _ratio_db(sums["added"], sums["sent"]),
-            self._papr_db if math.isfinite(self._papr_db) else math.nan,
-            self._aclr_db() if math.isfinite(self._papr_db) else math.nan,
+            *((self._papr_db, *self._aclr_db()) if math.isfinite(self._papr_db) else ()),
         )
 
     def _chips(self, samples: NDArray[np.complexfloating], starts: NDArray[np.int64]) -> Words:
         windows = samples[starts[:, None] + np.arange(self._plan.fft_len)]
         return scipy.fft.fft(windows)[:, self._transmitter.format.subcarriers.bins]
 
-    def _aclr_db(self) -> float:
-        """That of the worse adjacent channel, of those that lie wholly in the radio's band."""
+    def _aclr_db(self) -> tuple[float, float]:
+        """That of the worse adjacent channel, of those that lie wholly in the radio's band; and
+        what it would be with only the receiver's noise there."""
         tuning, (width_hz, spacing_hz) = self._tuning, self._channels
         low_hz, high_hz = (edge * tuning.signal_rate_hz for edge in band_edges(self._plan))
         centre_hz = tuning.shift_hz + (0 if width_hz else (low_hz + high_hz) / 2)
         spacing_hz = spacing_hz or width_hz or CHANNEL_SPACING * (high_hz - low_hz)
         width_hz = width_hz or high_hz - low_hz
-        spectrum, rate_hz = self._welch.spectrum(), tuning.radio_rate_hz
-        ratios_db = [
-            spectrum.leakage(centre_hz / rate_hz, width_hz / rate_hz, offset_hz / rate_hz)[0]
+        spectrum, noise, rate_hz = (
+            self._welch.spectrum(),
+            self._noise.spectrum(),
+            tuning.radio_rate_hz,
+        )
+
+        def power(of: Spectrum, offset_hz: float) -> float:
+            """Each bin counts by its share in the channel."""
+            distances_hz = np.abs(of.frequencies * rate_hz - centre_hz - offset_hz)
+            shares = (width_hz / 2 - distances_hz) / rate_hz * len(of.power) + 0.5
+            return float(of.power @ np.clip(shares, 0, 1))
+
+        own = power(spectrum, 0)
+        sides_db = [
+            (_ratio_db(own, power(spectrum, offset_hz)), _ratio_db(own, power(noise, offset_hz)))
             for offset_hz in (-spacing_hz, spacing_hz)
             if abs(centre_hz + offset_hz) + width_hz / 2 <= rate_hz / 2
         ]
-        return min(ratios_db, default=math.nan)
+        return min(sides_db, default=(math.nan, math.nan))
 
 
 def _ratio_db(above: float, below: float) -> float:

@@ -1,10 +1,10 @@
 """Following a link test through a stream of any length."""
 
 from collections import deque
-from dataclasses import replace
 
 import numpy as np
 
+from ...amplifiers.segments import Selection
 from ...measure.envelope import finite
 from ...phy.burst import burst_format
 from ...phy.receiver import Receiver
@@ -12,6 +12,7 @@ from ...phy.reports import BurstReport, Reception
 from ...phy.tx.modulator import Samples
 from ...spectrum.tuning import Tuning
 from .figures import Analyser, Channels
+from .learner import StepLearner
 from .results import Result
 from .schedule import COPIES, Schedule, Step, announcer_plan, gap_len, read_announcement
 
@@ -69,8 +70,16 @@ class _OpenStep:
         start: Where its announcements end.
     """
 
-    def __init__(self, schedule: Schedule, step: Step, start: int, analyser: Analyser) -> None:
-        self._schedule, self.step, self._analyser = schedule, step, analyser
+    def __init__(
+        self,
+        schedule: Schedule,
+        step: Step,
+        start: int,
+        analyser: Analyser,
+        learner: StepLearner | None,
+    ) -> None:
+        self._schedule, self.step = schedule, step
+        self._analyser, self._learner = analyser, learner
         self._gap, self._length = gap_len(step.plan), schedule.burst_len(step.plan)
         self.period = self._gap + self._length
         self._origin = self._fed = start
@@ -131,12 +140,17 @@ class _OpenStep:
         analyser, end, margin = self._analyser, start + self._length, self._gap // 4
         symbols = streams.signal.span(start - analyser.lead, end)
         envelope = streams.radio.span(*map(streams.in_radio, (start - margin, end + margin)))
+        quiet = start - analyser.lead, start - analyser.lead + self.step.plan.fft_len
+        silence = streams.radio.span(*map(streams.in_radio, quiet))
         packet = self._schedule.packet(self.step, index)
-        if symbols is None or envelope is None:
+        if symbols is None or envelope is None or silence is None:
             return False
         if not analyser.add_symbols(packet, symbols, report.frequency_offset_hz):
             return False
         analyser.add_envelope(envelope, round(margin * streams.ratio))
+        analyser.add_silence(silence)
+        if self._learner:
+            self._learner.add(packet, envelope, report.frequency_offset_hz)
         self._measured[index] = True
         return True
 
@@ -146,6 +160,7 @@ class Listener:
 
     Args:
         delay: The radio's samples by which the conversion to the signal's rate delays the signal.
+        selection: If given, it collects what the amplifier can be learnt from.
 
     Attributes:
         schedule: None until an announcement is heard.
@@ -156,7 +171,10 @@ class Listener:
         samples_left: The most that the test can last after the latest announcement.
     """
 
-    def __init__(self, tuning: Tuning, channels: Channels, delay: int = 0) -> None:
+    def __init__(
+        self, tuning: Tuning, channels: Channels, delay: int = 0, selection: Selection | None = None
+    ) -> None:
+        self.selection = selection
         self._tuning, self._channels, self._streams = tuning, channels, _Streams(tuning, delay)
         self._announcements = Receiver(announcer_plan())
         self._open: _OpenStep | None = None
@@ -164,6 +182,11 @@ class Listener:
         self.schedule: Schedule | None = None
         self.ended = self.superseded = False
         self.announced = self.samples = self.samples_left = 0
+
+    @property
+    def radio_rate_hz(self) -> float:
+        """A raw recording does not state its rate, but the announcement does."""
+        return self._announced_tuning().radio_rate_hz
 
     def push(self, signal: Samples, radio: Samples, hurry: bool = False) -> None:
         """Take more of the signal, and the radio's samples up to the same time.
@@ -221,21 +244,21 @@ class Listener:
         announcer, step = announcer_plan(), schedule.step(number)
         length, gap = burst_format(announcer).burst_len(reception.packet.label), gap_len(announcer)
         end = reception.sample_position + length
-        # A raw recording does not state its rate, but the announcement does.
-        scale = schedule.rate_hz / self._tuning.signal_rate_hz
-        tuning = replace(
-            self._tuning,
-            signal_rate_hz=schedule.rate_hz,
-            radio_rate_hz=scale * self._tuning.radio_rate_hz,
-            shift_hz=scale * self._tuning.shift_hz,
-        )
+        tuning = self._announced_tuning()
         analyser = Analyser(step.plan, tuning, self._channels)
         start = end + (COPIES - 1 - copy) * (gap + length)
-        self._open = _OpenStep(schedule, step, start, analyser)
+        learner = StepLearner(self.selection, schedule, step, tuning) if self.selection else None
+        self._open = _OpenStep(schedule, step, start, analyser, learner)
         period = max(schedule.burst_len(plan) + gap_len(plan) for _, plan in schedule.profiles)
         longest = COPIES * (gap + length) + (schedule.packets + 1) * period
         self.samples_left = (len(schedule) - number) * longest
         self.announced += 1
+
+    def _announced_tuning(self) -> Tuning:
+        given = self._tuning
+        scale = self.schedule.rate_hz / given.signal_rate_hz if self.schedule else 1
+        signal_hz, radio_hz = scale * given.signal_rate_hz, scale * given.radio_rate_hz
+        return Tuning(signal_hz, radio_hz, scale * given.shift_hz, given.swap_iq)
 
     def _close(self, end: int) -> None:
         if self._open:

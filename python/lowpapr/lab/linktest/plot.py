@@ -1,4 +1,4 @@
-"""A link test's figures against the level."""
+"""A link test's figures against the level, alone or beside an earlier test's."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ...plotting import literal
-from .results import Limits, Result, by_profile, highest_steps, record
+from .results import Limits, Record, by_profile, highest_steps
 
 _LABELS = {
     "evm_db": "EVM (dB)",
@@ -17,52 +17,87 @@ _LABELS = {
     "aclr_db": "ACLR (dB)",
     "received_dbfs": "Received mean level (dBFS)",
 }
+_SENT = "Sent mean level (dBFS)"
 _MARKERS = "osD^v<>p"
 _LIMIT: dict[str, Any] = {"color": "0.2", "ls": "--", "lw": 1}
-_ADDED: dict[str, Any] = {"ls": ":", "lw": 1.4}
+_ADDED: dict[str, Any] = {"ls": ":", "lw": 1.4, "marker": ""}
 _ADDED_LIMIT: dict[str, Any] = {"color": "0.2", "ls": "-.", "lw": 1}
 _BEST: dict[str, Any] = {"marker": "o", "ms": 13, "mfc": "none", "ls": ""}
+_SATURATED: dict[str, Any] = {"mfc": "w", "ls": ""}
+_NOISE: dict[str, Any] = {"marker": "x", "ms": 10, "ls": "", "color": "0.2"}
+_EARLIER: dict[str, Any] = {"alpha": 0.45}
 
 
-def draw(results: Sequence[Result], limits: Limits) -> Figure:
+def draw(records: Sequence[Record], limits: Limits, earlier: Sequence[Record] = ()) -> Figure:
+    """Two tests are drawn against the received level, since the sent ones need not compare."""
     figure = Figure(figsize=(11, 7), constrained_layout=True)
-    panels = dict(zip(_LABELS, figure.subplots(2, 2, sharex=True).flat, strict=True))
-    keys, best = [], highest_steps(results, limits)
-    for index, (profile, steps) in enumerate(by_profile(results).items()):
-        style: dict[str, Any] = {"color": f"C{index}", "marker": _MARKERS[index % len(_MARKERS)]}
-        records = [record(step, limits) for step in steps]
-        columns = {name: np.array([row[name] for row in records]) for name in records[0]}
-        columns["loss"] *= 100
-        levels, saturated = columns["level_dbfs"], columns["saturated"]
-        chosen = [step is best[profile] for step in steps]
-        for name, axes in panels.items():
-            axes.plot(levels, columns[name], ms=5, **style)
-            axes.plot(levels[saturated], columns[name][saturated], ms=5, mfc="w", ls="", **style)
-            axes.plot(levels[chosen], columns[name][chosen], color=style["color"], **_BEST)
-        if steps[0].step.plan.peak_db is not None:
-            panels["evm_db"].plot(levels, columns["added_evm_db"], color=style["color"], **_ADDED)
-        missed = sum(step.figures is None for step in steps)
-        label = literal(profile) + (f" ({missed} missed)" if missed else "")
-        keys.append((Line2D([], [], ms=5, **style), label))
+    panels = dict(zip(_LABELS, figure.subplots(2, 2).flat, strict=True))
+    across = "received_dbfs" if earlier else "level_dbfs"
+    both = [*earlier, *records]
+    names = list(dict.fromkeys(row["profile"] for row in both))
+    keys = []
+    for test, shade in ((earlier, _EARLIER), (records, {})):
+        best = highest_steps(test, limits)
+        for profile, steps in by_profile(test).items():
+            index = names.index(profile)
+            style = {"color": f"C{index}", "marker": _MARKERS[index % len(_MARKERS)], "ms": 5}
+            _draw_steps(panels, steps, best[profile], across, style | shade)
+            notes = ["predistorted"] * steps[0]["predistorted"] + ["earlier"] * bool(shade)
+            notes += [f"{missed} missed"] if (missed := sum(x["missed"] for x in steps)) else []
+            label = literal(profile) + (f" ({', '.join(notes)})" if notes else "")
+            keys.append((Line2D([], [], **style | shade), label))
     for name, axes in panels.items():
-        axes.set_ylabel(_LABELS[name])
+        is_sent = not earlier or name == across
+        axes.set(xlabel=_SENT if is_sent else _LABELS[across], ylabel=_LABELS[name])
         axes.grid(alpha=0.3)
-    for name in ("aclr_db", "received_dbfs"):
-        panels[name].set_xlabel("Sent mean level (dBFS)")
-    if not any(np.isfinite(result.figures.aclr_db) for result in results if result.figures):
+    if not any(np.isfinite(row["aclr_db"]) for row in both):
         _leave_empty(panels["aclr_db"])
     panels["loss"].set_yscale("symlog", linthresh=1, linscale=0.4)
     panels["loss"].set(ylim=(-0.2, 130), yticks=[0, 1, 10, 100], yticklabels=[0, 1, 10, 100])
-    keys += _draw_limits(panels, limits)
-    keys.append((Line2D([], [], color="0.2", **_BEST), "Highest level within the limits"))
-    if any(result.step.saturated for result in results):
-        keys.append((Line2D([], [], color="0.2", marker="o", mfc="w", ls=""), "Sent saturated"))
-    if any(result.step.plan.peak_db is not None for result in results):
-        keys.append((Line2D([], [], color="0.2", **_ADDED), "EVM without the limiter's own"))
+    keys += _draw_limits(panels, limits) + _explain_marks(both)
     handles, labels = zip(*keys, strict=True)
     figure.legend(handles, labels, loc="upper center", bbox_to_anchor=(0.5, 0), ncol=4)
-    figure.suptitle(f"Link test, {results[0].packets_sent} packets a step")
+    figure.suptitle(f"Link test, {records[0]['packets_sent']} packets a step")
     return figure
+
+
+def _draw_steps(
+    panels: dict[str, Axes],
+    steps: Sequence[Record],
+    best: Record | None,
+    across: str,
+    style: dict[str, Any],
+) -> None:
+    columns = {name: np.array([row[name] for row in steps]) for name in steps[0]}
+    columns["loss"] *= 100
+    marks: tuple[tuple[Any, dict[str, Any]], ...] = (
+        (np.ones(len(steps), bool), {}),
+        (columns["saturated"], _SATURATED),
+        (np.array([step is best for step in steps]), _BEST),
+    )
+    for name, axes in panels.items():
+        levels = columns["level_dbfs" if name == across else across]
+        for chosen, mark in marks:
+            axes.plot(levels[chosen], columns[name][chosen], **style | mark)
+    levels, noise = columns[across], columns["aclr_is_noise"]
+    panels["aclr_db"].plot(levels[noise], columns["aclr_db"][noise], **_NOISE)
+    if any(map(_has_limiter, steps)):
+        panels["evm_db"].plot(levels, columns["added_evm_db"], **style | _ADDED)
+
+
+def _has_limiter(step: Record) -> bool:
+    return bool(abs(step["added_evm_db"] - step["evm_db"]) > 0)
+
+
+def _explain_marks(records: Sequence[Record]) -> list[tuple[Line2D, str]]:
+    marks = (
+        (True, _BEST, "Highest level within the limits"),
+        (any(row["saturated"] for row in records), _SATURATED, "Sent saturated"),
+        (any(row["aclr_is_noise"] for row in records), _NOISE, "ACLR is the receiver's noise"),
+        (any(map(_has_limiter, records)), _ADDED, "EVM without the limiter's own"),
+    )
+    grey: dict[str, Any] = {"color": "0.2", "marker": "o"}
+    return [(Line2D([], [], **grey | style), label) for used, style, label in marks if used]
 
 
 def _draw_limits(panels: dict[str, Axes], limits: Limits) -> list[tuple[Line2D, str]]:

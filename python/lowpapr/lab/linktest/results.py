@@ -7,6 +7,10 @@ from typing import Any, NamedTuple
 from .figures import Figures
 from .schedule import Step
 
+Record = dict[str, Any]  # a step, as it stands in the JSON and the CSV
+
+_FLOOR_DOUBT_DB = 1  # in the receiver's noise, which the gaps of a few bursts give
+
 
 class Result(NamedTuple):
     """What was heard of a step.
@@ -38,14 +42,13 @@ class Limits(NamedTuple):
     max_added_evm_db: float | None = None
     min_aclr_db: float | None = None
 
-    def broken_by(self, result: Result) -> list[str]:
+    def broken_by(self, step: Record) -> list[str]:
         """The names of the figures that do not meet them."""
-        figures = result.figures or Figures()
         checks = {
-            "loss": (result.loss, self.max_loss, 1),
-            "evm_db": (figures.evm_db, self.max_evm_db, 1),
-            "added_evm_db": (figures.added_evm_db, self.max_added_evm_db, 1),
-            "aclr_db": (figures.aclr_db, self.min_aclr_db, -1),
+            "loss": (step["loss"], self.max_loss, 1),
+            "evm_db": (step["evm_db"], self.max_evm_db, 1),
+            "added_evm_db": (step["added_evm_db"], self.max_added_evm_db, 1),
+            "aclr_db": (_proven_aclr_db(step), self.min_aclr_db, -1),
         }
         return [
             name
@@ -54,33 +57,43 @@ class Limits(NamedTuple):
         ]
 
 
-def record(result: Result, limits: Limits) -> dict[str, Any]:
-    """A step as it stands in the JSON and the CSV."""
-    return {
+def _proven_aclr_db(step: Record) -> float:
+    """Where the ACLR is the receiver's noise, only the leakage that surely stands above it."""
+    if not step["aclr_is_noise"]:
+        return step["aclr_db"]
+    leakage = 10 ** (-step["aclr_db"] / 10) - 10 ** ((_FLOOR_DOUBT_DB - step["aclr_floor_db"]) / 10)
+    return -10 * math.log10(leakage) if leakage > 0 else math.inf
+
+
+def record(result: Result, limits: Limits) -> Record:
+    figures = result.figures or Figures()
+    step = {
         "profile": result.step.profile,
         "level_dbfs": result.step.level_dbfs,
         "packets_sent": result.packets_sent,
         "packets_ok": result.packets_ok,
         "loss": result.loss,
-        **(result.figures or Figures())._asdict(),
+        **figures._asdict(),
+        "aclr_is_noise": figures.aclr_is_noise,
+        "predistorted": result.step.predistorted,
         "saturated": result.step.saturated,
         "missed": result.figures is None,
         "interrupted": result.interrupted,
-        "meets_limits": not limits.broken_by(result),
     }
+    return step | {"meets_limits": not limits.broken_by(step)}
 
 
-def by_profile(results: Sequence[Result]) -> dict[str, list[Result]]:
+def by_profile(steps: Sequence[Record]) -> dict[str, list[Record]]:
     """Each profile's steps, by rising level."""
-    groups: dict[str, list[Result]] = {result.step.profile: [] for result in results}
-    for result in sorted(results, key=lambda result: result.step.level_dbfs):
-        groups[result.step.profile].append(result)
+    groups: dict[str, list[Record]] = {step["profile"]: [] for step in steps}
+    for step in sorted(steps, key=lambda step: step["level_dbfs"]):
+        groups[step["profile"]].append(step)
     return groups
 
 
-def highest_steps(results: Sequence[Result], limits: Limits) -> dict[str, Result | None]:
+def highest_steps(steps: Sequence[Record], limits: Limits) -> dict[str, Record | None]:
     """For each profile, the step of the highest level that meets the limits."""
     return {
-        profile: next((x for x in reversed(steps) if not limits.broken_by(x)), None)
-        for profile, steps in by_profile(results).items()
+        profile: next((x for x in reversed(own) if not limits.broken_by(x)), None)
+        for profile, own in by_profile(steps).items()
     }

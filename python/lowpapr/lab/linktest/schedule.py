@@ -11,12 +11,13 @@ import zlib
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ...errors import InputError, check_integer
+from ...errors import InputError, check_integer, check_number
 from ...measure.evm import LEAST_SYMBOLS
 from ...phy.burst import burst_format
 from ...phy.frame.packet import MAX_PAYLOAD, Label, Packet
 from ...profile.loader import load_plan
 from ...spectrum.plan import Plan
+from ...spectrum.tuning import MAX_RATIO
 
 COPIES = 2
 LOWEST_DBFS, HIGHEST_DBFS = -120, 20
@@ -37,6 +38,16 @@ class Step(NamedTuple):
     plan: Plan
     level_dbfs: float
     saturated: bool
+    predistorted: bool = False
+
+
+class Setup(NamedTuple):
+    """What the transmitter tells of itself, for a receiver that learns its amplifier."""
+
+    radio_rate_hz: float | None = None
+    frequency_hz: float | None = None
+    gain_db: float | None = None
+    predistorted: bool = False
 
 
 @dataclass(frozen=True)
@@ -55,6 +66,7 @@ class Schedule:
     packets: int
     packet_size: int
     saturated: tuple[int, ...] = ()
+    setup: Setup = Setup()  # noqa: RUF009
 
     def __post_init__(self) -> None:
         check_integer("the number of steps (profiles times levels)", len(self), 1, MOST_STEPS)
@@ -82,7 +94,8 @@ class Schedule:
     def step(self, number: int) -> Step:
         profile, level = divmod(number, len(self.levels_dbfs))
         saturated = number in self.saturated
-        return Step(number, *self.profiles[profile], self.levels_dbfs[level], saturated)
+        marks = saturated, self.setup.predistorted
+        return Step(number, *self.profiles[profile], self.levels_dbfs[level], *marks)
 
     def steps(self) -> list[Step]:
         return [self.step(number) for number in range(len(self))]
@@ -110,6 +123,8 @@ class Schedule:
         fields = [self.levels_dbfs, self.rate_hz, self.packets, self.packet_size, self.saturated]
         text = json.dumps([profiles, *fields], separators=(",", ":")).encode()
         packed = _MAGIC + zlib.compress(text, 9)
+        # Release 2.0 passes over what follows the compressed text.
+        packed += json.dumps(self.setup, separators=(",", ":")).encode()
         if len(packed) > MAX_PAYLOAD or len(text) > _MOST_TEXT:
             raise InputError(
                 "these profiles do not fit in one announcement: "
@@ -137,7 +152,8 @@ def read_announcement(packet: Packet) -> Announcement | None:
 def _read_schedule(payload: bytes) -> Schedule | None:
     """Anyone may transmit, so the text is bounded and checked, and cannot name a file."""
     try:
-        text = zlib.decompressobj().decompress(payload[len(_MAGIC) :], _MOST_TEXT)
+        unpacker = zlib.decompressobj()
+        text = unpacker.decompress(payload[len(_MAGIC) :], _MOST_TEXT)
         profiles, levels, rate_hz, packets, size, saturated = json.loads(text)
         if len(profiles) > MOST_STEPS or not all(
             isinstance(profile["mask"]["limits"], list) for _, profile in profiles
@@ -145,9 +161,23 @@ def _read_schedule(payload: bytes) -> Schedule | None:
             return None
         plans = tuple((_printable(name), load_plan(profile)) for name, profile in profiles)
         levels = tuple(map(float, levels))
-        return Schedule(plans, levels, float(rate_hz), packets, size, tuple(saturated))
+        setup = _read_setup(unpacker.unused_data, float(rate_hz))
+        return Schedule(plans, levels, float(rate_hz), packets, size, tuple(saturated), setup)
     except (InputError, ValueError, TypeError, KeyError, OverflowError, RecursionError, zlib.error):
         return None
+
+
+def _read_setup(text: bytes, rate_hz: float) -> Setup:
+    """Release 2.0 sent none, and a later one may add values at the end."""
+    if not text:
+        return Setup()
+    *values, predistorted = json.loads(text)[: len(Setup._fields)]
+    ranges = ((rate_hz / 2, MAX_RATIO * rate_hz), (0, 1e13), (-1000, 1000))
+    radio_rate_hz, frequency_hz, gain_db = (
+        None if value is None else check_number("a setting", value, *limits)
+        for value, limits in zip(values, ranges, strict=True)
+    )
+    return Setup(radio_rate_hz, frequency_hz, gain_db, bool(predistorted))
 
 
 def _printable(name: object) -> str:

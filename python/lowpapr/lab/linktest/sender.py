@@ -1,5 +1,6 @@
 """A link test's samples."""
 
+import functools
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,6 +13,7 @@ from ...dsp import power_of
 from ...measure.pmepr import papr_db
 from ...phy.transmitter import Transmitter
 from ...phy.tx.modulator import Samples
+from ...spectrum.plan import Plan
 from .schedule import COPIES, Schedule, Step, announcer_plan, gap_len
 
 # The announcements peak 2 dB above their mean, so this leaves them 4 dB below full scale.
@@ -45,13 +47,9 @@ class Sender:
         if announce_dbfs is None:
             announce_dbfs = min(max(schedule.levels_dbfs), HIGHEST_ANNOUNCEMENT_DBFS)
         self.announce_dbfs = announce_dbfs
-        self._transmitters = {plan: Transmitter(plan, 0) for _, plan in schedule.profiles}
-        self._announcer = Transmitter(announcer_plan(), 0)
+        self._announcer = transmitter_of(announcer_plan())
         steps = schedule.steps()
-        self._gains = [
-            _gain(islice(self._bursts(step), _CALIBRATION_BURSTS), step.level_dbfs)
-            for step in steps
-        ]
+        self._gains = [step_gain(schedule, step) for step in steps]
         saturated = tuple(step.number for step in steps if self._passes_full_scale(step))
         self.schedule = replace(schedule, saturated=saturated)
         self._heading_len = len(self._heading(0))
@@ -62,7 +60,7 @@ class Sender:
         for step in self.schedule.steps():
             yield Piece(self._heading(step.number), self._lengths[step.number])
             gap, gain = _silence(gap_len(step.plan)), self._gains[step.number]
-            for burst in self._bursts(step):
+            for burst in _bursts(self.schedule, step):
                 yield Piece(np.concatenate([gap, burst * gain]), 0)
             yield Piece(gap, 0)
         last = np.append(self._heading(len(self.schedule)), _silence(gap_len(announcer_plan())))
@@ -78,22 +76,32 @@ class Sender:
         gain = _gain(iter(bursts), self.announce_dbfs)
         return np.concatenate([*chain.from_iterable((gap, burst * gain) for burst in bursts)])
 
-    def _bursts(self, step: Step) -> Iterator[Samples]:
-        """A step's bursts, whose peak bound lies at full scale."""
-        schedule = self.schedule
-        batch = max(_BATCH_SAMPLES // schedule.burst_len(step.plan), 1)
-        for first in range(0, schedule.packets, batch):
-            indices = range(first, min(first + batch, schedule.packets))
-            packets = [schedule.packet(step, index) for index in indices]
-            yield from self._transmitters[step.plan].each_burst(packets)
-
     def _passes_full_scale(self, step: Step) -> bool:
         """By the reconstructed peaks of the very bursts, since the bound may be far above them."""
         gain = self._gains[step.number]
         return gain > 1 and any(
             gain**2 * power_of(burst).mean() * 10 ** (papr_db(burst) / 10) > 1
-            for burst in self._bursts(step)
+            for burst in _bursts(self.schedule, step)
         )
+
+
+def step_gain(schedule: Schedule, step: Step) -> float:
+    """What brings a step's bursts from a peak bound at full scale to the step's level."""
+    return _gain(islice(_bursts(schedule, step), _CALIBRATION_BURSTS), step.level_dbfs)
+
+
+@functools.lru_cache(maxsize=16)
+def transmitter_of(plan: Plan) -> Transmitter:
+    """One whose peak bound lies at full scale."""
+    return Transmitter(plan, 0)
+
+
+def _bursts(schedule: Schedule, step: Step) -> Iterator[Samples]:
+    batch = max(_BATCH_SAMPLES // schedule.burst_len(step.plan), 1)
+    for first in range(0, schedule.packets, batch):
+        indices = range(first, min(first + batch, schedule.packets))
+        packets = [schedule.packet(step, index) for index in indices]
+        yield from transmitter_of(step.plan).each_burst(packets)
 
 
 def _gain(bursts: Iterator[Samples], level_dbfs: float) -> float:
