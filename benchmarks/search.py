@@ -34,7 +34,7 @@ def arrivals(profile: str, snr_db: float, rng: np.random.Generator) -> list[obje
         tuning = Tuning(2e6, 4e6, rng.uniform(-1e6, 1e6))
         burst = lowpapr.transmit([rng.bytes(PACKET_SIZE)], plan)
         noise_power = float(np.mean(abs(burst) ** 2)) * 10 ** (-snr_db / 10) / share
-        sent = Upconverter(plan, tuning).push(np.pad(burst, (rng.integers(5000, 6000), 1000)))
+        sent = Upconverter(plan, tuning).push(np.pad(burst, (int(rng.integers(5000, 6000)), 1000)))
         heard = sent + gaussian(rng, sent.shape, noise_power)
         told += count(Downconverter(plan, tuning), heard, plan)
         searched += count(ShiftSearch(plan, replace(tuning, shift_hz=0)), heard, plan)

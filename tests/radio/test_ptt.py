@@ -1,8 +1,11 @@
 """Keying: before the first sample, after the last has left, and whatever goes wrong."""
 
 import contextlib
+import gc
 import os
 import signal as signals
+import subprocess
+import sys
 import time
 
 import numpy as np
@@ -161,3 +164,26 @@ WORDS = st.sampled_from(["gpio", "rts", "delay", "active", "bank", "low", "=", "
 def test_any_text_is_read_or_refused(text):
     with contextlib.suppress(lowpapr.InputError):
         assert 0 <= parse_ptt(text).delay_s <= 10
+
+
+def test_a_script_that_ends_while_it_sends_releases(air, trace):
+    script = f"""
+import time
+from gnuradio import blocks, gr, lowpapr
+top = gr.top_block()
+sink = lowpapr.radio_sink("soapy", {virtual(air, trace=trace, realtime=1)!r}, ptt="gpio=0")
+top.connect(blocks.null_source(8), sink)
+top.start()
+while not sink.status()["samples"]:
+    time.sleep(0.01)
+"""
+    subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=60)
+    assert [pins for pins, _ in keying(trace)] == [1, 0]
+
+
+def test_an_old_sink_that_goes_leaves_the_line_to_a_new_one(port, air, rng):
+    send(signal(10, rng), old := make_sink(air, ptt="rts=loop://"))
+    port.append(keyed_by_another := (0, 0, True, False))
+    del old
+    gc.collect()
+    assert port[-1] == keyed_by_another

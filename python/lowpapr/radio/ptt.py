@@ -1,7 +1,5 @@
 """Push to talk: the line that keys an external amplifier or an antenna switch."""
 
-import contextlib
-import math
 import time
 import weakref
 from collections.abc import Callable
@@ -64,31 +62,26 @@ class Ptt:
     """Keys and releases a line. It starts released, and is released at exit and when dropped."""
 
     def __init__(self, wiring: Wiring, radio: Radio) -> None:
-        self._delay_s, self._ready_at = wiring.delay_s, math.inf
+        self._delay_s, self._ready_at = wiring.delay_s, 0.0
         self._drive = _gpio_line(wiring, radio) if wiring.line == "gpio" else _serial_line(wiring)
-        self._last_release = weakref.finalize(self, _release_quietly, self._drive)
+        self._release: weakref.finalize | None = None  # while it is keyed
 
     @property
     def keyed(self) -> bool:
-        return self._ready_at < math.inf
+        return self._release is not None
 
     def key(self) -> bool:
         """Key, unless that is done, and say whether the delay has passed."""
-        if not self.keyed and self._last_release.alive:  # a flowgraph may run on during the exit
-            self._ready_at = 0  # so that a failure from here on is followed by a release
+        if self._release is None:
+            self._release = weakref.finalize(self, self._drive, False)
             self._drive(True)
             self._ready_at = time.monotonic() + self._delay_s
         return time.monotonic() >= self._ready_at
 
     def release(self) -> None:
-        if self.keyed:
-            self._ready_at = math.inf
+        if self._release is not None and self._release.detach():
+            self._release = None
             self._drive(False)
-
-
-def _release_quietly(drive: Callable[[bool], None]) -> None:
-    with contextlib.suppress(DeviceError):
-        drive(False)
 
 
 def _gpio_line(wiring: Wiring, radio: Radio) -> Callable[[bool], None]:
