@@ -11,7 +11,8 @@ from ..runtime.mapping import enlarge_output
 class LookaheadBlock(Block):
     """Gives one sample for each that it takes, with no delay, and passes all tags.
 
-    Silence is taken to follow a tagged burst and the stream's end, so that neither is held back.
+    Where the input stops at the end of a tagged burst or of the stream, silence is taken to follow,
+    so that neither is held back. A length tag that a resampler has left stale does no harm.
 
     Args:
         reach: How many samples before and after its own an output depends on.
@@ -30,43 +31,38 @@ class LookaheadBlock(Block):
 
     def _on_start(self) -> None:
         self._history = np.zeros(self._before, np.complex64)
-        self._ends: list[int] = []  # of the bursts that are known, rising
-        self._searched = 0  # for tags, up to this sample
+        self._burst_end = self._searched = 0  # of the latest burst, and of the search for tags
         self._waits_for = 1
 
     def _needs(self) -> int:
         return 1 if self._upstream_done() else self._waits_for
 
     def _process(self, inputs: Buffers, outputs: Buffers) -> int:
-        samples, target, read = inputs[0], outputs[0], self.nitems_read(0)
-        self._find_ends(read + len(samples))
-        if self._input_ends_after(len(samples)):
-            self._ends = sorted([*self._ends, read + len(samples)])
-        done = 0
-        while done < len(target):
-            self._ends = [end for end in self._ends if end > read + done]
-            ends_here = bool(self._ends) and self._ends[0] <= read + len(samples)
-            piece = samples[done : self._ends[0] - read if ends_here else None]
-            count = min(len(piece) - (0 if ends_here else self._after), len(target) - done)
-            if count <= 0:
-                break
-            ahead = piece[: count + self._after]
-            silence = np.zeros(count + self._after - len(ahead), np.complex64)
-            joined = np.concatenate([self._history, ahead, silence])
-            target[done : done + count] = self._map(joined)
-            self._history = joined[count : count + self._before].copy()
-            done += count
-        self._waits_for = 1 if done else len(samples) + 1
-        self.consume(0, done)
-        return done
+        samples = inputs[0]
+        ready = len(samples) - (0 if self._pauses_after(len(samples)) else self._after)
+        count = min(ready, len(outputs[0]))
+        self._waits_for = 1 if count > 0 else len(samples) + 1
+        if count <= 0:
+            return 0
+        ahead = samples[: count + self._after]
+        silence = np.zeros(count + self._after - len(ahead), np.complex64)
+        joined = np.concatenate([self._history, ahead, silence])
+        outputs[0][:count] = self._map(joined)
+        self._history = joined[count : count + self._before].copy()
+        self.consume(0, count)
+        return count
 
-    def _find_ends(self, until: int) -> None:
-        if self._after:
-            for tag in self.get_tags_in_range(0, self._searched, until, self._length_key):
-                if pmt.is_integer(tag.value):
-                    self._ends.append(tag.offset + pmt.to_long(tag.value))
-            self._ends.sort()
-            self._searched = until
+    def _pauses_after(self, items: int) -> bool:
+        """Whether the input's next `items` end a burst or the stream."""
+        if not self._after:
+            return False
+        end = self.nitems_read(0) + items
+        tags = self.get_tags_in_range(0, self._searched, end, self._length_key)
+        if lengths := [tag for tag in tags if pmt.is_integer(tag.value)]:
+            latest = max(lengths, key=lambda tag: tag.offset)
+            self._burst_end = latest.offset + pmt.to_long(latest.value)
+        self._searched = end
+        return end == self._burst_end or self._input_ends_after(items)
 
 
 class BranchesBlock(LookaheadBlock):

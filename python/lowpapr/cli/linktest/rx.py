@@ -12,7 +12,7 @@ from typing import Any
 from gnuradio import blocks, gr
 
 from ...amplifiers.segments import NotLearnt, Selection
-from ...blocks._conversion import from_radio, held_back
+from ...blocks._conversion import from_radio
 from ...blocks.radio_source import radio_source, tap, tuning_of
 from ...blocks.recording_sink import TunedRecordingSink
 from ...blocks.recording_source import recording_source
@@ -25,6 +25,7 @@ from ...lab.linktest.schedule import announcer_plan
 from ...lab.linktest.spreadsheet import read_steps
 from ...lab.linktest.streams import StepSink
 from ...measure.diagnosis import choose_tuning
+from ...phy.conversion import Downconverter
 from ...quantities import parse_db, parse_hz
 from ...recording.formats import is_stream, locate
 from ...recording.reader import Recording, files_of, open_recording, stated_tuning
@@ -113,7 +114,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _listener(args: argparse.Namespace, tuning: Tuning, channels: Channels) -> Listener:
-    delay = held_back(announcer_plan(), tuning) // 4
+    delay = Downconverter(announcer_plan(), tuning).resampler.span // 2
     return Listener(tuning, channels, delay, Selection() if args.fit else None)
 
 
