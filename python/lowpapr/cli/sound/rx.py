@@ -151,7 +151,7 @@ def _figures(found: Sounding) -> list[tuple[str, str]]:
         ("Doppler spread", f"{found.doppler_spread_hz:.2f} Hz RMS"),
         ("Signal", f"{found.seconds:.3g} s at an SNR of {found.snr_db:.1f} dB"),
         ("Delays", f"resolution {micro(found.resolution_s)}, reach {micro(found.reach_s)}"),
-        ("Radios", f"{offset} and {found.clock_error_ppm:.1f} ppm apart"),
+        ("Radios", f"{offset} and {round(found.clock_error_ppm, 1) + 0:.1f} ppm apart"),
     ]
 
 
