@@ -117,6 +117,10 @@ def test_a_damaged_model_is_refused_with_the_cause(changes, cause):
         parse_model(json.dumps(MODEL | changes))
 
 
+def test_whole_numbers_may_have_a_point_as_other_programs_write_them():
+    assert parse_model(json.dumps(MODEL | {"version": 1.0})) == parse_model(json.dumps(MODEL))
+
+
 def test_an_unknown_name_gets_a_suggestion():
     with pytest.raises(InputError, match="did you mean 'cmos'"):
         load_amplifier("cmoss")

@@ -70,7 +70,10 @@ def alone(system, samples):
 def test_the_blocks_equal_the_arrays_however_the_stream_is_cut(most_items, rng):
     """The tag's length is stale, as GNU Radio's resamplers leave it."""
     model, samples = load_amplifier("gan"), noise(3000, rng, 0.1)
-    source, sink = blocks.vector_source_c(samples, tags=[tag(77, "packet_len", 500)]), blocks.vector_sink_c()
+    source, sink = (
+        blocks.vector_source_c(samples, tags=[tag(77, "packet_len", 500)]),
+        blocks.vector_sink_c(),
+    )
     chain = lowpapr.predistorter("gan", backoff_db=20 * np.log10(2)), lowpapr.amplifier("gan")
     trickle = blocks.copy(gr.sizeof_gr_complex)
     for block in (trickle, *chain):

@@ -106,6 +106,8 @@ def test_a_spreadsheet_may_have_saved_the_earlier_test_again(tmp_path):
     assert (step["saturated"], step["missed"], math.isnan(step["aclr_db"])) == (True, False, True)
     with pytest.raises(InputError, match="line 2: evm_db is 'x'"):
         parse_steps(STEPS.replace("-30", "x"))
+    with pytest.raises(InputError, match="line 3 is no step"):
+        parse_steps(STEPS + "Total,-9.5,0,-20.25")
 
 
 @given(st.integers(0, len(STEPS)), st.integers(0, 9), st.text('019e.,;-"\n#naif', max_size=6))

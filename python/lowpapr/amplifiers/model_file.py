@@ -3,8 +3,9 @@
 import json
 from typing import Any
 
-from ..errors import InputError, check_integer, check_number, suggest
+from ..errors import InputError, check_number, suggest
 from ..files import AtomicFile, Name
+from ..profile.schema import integer
 from ..profile.yaml_file import parse_yaml, plain
 from .branches import TABLE_POINTS, Branch, Branches
 from .measured import MeasuredAmplifier
@@ -50,7 +51,7 @@ def parse_model(text: str) -> MeasuredAmplifier:
     fields = plain(parse_yaml(text))
     if not isinstance(fields, dict) or fields.get("format") != FORMAT:
         raise InputError(f"this is no amplifier's model: its 'format' is not '{FORMAT}'")
-    if check_integer("version", fields.get("version"), 1) > VERSION:
+    if integer("version", fields.get("version"), 1, 999) > VERSION:
         raise InputError(f"its version is {fields['version']}, which needs a newer lowpapr")
     _check_keys(fields, _KEYS)
     low, high = (
@@ -81,7 +82,7 @@ def _branch(fields: Any) -> Branch:
         raise InputError(f"a branch must have the keys {', '.join(_BRANCH_KEYS)}")
     _check_keys(fields, _BRANCH_KEYS)
     signal_delay, envelope_delay = (
-        check_integer(key, fields.get(key), -MOST_DELAY, MOST_DELAY) for key in _BRANCH_KEYS[:2]
+        integer(key, fields.get(key), -MOST_DELAY, MOST_DELAY) for key in _BRANCH_KEYS[:2]
     )
     pairs = (_list("a gain", x, 2, 2) for x in _list("gains", fields.get("gains"), 1, TABLE_POINTS))
     gains = (

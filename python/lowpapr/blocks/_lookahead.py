@@ -2,10 +2,13 @@
 
 import numpy as np
 import pmt
+from gnuradio import gr
 
 from ..amplifiers.branches import Branches, Samples
 from ..runtime.block import Block, Buffers
 from ..runtime.mapping import enlarge_output
+
+_PIECE = 1 << 16  # samples in one call, enough to spread the cost of the call
 
 
 class LookaheadBlock(Block):
@@ -23,7 +26,8 @@ class LookaheadBlock(Block):
         self._before, self._after = reach
         self._length_key = pmt.intern(len_tag_key)
         self._watches_upstream = self._after > 0
-        enlarge_output(self, np.complex64)
+        self._enlarge_input(_PIECE)
+        enlarge_output(self, np.complex64, 4 * _PIECE * gr.sizeof_gr_complex)
 
     def _map(self, samples: Samples) -> Samples:
         """The outputs for these samples, but for the `reach` at both ends."""

@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import re
 from collections.abc import Sequence
 
 from ...errors import InputError
@@ -40,7 +41,7 @@ def parse_steps(text: str) -> list[Record]:
     top = next((n for n, line in enumerate(lines) if "level_dbfs" in line.lower()), 0)
     separator = max(",;\t|", key=lines[top].count)
     names = [name.lower() for name in split_cells(lines[top], separator)]
-    if missing := [name for name in ("profile", *_NUMBERS) if name not in names]:
+    if missing := [name for name in ("profile", "missed", *_NUMBERS) if name not in names]:
         raise InputError(f"it has no column {missing[0]}, so it is not from 'linktest rx --csv'")
     records = []
     for number, line in enumerate(lines[top + 1 :], top + 2):
@@ -55,6 +56,8 @@ def parse_steps(text: str) -> list[Record]:
 
 
 def _record(cells: dict[str, str], line: int) -> Record:
+    if not re.fullmatch(r"[01]|[^\W\d]+", cells.get("missed", "")):
+        raise InputError(f"line {line} is no step, since 'missed' is neither true nor false there")
     record: Record = {"profile": cells.get("profile", "")}
     record |= {name: cells.get(name, "").lower() not in _FALSE for name in _MARKS}
     for name in (*_NUMBERS, *_NEWER_NUMBERS):

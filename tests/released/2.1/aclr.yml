@@ -1,0 +1,1 @@
+{version: 2, mask: {aclr: 55 dB}, code: golay, fec: 4/5}
