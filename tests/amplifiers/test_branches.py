@@ -60,8 +60,8 @@ def test_at_another_rate_a_model_gives_the_same_waveform(ratio, rng):
     length = round(4096 * ratio)
     found = model.at_rate(4e6 * ratio)(scipy.signal.resample(sent, length))
     wanted = scipy.signal.resample(model(sent), length)
-    assert error_db(found, wanted) < -40
-    assert error_db(model(scipy.signal.resample(sent, length)), wanted) > -38
+    unconverted = model(scipy.signal.resample(sent, length))
+    assert error_db(found, wanted) < min(-40, error_db(unconverted, wanted) - 3)
 
 
 def test_a_rate_that_cannot_hold_the_measured_band_is_refused():

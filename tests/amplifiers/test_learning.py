@@ -110,6 +110,12 @@ def test_a_recording_at_the_signals_own_rate_is_too_narrow(rng):
         learn(matching_segments(sent, tube(sent)), 2e6)
 
 
+def test_a_tone_teaches_nothing():
+    sent = shift(np.full(10_000, 0.9, np.complex64), 0.01)
+    with pytest.raises(NotLearnt, match="steady amplitude"):
+        learnt_from(sent, tube(sent))
+
+
 def test_a_saturated_amplifier_is_not_taken_for_a_clipping_receiver(rng):
     sent = ordinary_ofdm(rng, 20_000)
     heard = np.round(Amplifier("soft-limiter")(4 * sent) * 100) / 128

@@ -34,6 +34,7 @@ _DELAYS = np.linspace(-0.6, 0.6, 13)  # that are tried, in steps of the model's 
 # A segment whose error is so many times the median, both in itself and against its signal, was hit
 # by an underrun or by interference.
 _OUTLIER = 4
+_LEAST_SWING = 0.05  # of the amplitude about its mean; the flattest profile's is over 0.2
 _MOST_CLIPPED = 1e-4  # of the samples
 # The least share of the predicted distortion's amplitude that is heard beside the band. It is 0.8
 # or more for the measured amplifiers, whose memory the prediction leaves out.
@@ -56,6 +57,7 @@ def learn(
     _check_count(len(segments))
     sent = np.array([segment.sent for segment in segments])
     band = _occupied_band(sent)
+    _check_envelope(sent)
     _check_rate(band, rate_hz)
     _check_clipping(np.array([segment.heard for segment in segments]))
 
@@ -130,6 +132,15 @@ def _check_count(count: int) -> None:
         raise NotLearnt(
             "too little of the signal was heard: send more or longer packets, and record them at "
             f"a rate of at least {LEAST_SAMPLES_A_HERTZ} times their bandwidth"
+        )
+
+
+def _check_envelope(sent: Samples) -> None:
+    amplitudes = np.abs(sent)
+    if np.median(amplitudes.std(axis=1) / amplitudes.mean(axis=1)) < _LEAST_SWING:
+        raise NotLearnt(
+            "what was sent has a steady amplitude, which shows one point of the amplifier's curve: "
+            "send ordinary OFDM, such as the profile uncoded"
         )
 
 
