@@ -279,3 +279,11 @@ def test_a_radio_behind_a_reader_that_pauses_counts_what_it_drops(monkeypatch):
             drain.start()
             wait_for(lambda: source.status()["overruns"] > overruns)
         drain.join()
+
+
+def test_tx_adds_the_share_of_repair_that_it_is_asked_for(rng):
+    sent = bursts(data := rng.bytes(2000), "fast", "--repair", "25%")
+    assert len(sent) == 25
+    assert receive(sent[3:19] + sent[20:24], "fast") == (data, "")
+    for flags, cause in (("--repair 25", "such as 25%"), ("--repair 5% --stream", "a stream")):
+        assert cause in call("tx", "in", "-o", "no.cf32", *flags.split(), status=2)

@@ -65,7 +65,7 @@ def run(args: argparse.Namespace) -> int:
     flowgraph = gr.top_block()
     if recording:
         tuning = _choose_tuning(args, recording, plan)
-        source, progress = link.play(recording, plan)
+        source, progress = link.play(recording)
         finder = SignalFinder(plan, tuning) if searching else None
         chain = [source, *([finder] if finder else from_radio(plan, tuning))]
         monitor = ExcerptSink(Excerpt(tuning))

@@ -12,7 +12,6 @@ from typing import Any
 
 from gnuradio import gr
 
-from ...blocks._conversion import held_back
 from ...blocks.packet_file_sink import packet_file_sink
 from ...blocks.packet_file_source import DEFAULT_PACKET_SIZE
 from ...blocks.receiver import receiver
@@ -81,11 +80,8 @@ def recorded_tuning(args: argparse.Namespace, plan: Plan, recording: Recording) 
     return device.tuning(argparse.Namespace(**vars(args) | filled), plan, recording.sample_rate_hz)
 
 
-def play(
-    recording: Recording, plan: Plan, tuning: Tuning | None = None
-) -> tuple[recording_source, Progress]:
-    """A source with enough silence at its end to push the last samples through a resampler."""
-    source = recording_source(recording, pad=held_back(plan, tuning) if tuning else 0)
+def play(recording: Recording, _plan: Plan | None = None) -> tuple[recording_source, Progress]:
+    source = recording_source(recording)
     source.set_blkd_input_timer_value(1)  # in ms: the pause after a pipe has given nothing
     return source, (lambda: source.samples_read, recording.samples, "S")
 
