@@ -61,7 +61,7 @@ def run(args: argparse.Namespace) -> int:
     signal = sounding_signal(plan)
     if recording:
         tuning = link.recorded_tuning(args, plan, recording).check(plan)
-        chain: list[Any] = [link.play(recording, plan)[0], *from_radio(plan, tuning)]
+        chain: list[Any] = [link.play(recording)[0], *from_radio(plan, tuning)]
     else:
         chain = [device.make_source(args, plan)]
         tuning = tuning_of(chain[0])
