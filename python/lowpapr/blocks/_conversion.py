@@ -48,11 +48,6 @@ def from_radio(plan: Plan, tuning: Tuning) -> list[Any]:
     return [FromRadio(Downconverter(plan, tuning), tuning)] if _converts(tuning) else []
 
 
-def held_back(plan: Plan, tuning: Tuning) -> int:
-    """Four times the delay of `from_radio`, in the radio's samples."""
-    return 2 * Downconverter(plan, tuning).resampler.span
-
-
 def _converts(tuning: Tuning) -> bool:
     return tuning.ratio != 1 or bool(tuning.shift_hz) or tuning.swap_iq
 
