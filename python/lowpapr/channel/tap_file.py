@@ -4,7 +4,6 @@ Every line under the headings is a path, a comment or empty, or is refused by it
 that was dropped in silence would give a kinder channel than the user meant.
 """
 
-import csv
 import os
 import re
 import unicodedata
@@ -12,6 +11,7 @@ from collections.abc import Iterable
 
 from ..errors import InputError, suggest
 from ..files import AtomicFile, Name
+from ..profile.limit_table import split_cells
 from ..profile.yaml_file import read_text
 from ..quantities import parse_db, parse_hz, parse_seconds
 from .taps import STANDARD_CHANNELS, Tap, Taps
@@ -102,14 +102,7 @@ def _cells(line: str, separator: str) -> list[str]:
     """Without the empty ones at the end."""
     if separator == " ":  # a unit in brackets stays with the word before it
         return re.sub(r"\s+(?=[(\[])", "", line).split()
-    try:
-        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-    except csv.Error:
-        cells = [line]
-    cells = [cell.strip().lstrip("'") for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
+    return split_cells(line, separator)
 
 
 def _columns(headings: list[str]) -> dict[str, tuple[int, str]]:

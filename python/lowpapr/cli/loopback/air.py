@@ -96,7 +96,7 @@ class Air:
         if self._stage:
             report["output_backoff_db"] = -10 * math.log10(power)
         played = open_recording(scratch if taps or self._stage else recording)
-        player, progress = link.play(played, plan)
+        player, progress = link.play(played)
         occupied = len(occupied_subcarriers(plan)) / plan.fft_len
         noise = power / occupied / 10 ** (self.snr_db / 10)
         return self._connect_blocks(flowgraph, player, plan, noise, offset_hz), progress, report
