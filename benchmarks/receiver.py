@@ -1,4 +1,4 @@
-"""The receiver's delay, and the burst reader's speed beside that of its FFTs alone.
+"""The receiver's delay.
 
     ./dev run python benchmarks/receiver.py
 
@@ -14,13 +14,8 @@ import numpy as np
 import pmt
 from gnuradio import gr, lowpapr
 from gnuradio.lowpapr.cli.shared.common import print_table
-from gnuradio.lowpapr.phy.decoders import frame_decoder
-from gnuradio.lowpapr.phy.decoders.job import Job
 from gnuradio.lowpapr.phy.frame.packet import Packet
-from gnuradio.lowpapr.phy.rx.burst import Burst
-from gnuradio.lowpapr.phy.rx.front_end import FrontEnd
 from gnuradio.lowpapr.phy.transmitter import Transmitter
-from transmit import fft_seconds
 
 PROFILES, SNR_DB, BURSTS = ("default", "golay-fec", "balanced", "fast"), 20, 30
 
@@ -76,44 +71,13 @@ def delay_ms(plan: lowpapr.Plan, size: int) -> float:
     return 1e3 * statistics.median(listener.delays)
 
 
-def stage_us(plan: lowpapr.Plan) -> list[float]:
-    """CPU time a symbol of a 300-byte packet: to track, to smooth, and to decode."""
-    samples, decoder = noisy_burst(plan, 300), frame_decoder(plan)
-    front = FrontEnd(decoder.model.preamble)
-    sync = front.push(samples)[0]
-
-    def once() -> list[float]:
-        burst = Burst(decoder.model, sync, front.samples_of(sync), decoder.soft)
-        job = Job(decoder, burst, decoder.soft, True)
-        job.train()
-        job.read_header(front.end)
-        assert job.header
-        burst.take(front.end)
-        burst.feed()
-        times = [time.process_time()]
-        burst.reader.advance()
-        times.append(time.process_time())
-        chips = burst.reader.refine(None) if decoder.soft else None
-        times.append(time.process_time())
-        assert decoder.read_packet(burst, job.header, chips)
-        times.append(time.process_time())
-        return list(1e6 * np.diff(times) / (job.header.symbols - decoder.first_symbols))
-
-    return list(np.min([once() for _ in range(50)], axis=0))
-
-
 def main() -> None:
-    rows = []
-    for name in PROFILES:
-        plan = lowpapr.load_plan(name)
-        track, smooth, decode = stage_us(plan)
-        # A DFT-spread symbol is also despread, and its decision is spread again.
-        spread = 2 * fft_seconds(plan.code.length) * (plan.code.family == "dft-spread")
-        limit = 1e6 * (fft_seconds(plan.fft_len) + spread)
-        figures = [track, track / limit, smooth, decode, delay_ms(plan, 100), delay_ms(plan, 1000)]
-        rows.append([name, *(f"{figure:.2f}" for figure in figures)])
-    titles = ["Track, µs", "Over its FFTs", "Smooth, µs", "Decode, µs"]
-    print_table(rows, ["Profile", *titles, "Delay, ms: 100 bytes", "1,000 bytes"])
+    plans = {name: lowpapr.load_plan(name) for name in PROFILES}
+    rows = [
+        [name, *(f"{delay_ms(plan, size):.2f}" for size in (100, 1000))]
+        for name, plan in plans.items()
+    ]
+    print_table(rows, ["Profile", "Delay, ms: 100 bytes", "1,000 bytes"])
 
 
 if __name__ == "__main__":

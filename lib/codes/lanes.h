@@ -1,12 +1,10 @@
 // Eight floats at a time, by GCC's vector extensions.
 #pragma once
 
+#include <gnuradio/lowpapr/dispatch.h>
+
 #include <cstdint>
 #include <cstring>
-
-// Every function that passes these vectors is inlined, so their calling convention is never used.
-#pragma GCC diagnostic ignored "-Wpsabi"
-#define LOWPAPR_INLINE inline __attribute__((always_inline))
 
 namespace gr::lowpapr::lanes {
 

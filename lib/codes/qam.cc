@@ -75,4 +75,14 @@ float QamCodec::expect(const Chip* matched, const float* weights, const float* p
     return modem.expect(matched, weights, priors, expected);
 }
 
+void QamCodec::feed_back(const Chip* matched, const float* weights, const float* priors,
+                         std::size_t count, Chip* chips, float* variances) const {
+    mmse(0); // fills its table, which may throw
+    QamModem modem(*this);
+    for (std::size_t row = 0; row < count; ++row)
+        modem.feed_back(matched + row * length_, weights + row * length_,
+                        priors ? priors + row * bits() : nullptr, chips + row * length_,
+                        variances + row * length_);
+}
+
 } // namespace gr::lowpapr

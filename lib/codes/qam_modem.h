@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 #include <optional>
 
 namespace gr::lowpapr {
@@ -61,6 +62,36 @@ public:
         const float variance = mean_points(priors);
         spread(buffers_.points.data(), expected);
         return variance;
+    }
+
+    /// The posterior (mean, u) of a point, divided by its observation (z, w), has the mean
+    /// (mean - u z) / (1 - u w) and the variance u / (1 - u w).
+    LOWPAPR_DISPATCH void feed_back(const Chip* matched, const float* weights, const float* priors,
+                                    Chip* chips, float* variances) {
+        observe(matched, weights, 1, priors);
+        const float found = mean_points(priors);
+        // One word's own variances scatter too much, so they only say how far the priors help.
+        if (codec_.spread_)
+            std::fill_n(variances, length_, codec_.mmse(observed_weights_[0]));
+        for (int n = 0; !codec_.spread_ && n < length_; ++n)
+            variances[n] = codec_.mmse(observed_weights_[n]);
+        const float usual = priors ? std::accumulate(variances, variances + length_, 0.0f) : 0;
+        const float helped = found * length_ < usual ? found * length_ / usual : 1;
+        const float *z = floats(observed_), *w = observed_weights_;
+        float *points = floats(buffers_.points.data()), energy = 0;
+#pragma omp simd reduction(+ : energy)
+        for (int n = 0; n < length_; ++n) {
+            const float u = variances[n] * helped, scale = 1 / (1 - u * w[n]);
+            const float re = points[2 * n] = (points[2 * n] - u * z[2 * n]) * scale;
+            const float im = points[2 * n + 1] = (points[2 * n + 1] - u * z[2 * n + 1]) * scale;
+            variances[n] = u * scale;
+            energy += re * re + im * im;
+        }
+        // No word has this much energy, but a pulse of interference would give it.
+        if (const float most = 3.0f * length_; energy > most)
+            for (int i = 0; i < 2 * length_; ++i)
+                points[i] *= std::sqrt(most / energy);
+        spread(buffers_.points.data(), chips);
     }
 
 private:
@@ -202,6 +233,8 @@ private:
 
     /// Turns observations of points into observations of their parts.
     void project(const Chip* points, const float* weights) {
+        observed_ = points;
+        observed_weights_ = weights;
         const float* z = floats(points);
         float *real = buffers_.real.data(), *imag = buffers_.imag.data();
         float* precision = buffers_.precision.data();
@@ -373,6 +406,9 @@ private:
     const int length_, parts_;
     const float unitary_;
     Buffers& buffers_;
+    /// The latest observations of whole points.
+    const Chip* observed_ = nullptr;
+    const float* observed_weights_ = nullptr;
 };
 
 } // namespace gr::lowpapr

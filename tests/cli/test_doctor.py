@@ -85,11 +85,11 @@ def test_a_gnu_radio_that_lost_a_library(stage):
 
 
 def test_a_damaged_kernel_and_a_missing_package(stage):
-    next(stage.rglob("burst_reader.*.so")).write_text("not a library")
+    next(stage.rglob("rx_stages.*.so")).write_text("not a library")
     (stage / "sigmf.py").write_text("import no_such_module")
     found = faults(stage)
     assert set(found) == {"kernels", "packages"}
-    assert "burst_reader" in found["kernels"]["detail"]
+    assert "rx_stages" in found["kernels"]["detail"]
     assert re.search(r"pip install .*numpy==\S+ sigmf$", found["packages"]["cure"])
 
 

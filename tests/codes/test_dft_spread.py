@@ -66,9 +66,9 @@ def test_despreading_gives_the_points_without_bias(order, rng):
     code = DftSpread(order, 52)
     bits = random_messages(code, 200, rng)
     words, points = code.encode(bits), Uncoded(order=order, length=52).encode(bits)
-    np.testing.assert_allclose(code._despread(words, np.ones(words.shape)), points, atol=1e-5)
+    np.testing.assert_allclose(code._points(words, np.ones(words.shape)), points, atol=1e-5)
     weights = abs(noise(words.shape, rng)) ** 2
-    seen = code._despread(weights * words, weights)
+    seen = code._points(weights * words, weights)
     assert np.vdot(points, seen) / np.vdot(points, points) == pytest.approx(1, abs=0.02)
 
 

@@ -1,6 +1,5 @@
 """Frame version 2 from end to end."""
 
-import tracemalloc
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +13,7 @@ from gnuradio.lowpapr.phy.receiver import Receiver
 
 from support import channel
 from support.channel import add_noise, mean_power, random_packets, receive, transmit
+from support.memory import allocated_bytes
 
 FIVE = ["golay-fec", "long-range", "balanced", "fast", "fastest"]
 VERSION_1 = [name for name in lowpapr.builtin_profiles() if lowpapr.load_plan(name).version == 1]
@@ -146,19 +146,16 @@ def test_headers_that_lie_hide_nothing_and_keep_nothing(rng, monkeypatch):
     ]
     samples = add_noise(np.concatenate(parts), mean_power(parts[1]) / 100, rng)
     receiver = Receiver(BALANCED)
-    tracemalloc.start()
-    try:
-        assert [reception.packet for reception in receiver.push(samples)] == packets
-        assert tracemalloc.get_traced_memory()[1] < 30e6
-    finally:
-        tracemalloc.stop()
+    before = allocated_bytes()
+    assert [reception.packet for reception in receiver.push(samples)] == packets
+    assert allocated_bytes() < before + 30e6
     assert receiver.counts.header_ok > len(packets) + 15
     # All that were still being read are soon given up.
     reports = []
     receiver.watch = reports.append
-    receiver.push(add_noise(np.zeros(40_000, np.complex64), mean_power(parts[1]) / 100, rng))
+    receiver.push(add_noise(np.zeros(60_000, np.complex64), mean_power(parts[1]) / 100, rng))
     assert 0 < len(reports) < 20
-    assert receiver._jobs == []
+    assert receiver._kernel.open_bursts() == 0
 
 
 @pytest.mark.parametrize(("name", "snr_db"), [("fast", 10), ("balanced", 4), ("golay-fec", -3)])

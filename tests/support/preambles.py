@@ -1,12 +1,13 @@
-"""Streams for the receiver's front end, made apart from the transmitter."""
+"""Streams for the receiver's first stages, made apart from the transmitter."""
 
 from types import SimpleNamespace
 
 import numpy as np
 import scipy.fft
 from gnuradio.lowpapr.dsp import phasor
+from gnuradio.lowpapr.kernels import rx_stages
 from gnuradio.lowpapr.phy.preamble import Preamble
-from gnuradio.lowpapr.phy.rx.front_end import FrontEnd
+from gnuradio.lowpapr.phy.receiver import THRESHOLDS, kernel_preamble
 from gnuradio.lowpapr.phy.subcarriers import SubcarrierMap
 
 from support.codes import noise
@@ -58,11 +59,15 @@ def tone(preamble, count, subcarrier, level_db):
     return phasor(2 * np.pi * (subcarrier / size * np.arange(count) % 1)) * np.float32(amplitude)
 
 
-def find(preamble, samples):
-    front_end, found = FrontEnd(preamble), []
-    for first in range(0, len(samples), 1 << 16):
-        found += front_end.push(samples[first : first + (1 << 16)])
-        front_end.forget(front_end.end)
+def find(preamble, samples, ends=()):
+    """The syncs, from scans that go up to each of `ends` and then to the end."""
+    finder = rx_stages.BurstFinder(kernel_preamble(preamble), THRESHOLDS[preamble.plan.version])
+    lead = -finder.oldest()
+    stream = np.pad(samples.astype(np.complex64), (lead, 0))
+    found = []
+    for end in (*ends, len(samples)):
+        first = finder.oldest()
+        found += finder.scan(stream[lead + first : lead + end], first)
     return found
 
 

@@ -7,3 +7,7 @@
 #else
 #define LOWPAPR_DISPATCH
 #endif
+
+// Marks a function that passes vectors. It is inlined, so their calling convention is never used.
+#pragma GCC diagnostic ignored "-Wpsabi"
+#define LOWPAPR_INLINE inline __attribute__((always_inline))

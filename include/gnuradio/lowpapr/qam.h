@@ -36,14 +36,21 @@ public:
                float* llrs) const;
 
     /// Gives the posterior mean of one word's chips, and returns a chip's mean posterior variance.
-    float expect(const Chip* matched, const float* weights, Chip* expected) const {
-        return expect(matched, weights, nullptr, expected);
-    }
     float expect(const Chip* matched, const float* weights, const float* priors,
                  Chip* expected) const;
 
+    /// Gives what the constellation and the priors say of each chip of `count` rows, without what
+    /// that chip showed by itself: a mean and a variance, as in expectation propagation. Such chips
+    /// can serve as pilots, whereas posterior means lean towards the channel that was assumed.
+    void feed_back(const Chip* matched, const float* weights, const float* priors,
+                   std::size_t count, Chip* chips, float* variances) const;
+
 private:
     friend class QamModem;
+
+    /// The mean posterior variance of a point at this SNR, with no priors.
+    float mmse(float snr) const;
+    std::vector<float> integrate_mmse() const;
 
     /// Spread BPSK has its bins rotated by this many places, which makes it pi/2-BPSK.
     int bin_shift() const { return length_ / 4; }

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
 from ..kernels.matched import match
+from ..kernels.receiver import Decider, Demapper
 
 Bits = NDArray[np.uint8]
 Words = NDArray[np.complex64]
@@ -59,6 +60,9 @@ class Code(ABC):
     pmepr_bound: float
     radices: tuple[int, ...]
     min_distance: float | None = None
+    # Whether a word is PSK or QAM points that each have bits of their own. Such a word tells a
+    # receiver little of the channel, so its bursts have pilots and its decisions stay soft.
+    _pointwise: ClassVar[bool] = False
 
     @property
     def bits(self) -> int:
@@ -128,6 +132,18 @@ class Code(ABC):
     def _demap(self, matched: Words, weights: Weights) -> SoftWords:
         """Prepare soft decisions from the arguments of `_decode`, divided by the noise power."""
         raise InputError(f"{self} has no soft output")
+
+    def _points(self, matched: Words, weights: Weights) -> Words:
+        """The equalised points of a constellation diagram, for the arguments of `_demap`."""
+        return matched / np.maximum(weights, np.float32(1e-20))
+
+    def _compiled_decider(self, words: int, soft: bool) -> Decider | None:
+        """`_decode` and `_encode` for symbols of so many words, if the receiver has them in C++."""
+        return None
+
+    def _compiled_demapper(self, words: int) -> Demapper | None:
+        """The same for `_demap`."""
+        return None
 
     def _match(self, chips: Words, channel: ArrayLike | None) -> tuple[Words, Weights]:
         self._check_width("chips", chips, self.length)

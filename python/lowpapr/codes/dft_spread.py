@@ -29,11 +29,8 @@ class DftSpread(QamCode):
         super().__init__(order, length, spread=True)
         self.parameters = {"order": order, "length": self.length}
 
-    def _despread(self, matched: Words, weights: Weights) -> Words:
-        """The points ``(n, length)`` after an unbiased MMSE equaliser, to be shown.
-
-        The arguments are those of `_demap`.
-        """
+    def _points(self, matched: Words, weights: Weights) -> Words:
+        """The points before the DFT, from an unbiased MMSE equaliser."""
         passed = 1 / (1 + weights)
         gain = np.maximum((passed * weights).mean(axis=1, keepdims=True), np.float32(1e-30))
         shift = self.length // 4 if self.parameters["order"] == 2 else 0

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..errors import InputError, check_choice, check_integer
 from ..kernels.golay import GolayCodec
+from ..kernels.receiver import Decider, golay_decider
 from .base import Bits, Weights, Words
 from .boolean import check_path, path_form, psk, variables
 from .lists import DEPTH, ListCode, WordList, split_numbers
@@ -76,6 +77,11 @@ class Golay(ListCode):
 
     def _decode(self, matched: Words, weights: Weights) -> Bits:
         return self._codec.decode(matched, self._width)
+
+    def _compiled_decider(self, words: int, soft: bool) -> Decider | None:
+        if type(self) is not Golay:  # a subclass may have other words
+            return None
+        return golay_decider(self.parameters["m"], self.parameters["order"], self._width, words)
 
     def _list(self, matched: Words, weights: Weights) -> WordList:
         numbers, metrics = self._codec.list(matched, self._list_width, self._places, DEPTH)

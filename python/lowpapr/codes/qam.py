@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ..errors import check_integer
 from ..kernels.qam import QamCodec
+from ..kernels.receiver import Decider, Demapper, qam_decider, qam_demapper
 from .base import Bits, Code, Llrs, SoftWords, Weights, Words
 
 MAX_LENGTH = 8192
@@ -12,6 +13,8 @@ MAX_LENGTH = 8192
 
 class QamCode(Code):
     """A codeword of `length` Gray-coded PSK or square QAM points or, if `spread`, their DFT."""
+
+    _pointwise = True
 
     def __init__(self, order: int, length: int, spread: bool) -> None:
         self.length = check_integer("length", length, 4, MAX_LENGTH)
@@ -26,7 +29,8 @@ class QamCode(Code):
             side = math.isqrt(order)
             self.min_distance = 6 / (order - 1)
             self.pmepr_bound = self.length * 3 * (side - 1) / (side + 1)
-        self._codec = QamCodec(order, self.length, spread)
+        self._shape = order, self.length, spread
+        self._codec = QamCodec(*self._shape)
 
     def _encode(self, bits: Bits) -> Words:
         return self._codec.encode(bits)
@@ -36,6 +40,12 @@ class QamCode(Code):
 
     def _demap(self, matched: Words, weights: Weights) -> SoftWords:
         return _SoftPoints(self._codec, matched, weights)
+
+    def _compiled_decider(self, words: int, soft: bool) -> Decider:
+        return qam_decider(*self._shape, words, soft)
+
+    def _compiled_demapper(self, words: int) -> Demapper:
+        return qam_demapper(*self._shape, words)
 
 
 @dataclass

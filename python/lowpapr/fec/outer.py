@@ -54,11 +54,11 @@ class OuterCode:
             )
         self.info_bits, self.coded_bits = info_bits, coded_bits
         graph, lifting, blocks = block_structure(info_bits, coded_bits)
-        self._codec = OuterCodec(edges(graph, lifting), lifting, blocks, info_bits, coded_bits)
+        self.codec = OuterCodec(edges(graph, lifting), lifting, blocks, info_bits, coded_bits)
 
     def encode(self, bits: Bits) -> Bits:
         """Map ``(info_bits,)`` to ``(coded_bits,)``, in the order to send."""
-        return self._codec.encode(bits)
+        return self.codec.encode(bits)
 
     def decode(
         self, llrs: NDArray[np.float32], iterations: int = ITERATIONS, soft: bool = False
@@ -71,7 +71,7 @@ class OuterCode:
             iterations: The most for each block. One stops sooner when it converges or stalls.
             soft: Whether to return posteriors.
         """
-        return Decoded(*self._codec.decode(llrs, iterations, soft))
+        return Decoded(*self.codec.decode(llrs, iterations, soft))
 
 
 @functools.lru_cache(maxsize=16)

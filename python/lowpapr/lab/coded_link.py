@@ -1,18 +1,18 @@
 """A code on subcarriers, under the outer code or alone, with ideal synchronisation."""
 
+import functools
 import math
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import NamedTuple, cast
 
 import numpy as np
 
 from ..channel.fading import Samples
-from ..codes.base import Bits, Weights, Words
+from ..codes.base import Bits
 from ..dsp import power_of
 from ..fec.outer import outer_code
-from ..kernels.burst_reader import BurstReader
-from ..phy.rx.iteration import guesses
+from ..kernels.receiver import decode
+from ..phy.rx.codes import demapper_of
 from ..phy.symbol_code import SymbolCode
 from .links import IdealLink
 
@@ -50,18 +50,6 @@ class CodedLink(IdealLink):
             words, channel = self.payload.words_of(chips), self.payload.words_of(gains)
             return self.payload.code.decode(words, channel).reshape(len(chips), -1)
         scale = np.float32(1 / noise_power)
-        found = []
-        for known in map(_KnownChannel, chips * gains.conj() * scale, power_of(gains) * scale):
-            *_, last = guesses(cast(BurstReader, known), self.payload, self._outer, *known)
-            found.append(last)
-        return np.array(found)
-
-
-class _KnownChannel(NamedTuple):
-    """Stands in for the receiver's burst reader. Its estimates cannot get any better."""
-
-    matched: Words
-    weights: Weights
-
-    def refine(self, _expected: Words) -> tuple[Words, Weights]:
-        return self
+        matched, weights = chips * gains.conj() * scale, power_of(gains) * scale
+        turns = functools.partial(decode, demapper_of(self.payload), self._outer.codec)
+        return np.array(list(map(turns, matched, weights)))

@@ -1,36 +1,38 @@
-"""Samples to packets."""
+"""Samples to packets. The chain of stages is in lib/rx, and docs/receiver.md describes it."""
 
+import math
 import os
-from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from threading import Event
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..codes.base import Words
 from ..errors import InputError
+from ..fec.outer import outer_code
+from ..kernels import receiver as kernel
 from ..spectrum.plan import Plan
-from .decoders import frame_decoder
-from .decoders.job import Job, read_payloads
+from .frame.body import parse_body
+from .frame.packet import Label
+from .preamble import Preamble
 from .reports import BurstReport, Counts, Reception
-from .rx.burst import Burst
-from .rx.front_end import FrontEnd, Sync
-from .tally import Tally
+from .rx.modes import HeaderFields, Modes
+from .rx.taps import window_lead
 
-# Samples held at a time, and those that one thread takes: enough to spread the cost of each call.
-_PIECE, _SLICE = 1 << 19, 1 << 16
+# The detector's threshold for each frame version, in standard deviations of the coherence of noise.
+# Version 2 decodes deeper in the noise. A lower threshold costs only time.
+THRESHOLDS = {1: 3.1, 2: 2.5}
+# Finding the bursts takes one thread, which can keep three more busy.
 _THREADS = min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else 2, 4)
-# Real bursts do not overlap, so of more than this many unfinished payloads the oldest are false.
-_MOST_OPEN = 32
+# Samples that are converted at a time, which also bounds the soft chips that wait for `watch`.
+_PIECE = 1 << 19
 
 
 class Receiver:
     """A streaming receiver that is told nothing but the plan.
 
-    Detection runs over every sample and each burst is read by itself, so no header, false or
-    damaged, can hide another burst. Each step waits for a fixed set of samples, so the result does
-    not depend on how the stream is cut. The calling thread finds bursts, while others decode
-    them. No thread outlives a call.
+    The result does not depend on how the stream is cut. No thread outlives a call.
 
     Args:
         decode: With False, payloads are only demodulated, for `watch` to take.
@@ -44,116 +46,63 @@ class Receiver:
         self.plan = plan
         self.counts = counts or Counts()
         self.watch: Callable[[BurstReport], None] | None = None
-        self._decoder, self._decode = frame_decoder(plan), decode
-        self._front = FrontEnd(self._decoder.model.preamble)
-        self._jobs: list[Job] = []
-        self._tally = Tally(self.counts, self._decoder.model.preamble)
+        self._decode, self._counted = decode, (0, 0)
+        self._modes = modes = Modes(plan)
+        self._kernel = kernel.Receiver(
+            kernel_preamble(modes.own.preamble),
+            *modes.header(),
+            lambda *fields: modes.mode(HeaderFields(*fields)),
+            lambda info_bits, coded_bits: outer_code(info_bits, coded_bits).codec,
+            THRESHOLDS[plan.version],
+            modes.occupied,
+            _THREADS,
+        )
 
     def push(self, samples: ArrayLike) -> list[Reception]:
         """Take the next samples, and return the packets that they complete."""
         stream = np.asarray(samples)
         if stream.ndim != 1:
             raise InputError(f"samples must be a flat array, not of shape {stream.shape}")
-        return [
-            reception
-            for first in range(0, len(stream), _PIECE)
-            for reception in self._take(stream[first : first + _PIECE])
-        ]
+        receptions = []
+        for first in range(0, len(stream), _PIECE):
+            with np.errstate(all="ignore"):
+                piece = np.ascontiguousarray(stream[first : first + _PIECE], np.complex64)
+            receptions += self._collect(*self._kernel.push(piece, self._decode, bool(self.watch)))
+        return receptions
 
     def flush(self) -> list[Reception]:
         """End the stream with silence. This saves a last burst that lacks a few samples."""
-        return self.push(np.zeros(self._front.margin, np.complex64)) + self._collect()
+        return self._collect(*self._kernel.flush(self._decode, bool(self.watch)))
 
-    def _take(self, samples: np.ndarray) -> list[Reception]:
-        front = self._front
-        ends = [*range(front.end + _SLICE, front.end + len(samples), _SLICE)]
-        with np.errstate(all="ignore"):
-            front.append(samples)
-        if ends and _THREADS > 1:
-            self._read_in_parallel([*ends, front.end])
-        else:
-            for end in [*ends, front.end]:
-                read_payloads(self._read_headers(front.scan(end), end))
-        for job in [job for job in self._jobs if job.header and not job.finished][:-_MOST_OPEN]:
-            job.finished = True
-        undecided = [job.burst.sync.centre for job in self._jobs if job.awaits_header]
-        receptions = self._collect(self._tally.provisional(min([front.horizon, *undecided])))
-        front.forget(min((job.burst.taken for job in self._jobs), default=front.end))
-        return receptions
-
-    def _read_in_parallel(self, ends: Sequence[int]) -> None:
-        """Each slice's headers wait for those of the slice before, and its payloads for nothing."""
-
-        def read(syncs: list[Sync], end: int, turn: Event, done: Event) -> None:
-            turn.wait()
-            try:
-                jobs = self._read_headers(syncs, end)
-            finally:
-                done.set()
-            read_payloads(jobs)
-
-        running: list[Future[None]] = []
-        turn = Event()
-        turn.set()
-        with ThreadPoolExecutor(_THREADS) as pool:
-            for end in ends:
-                if (syncs := self._front.scan(end)) or running or self._jobs:
-                    running.append(pool.submit(read, syncs, end, turn, done := Event()))
-                    turn = done
-        for future in running:
-            future.result()
-
-    def _read_headers(self, syncs: Sequence[Sync], end: int) -> list[Job]:
-        """Go on as far as the samples before `end`, and return the payloads that got more."""
-        decoder = self._decoder
-        keep = decoder.soft or self.watch is not None
-        for sync in syncs:
-            burst = Burst(decoder.model, sync, self._front.samples_of(sync), keep)
-            self._jobs.append(Job(decoder, burst, keep, self._decode))
-        fed, in_turn = [], True
-        with np.errstate(all="ignore"):
-            for job in [job for job in self._jobs if not job.finished]:
-                # Each header's reading depends on those before, so none may overtake another.
-                if in_turn and job.awaits_header:
-                    self._read_header(job, end)
-                    in_turn = not job.awaits_header
-                if job.header and job.wants_samples:
-                    job.burst.take(min(end, job.end))
-                    fed.append(job)
-        return fed
-
-    def _read_header(self, job: Job, end: int) -> None:
-        tally = self._tally
-        if not job.trained and job.end <= end:
-            # Nearly all that is found within a burst is false, and that burst's own signal then
-            # looks like an interferer.
-            job.burst.doubtful = tally.within_burst(job)
-            job.burst.expects_interferer = tally.interfered or not job.burst.doubtful
-            job.train()
-            if job.trained:
-                tally.note_preamble(job)
-        if job.trained:
-            job.read_header(end)
-            if job.header:
-                tally.note_header(job, job.header.symbols)
-
-    def _collect(self, held: Job | None = None) -> list[Reception]:
-        """Count and report the finished jobs, other than `held`."""
-        finished = [job for job in self._jobs if job.finished and job is not held]
-        self._jobs = [job for job in self._jobs if not job.finished or job is held]
+    def _collect(self, reports: list[Any], detected: int, headers: int) -> list[Reception]:
+        self.counts.detected += detected - self._counted[0]
+        self.counts.header_ok += headers - self._counted[1]
+        self._counted = detected, headers
         receptions = []
-        for job in (job for job in finished if job.counted):
-            reader, position = job.burst.reader, job.burst.sync.position
-            snr_db = job.snr_db
-            offset_hz = reader.offset() * self.plan.spacing_hz
-            if job.packet:
+        for position, snr, offset, fields, body, channel, chips in reports:
+            snr_db, offset_hz = 10 * math.log10(max(1e-9, snr)), offset * self.plan.spacing_hz
+            packet = None if body is None else parse_body(fields[0] and Label(*fields[0]), body)
+            if packet:
                 self.counts.payload_ok += 1
-                receptions.append(Reception(job.packet, snr_db, offset_hz, position))
-            if self.watch:
-                channel = self._decoder.model.channel(reader.channel())
-                self.watch(
-                    BurstReport(
-                        position, snr_db, offset_hz, channel, job.header, job.chips, job.packet
-                    )
-                )
+                receptions.append(Reception(packet, snr_db, offset_hz, position))
+            if self.watch and channel is not None:
+                header = fields and self._modes.announcement(HeaderFields(*fields))
+                gains = _rising_gains(self._modes.own.preamble, channel)
+                self.watch(BurstReport(position, snr_db, offset_hz, gains, header, chips, packet))
         return receptions
+
+
+def kernel_preamble(preamble: Preamble) -> kernel.Preamble:
+    """A preamble as the kernels take it."""
+    plan, subcarriers = preamble.plan, preamble.band.carriers
+    return kernel.Preamble(
+        plan.fft_len, preamble.length, plan.cp_len, plan.taper, subcarriers, preamble.chips
+    )
+
+
+def _rising_gains(preamble: Preamble, gains: Words) -> Words:
+    """Gains in the FFT window to the amplitude that each rising subcarrier has in the samples."""
+    plan, carriers = preamble.plan, preamble.band.carriers
+    turns = carriers * window_lead(plan.cp_len - plan.taper) / plan.fft_len
+    amplitudes = gains * np.exp(2j * np.pi * turns) / plan.fft_len
+    return amplitudes[np.argsort(carriers)].astype(np.complex64)

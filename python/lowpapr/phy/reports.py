@@ -2,13 +2,33 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ..codes.base import Words
-from .decoders.base import Announcement, SoftChips
+from ..codes.base import Weights, Words
+from .burst.base import BurstFormat
 from .frame.modes import Mode, mode_of
-from .frame.packet import Packet
+from .frame.packet import Label, Packet
+
+# conj(h)·y/N0 and |h|²/N0 for the payload's chips, both ``(symbols, chips)``.
+SoftChips = tuple[Words, Weights]
+
+
+class Announcement(NamedTuple):
+    """What a header says.
+
+    Attributes:
+        format: That of the burst's mode.
+        symbols: All that follow the preamble.
+        body_bits: The size of the body, which holds the packet, its fields and its CRC.
+        label: The packet's fields, if this frame version has them in its header.
+    """
+
+    format: BurstFormat
+    symbols: int
+    body_bits: int
+    label: Label | None = None
 
 
 @dataclass(frozen=True)

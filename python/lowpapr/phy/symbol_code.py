@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..codes.base import Bits, Code, SoftWords, Weights, Words
-from ..codes.dft_spread import DftSpread
 
 
 class SymbolCode:
@@ -37,9 +36,7 @@ class SymbolCode:
 
     def constellation(self, matched: Words, weights: Weights) -> Words:
         """The equalised points of symbols: their chips, unless the code spreads the points."""
-        if isinstance(self.code, DftSpread):
-            return self.code._despread(*self._rows(matched, weights))
-        return matched / np.maximum(weights, np.float32(1e-20))
+        return self.chips_of(self.code._points(*self._rows(matched, weights)))
 
     def chips_of(self, words: Words) -> Words:
         """Join codewords, in any shape, into ``(symbols, chips)``."""

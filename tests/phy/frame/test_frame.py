@@ -5,6 +5,7 @@ import zlib
 import numpy as np
 import pytest
 from gnuradio import lowpapr
+from gnuradio.lowpapr.kernels.receiver import parse_header
 from gnuradio.lowpapr.phy.frame import v1 as frame
 from gnuradio.lowpapr.phy.frame.packet import Label, Packet
 from gnuradio.lowpapr.phy.frame.scrambler import scrambler
@@ -42,7 +43,7 @@ def test_the_scrambler_has_full_period_and_wraps():
 def test_header_is_as_described_and_reads_back(header):
     bits = frame.header_bits([header], 66)[0]
     assert np.array_equal(bits ^ sequence_bits(0, 66), np.pad(described_header(*header), (0, 2)))
-    assert frame.parse_header(bits) == header
+    assert parse_header(bits)[0] == header
 
 
 @pytest.mark.parametrize("last", [False, True])
@@ -61,18 +62,18 @@ def test_body_is_as_described(last):
 def test_up_to_three_wrong_header_bits_are_caught(header, wrong):
     bits = frame.header_bits([header], 64)[0]
     bits[list(wrong)] ^= 1
-    assert frame.parse_header(bits) is None
+    assert parse_header(bits)[0] is None
 
 
 def test_random_bits_are_hardly_ever_a_header(rng):
     draws = rng.integers(0, 2, (20_000, 64), dtype=np.uint8)
-    assert sum(frame.parse_header(bits) is not None for bits in draws) <= 1
+    assert sum(parse_header(bits)[0] is not None for bits in draws) <= 1
 
 
 @pytest.mark.parametrize("version", [0, 2, 7])
 def test_another_version_is_not_read(version):
     bits = described_header(5, 7, False, version) ^ sequence_bits(0, 64)
-    assert frame.parse_header(bits) is None
+    assert parse_header(bits)[0] is None
 
 
 def test_a_body_is_refused_under_a_wrong_bit_or_another_header():

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from gnuradio import lowpapr
 from gnuradio.lowpapr.codes.registry import FAMILIES
+from gnuradio.lowpapr.kernels.receiver import parse_header
 from gnuradio.lowpapr.phy.frame import modes
 from gnuradio.lowpapr.phy.frame import v2 as frame
 from gnuradio.lowpapr.phy.frame.packet import Packet
@@ -15,12 +16,17 @@ from hypothesis import strategies as st
 from support.families import CASES
 
 
+def parse_name(bits):
+    return parse_header(bits)[1]
+
+
 def through_the_header(mode, band_size):
     name, description = modes.name_mode(mode, band_size)
-    name, _ = frame.parse_header(frame.header_bits(name, 100))
+    name = modes.ShortName(*parse_name(frame.header_bits(name, 100))[:-1])
     if description is None:
         return modes.named_mode(name, band_size)
-    return modes.described_mode(name, frame.parse_description(frame.description_bits(description)))
+    fields = parse_header(frame.description_bits(description))[2]
+    return modes.described_mode(name, modes.Description(*fields))
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -44,7 +50,7 @@ def test_a_body_gives_its_packet_back(payload, sequence, last, transfer_id):
 def test_any_one_or_two_wrong_bits_are_noticed():
     header = frame.header_bits(modes.ShortName(2, 0, 4), 108)
     body = frame.body_bits(Packet(b"ab"))
-    for bits, parse in ((header, frame.parse_header), (body, frame.parse_body)):
+    for bits, parse in ((header, parse_name), (body, frame.parse_body)):
         flips = np.eye(len(bits), dtype=np.uint8)
         assert all(parse(bits ^ flip) is None for flip in flips)
     flips = np.eye(len(body), dtype=np.uint8)
@@ -53,7 +59,7 @@ def test_any_one_or_two_wrong_bits_are_noticed():
 
 @pytest.mark.parametrize("size", [0, 7, 16_408, 2**15 - 1])
 def test_a_size_that_no_body_has_is_refused(size):
-    assert frame.parse_header(frame.header_bits(modes.ShortName(2, 0, 4), size)) is None
+    assert parse_name(frame.header_bits(modes.ShortName(2, 0, 4), size)) is None
 
 
 @given(

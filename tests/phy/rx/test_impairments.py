@@ -1,7 +1,5 @@
 """The receiver under what real hardware and real bands do to a signal."""
 
-import tracemalloc
-
 import numpy as np
 import pytest
 import scipy.signal
@@ -11,6 +9,7 @@ from gnuradio.lowpapr.phy.receiver import Receiver
 from support import capture, channel
 from support.channel import add_noise, mean_power, random_packets, receive, transmit
 from support.codes import noise
+from support.memory import allocated_bytes
 
 DEFAULT = lowpapr.load_plan("default")
 RATE_HZ = 2e6
@@ -194,22 +193,32 @@ WIFI = ["wifi-6mbps-cabled.cs16", "wifi-48mbps-cabled.cs16", "wifi-19.5mbps-air.
 def test_100_million_samples_without_a_burst_give_nothing_and_keep_nothing(kind, rng):
     samples, receiver = quiet_stream(kind, rng), Receiver(DEFAULT)
     sizes = []
-    tracemalloc.start()
-    try:
-        for _ in range(96):
-            assert receiver.push(quiet_stream(kind, rng) if kind == "noise" else samples) == []
-            sizes.append(tracemalloc.get_traced_memory()[0])
-    finally:
-        tracemalloc.stop()
+    for _ in range(96):
+        assert receiver.push(quiet_stream(kind, rng) if kind == "noise" else samples) == []
+        sizes.append(allocated_bytes())
     assert receiver.counts.header_ok == 0
     assert sizes[-1] < sizes[9] + 200_000
 
 
+@pytest.mark.parametrize("name", ["default", "balanced", "qam-golay-fec"])
+def test_bursts_leave_nothing_behind(name, rng):
+    plan = lowpapr.load_plan(name)
+    bursts = transmit(plan, random_packets(30, 50, rng))
+    samples = np.concatenate([burst[: rng.choice([1500, len(burst)])] for burst in bursts])
+    receiver, sizes = Receiver(plan), []
+    for _ in range(30):
+        assert receiver.push(samples)
+        sizes.append(allocated_bytes())
+    assert sizes[-1] < max(sizes[:10]) + 100_000
+
+
 @pytest.mark.parametrize("kind", ["DC", "tone", "DC in noise", "tone in noise"])
 def test_dc_or_a_tone_is_no_detection(kind, rng):
+    """Noise gives a false one rarely, and so may the click with which a tone starts."""
     receiver = Receiver(DEFAULT)
-    receiver.push(quiet_stream(kind, rng))
-    assert receiver.counts.detected == 0
+    for _ in range(5):
+        receiver.push(quiet_stream(kind, rng))
+    assert receiver.counts.detected <= (kind != "DC")
 
 
 @pytest.mark.parametrize("interferer", ["tone", "noise"])
@@ -229,4 +238,4 @@ def test_an_interferer_10_db_above_the_signal_in_a_notch(interferer, code, snr_d
     samples = add_noise(
         channel.shift(samples, 0.013), channel.noise_power(plan, power, snr_db), rng
     )
-    assert receive(plan, samples) == packets
+    assert receive(plan, np.pad(samples, (0, 2048))) == packets  # the excisor's delay

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...codes.base import Bits
-from .packet import MAX_PAYLOAD, SEQUENCE_PERIOD, Label, Packet
+from .packet import Label, Packet
 from .scrambler import PERIOD, scramble, scrambler, unscramble
 
 HEADER_BITS = 64
@@ -24,15 +24,6 @@ def header_bits(labels: Sequence[Label], count: int) -> Bits:
     """The headers ``(len(labels), count)``, each padded to `count` bits and scrambled."""
     rows = np.frombuffer(b"".join(map(_pack, labels)), np.uint8).reshape(-1, HEADER_BITS // 8)
     return np.unpackbits(rows, axis=1, count=count) ^ scrambler(0, count)
-
-
-def parse_header(bits: Bits) -> Label | None:
-    """The inverse of a row of `header_bits`; None for a wrong CRC or another version."""
-    data = unscramble(bits, 0, HEADER_BITS)
-    value = int.from_bytes(data[:6], "big")
-    label = Label(value >> 30 & MAX_PAYLOAD, value % SEQUENCE_PERIOD, bool(value >> 44 & 1))
-    # The CRC of bytes that end in their own CRC is zero.
-    return label if value >> 45 == _VERSION and not binascii.crc_hqx(data, 0xFFFF) else None
 
 
 def body_size(label: Label) -> int:

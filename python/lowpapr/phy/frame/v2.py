@@ -15,36 +15,19 @@ from .scrambler import PERIOD, scramble, unscramble
 # The widths of the fields in bits, with the CRC's last.
 _HEADER = (5, 4, 4, 15, 12)
 _DESCRIPTION = (5, 6, 7, 7, 9, 14, 16)
-HEADER_BITS, DESCRIPTION_BITS = sum(_HEADER), sum(_DESCRIPTION)
 
 _ID_BYTES = TRANSFER_ID_BITS // 8
 _TRAILER = struct.Struct(">QI")
 _CRC_BYTES = 4
 _LONGEST_PLACE = 5
-_LEAST_BODY = 1 + _ID_BYTES + _CRC_BYTES
-_MOST_BODY = _LONGEST_PLACE + _ID_BYTES + MAX_PAYLOAD + _TRAILER.size + _CRC_BYTES
 
 
 def header_bits(name: ShortName, body_bytes: int) -> Bits:
     return _pack([*name, body_bytes], _HEADER)
 
 
-def parse_header(bits: Bits) -> tuple[ShortName, int] | None:
-    """The inverse of `header_bits`; None for a wrong CRC or a size that no body has."""
-    fields = _unpack(bits, _HEADER)
-    if fields is None or not _LEAST_BODY <= fields[-1] <= _MOST_BODY:
-        return None
-    return ShortName(*fields[:-1]), fields[-1]
-
-
 def description_bits(description: Description) -> Bits:
     return _pack(description, _DESCRIPTION)
-
-
-def parse_description(bits: Bits) -> Description | None:
-    """The inverse of `description_bits`; None for a wrong CRC."""
-    fields = _unpack(bits, _DESCRIPTION)
-    return None if fields is None else Description(*fields)
 
 
 def body_size(label: Label) -> int:
@@ -98,15 +81,3 @@ def _pack(fields: Sequence[int], widths: Sequence[int]) -> Bits:
     value <<= check
     value |= binascii.crc_hqx(value.to_bytes(size, "big"), 0xFFFF) >> 16 - check
     return scramble(value.to_bytes(size, "big"), 0, 8 * size)
-
-
-def _unpack(bits: Bits, widths: Sequence[int]) -> list[int] | None:
-    size, check = sum(widths) // 8, widths[-1]
-    value, crc = divmod(int.from_bytes(unscramble(bits, 0, 8 * size), "big"), 1 << check)
-    if binascii.crc_hqx((value << check).to_bytes(size, "big"), 0xFFFF) >> 16 - check != crc:
-        return None
-    fields = []
-    for width in reversed(widths[:-1]):
-        value, field = divmod(value, 1 << width)
-        fields.append(field)
-    return fields[::-1]

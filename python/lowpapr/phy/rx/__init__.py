@@ -1,1 +1,1 @@
-"""The receiver's stages. They know no frame fields."""
+"""What the receiver in lib/rx is told of a plan: its taps, its codes and its modes."""

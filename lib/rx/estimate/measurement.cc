@@ -1,0 +1,121 @@
+// docs/receiver.md, "Measuring a symbol", has the equations.
+#include "../arrays.h"
+
+#include <gnuradio/lowpapr/rx/measurement.h>
+
+#include <cmath>
+
+namespace gr::lowpapr::rx {
+
+namespace {
+
+/// Unsure points misjudge the symbol's level, and would drive it further off. So as far as they are
+/// unsure, the level in the taps' `change` is replaced by what the energy `received` shows.
+float level_correction(Sent sent, const ChannelState& channel, const float* excess, float received,
+                       const Sample* change) {
+    const int size = channel.powers.size(), taps = channel.taps.size();
+    const float *powers = channel.powers.data(), *noises = channel.noises.data();
+    float signal = tiny, noise = 0, unsure = 0;
+#pragma omp simd reduction(+ : signal, noise, unsure)
+    for (int k = 0; k < size; ++k) {
+        const float trust = 1 / excess[k], power = trust * (powers[k] + channel.variance);
+        signal += power;
+        noise += trust * noises[k];
+        unsure += power * sent.variances[k];
+    }
+    const float by_energy = std::clamp(((received - noise) / signal - 1) / 2, -1.0f, 1.0f);
+    const float by_points = correlation(channel.taps.data(), change, taps).real() /
+                            (energy(channel.taps.data(), taps) + tiny);
+    return std::min(unsure / signal, 1.0f) * (by_energy - by_points);
+}
+
+} // namespace
+
+SymbolMeter::SymbolMeter(const Subcarriers& subcarriers)
+    : subcarriers_(subcarriers), scores_(subcarriers.size), totals_(subcarriers.size),
+      errors_(subcarriers.size) {}
+
+LOWPAPR_DISPATCH SymbolFit SymbolMeter::measure(const Sample* chips, Sent sent,
+                                                const ChannelState& channel,
+                                                const NoiseEstimator& noise, Sample* taps) {
+    const int size = subcarriers_.size;
+    const float *y = reinterpret_cast<const float*>(chips), *excess = noise.excess();
+    const float *x = reinterpret_cast<const float*>(sent.chips), *noises = channel.noises.data();
+    const float* h = reinterpret_cast<const float*>(channel.gains.data());
+    float *scores = reinterpret_cast<float*>(scores_.data()), *errors = errors_.data();
+
+    // The error of an unsure chip comes through the channel, and adds to the noise.
+    float *totals = totals_.data(), usual = 0;
+    std::copy_n(noises, size, totals);
+    for (int k = 0; sent.variances && k < size; ++k)
+        totals[k] += channel.powers[k] * sent.variances[k];
+#pragma omp simd reduction(+ : usual)
+    for (int k = 0; k < size; ++k)
+        usual += totals[k] / excess[k];
+    usual /= size;
+
+    float received = 0, expected = 0, along = 0, across = 0;
+    float curvature = 0, squares = 0, peak = 0, scatter = 0, misfit = 0, noise_share = 0;
+#pragma omp simd reduction(+ : received, expected, along, across, curvature, squares, scatter,     \
+                               misfit, noise_share) reduction(max : peak)
+    for (int k = 0; k < size; ++k) {
+        const float xr = x[2 * k], xi = x[2 * k + 1], yr = y[2 * k], yi = y[2 * k + 1];
+        const float wanted_re = h[2 * k] * xr - h[2 * k + 1] * xi;
+        const float wanted_im = h[2 * k] * xi + h[2 * k + 1] * xr;
+        const float er = yr - wanted_re, ei = yi - wanted_im, error = er * er + ei * ei;
+        const float precision = 1 / totals[k], share = noises[k] * precision;
+        const float weight = usual * precision < 1 ? usual * precision : 1, trust = 1 / excess[k];
+        const float strength = weight * (xr * xr + xi * xi);
+        scores[2 * k] = weight * (xr * er + xi * ei);
+        scores[2 * k + 1] = weight * (xr * ei - xi * er);
+        errors[k] = error * share * share + noises[k] * (1 - share);
+        received += trust * (yr * yr + yi * yi);
+        expected += trust * (wanted_re * wanted_re + wanted_im * wanted_im);
+        along += trust * (yr * wanted_re + yi * wanted_im);
+        across += trust * (yi * wanted_re - yr * wanted_im);
+        curvature += strength;
+        squares += strength * strength;
+        peak = strength > peak ? strength : peak;
+        scatter += strength * weight * totals[k];
+        misfit += error * precision;
+        noise_share += share;
+    }
+    curvature = curvature / size + tiny;
+    scatter = scatter / size + tiny;
+    noise_share /= size;
+    subcarriers_.project(scores_.data(), taps);
+    const float score = energy(taps, subcarriers_.taps), count = subcarriers_.true_taps;
+
+    // The taps take up a wrong prediction, so the noise is told by the rest: half the chips or
+    // more.
+    SymbolFit fit{};
+    const float taken = std::min(size / (2 * count), 1.0f);
+    fit.freedom = size - taken * count;
+    const float ratio = std::max((misfit - taken * score / scatter) / fit.freedom, 0.0f);
+    fit.noise_ratio = 1 + (ratio - 1) / noise_share;
+    fit.tolerance = chance_excess(fit.freedom) / (noise_share * noise_share);
+    fit.likely_ratio = 1 + (ratio - 1) * noise_share;
+    fit.received = received;
+    fit.expected = expected;
+    fit.error = received + expected - 2 * along;
+    fit.correlation = {along, across};
+
+    // Chips of unequal power mix the taps' errors. A word on very few chips would overshoot.
+    const float unevenness = std::max(squares / size / curvature / curvature - 1, 0.0f);
+    const float mixed = unevenness * std::max(score - count * scatter, 0.0f) / size;
+    const float variance = scatter * (fit.is_outlier() ? ratio : 1) + mixed;
+    const float step = 1 / (std::max(curvature, peak * count / size / 2) * channel.amplitude);
+    fit.information = std::pow(double(curvature) * channel.amplitude, 2) / variance;
+    scale(step, subcarriers_.taps, taps);
+    const float along_taps =
+        sent.variances ? level_correction(sent, channel, excess, received, taps) : 0;
+    add_scaled(channel.taps.data(), 1 + along_taps, subcarriers_.taps, taps);
+    // Nothing was sent or received, or so much that it overflowed.
+    if (!(fit.information > 1e-9 && energy(taps, subcarriers_.taps) + misfit < 1e24f)) {
+        std::fill_n(taps, subcarriers_.taps, Sample());
+        fit.information = 0;
+    }
+    return fit;
+}
+
+} // namespace gr::lowpapr::rx
