@@ -166,7 +166,9 @@ asserts:
 - ${ noise_power > 0 }
 
 templates:
-  imports: from gnuradio import lowpapr
+  imports: |-
+    from gnuradio import lowpapr
+    from gnuradio.lowpapr import find_profiles_beside; find_profiles_beside(${ repr(profile._param.parent_flowgraph.grc_file_path) })
   make: lowpapr.decoder(${ family.code.format_map(context.kwargs) }, channel_input=${channel_input}, soft=${soft}, noise_power=${noise_power})
   callbacks:
   - set_noise_power(${noise_power})

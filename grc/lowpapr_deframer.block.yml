@@ -47,7 +47,9 @@ asserts:
 - ${ output == 'pdu' or len(len_tag_key) > 0 }
 
 templates:
-  imports: from gnuradio import lowpapr
+  imports: |-
+    from gnuradio import lowpapr
+    from gnuradio.lowpapr import find_profiles_beside; find_profiles_beside(${ repr(profile._param.parent_flowgraph.grc_file_path) })
   make: |-
     lowpapr.deframer(${profile}, len_tag_key=${ len_tag_key if output == 'stream' else "''" })
 

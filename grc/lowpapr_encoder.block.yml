@@ -141,7 +141,9 @@ asserts:
 - ${ family != 'sparse' or points % 2 == 0 }
 
 templates:
-  imports: from gnuradio import lowpapr
+  imports: |-
+    from gnuradio import lowpapr
+    from gnuradio.lowpapr import find_profiles_beside; find_profiles_beside(${ repr(profile._param.parent_flowgraph.grc_file_path) })
   make: lowpapr.encoder(${ family.code.format_map(context.kwargs) })
 
 documentation: |-

@@ -28,7 +28,9 @@ outputs:
   dtype: byte
 
 templates:
-  imports: from gnuradio import lowpapr
+  imports: |-
+    from gnuradio import lowpapr
+    from gnuradio.lowpapr import find_profiles_beside; find_profiles_beside(${ repr(profile._param.parent_flowgraph.grc_file_path) })
   make: lowpapr.fec_encoder(${profile})
 
 documentation: |-

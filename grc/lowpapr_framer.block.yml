@@ -53,7 +53,9 @@ asserts:
 - ${ input == 'pdu' or len(len_tag_key) > 0 }
 
 templates:
-  imports: from gnuradio import lowpapr
+  imports: |-
+    from gnuradio import lowpapr
+    from gnuradio.lowpapr import find_profiles_beside; find_profiles_beside(${ repr(profile._param.parent_flowgraph.grc_file_path) })
   make: |-
     lowpapr.framer(${profile}, len_tag_key=${ len_tag_key if input == 'stream' else "''" }, max_queue=${max_queue})
 

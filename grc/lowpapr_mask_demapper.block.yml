@@ -46,7 +46,9 @@ outputs:
   hide: ${ not channel_input }
 
 templates:
-  imports: from gnuradio import lowpapr
+  imports: |-
+    from gnuradio import lowpapr
+    from gnuradio.lowpapr import find_profiles_beside; find_profiles_beside(${ repr(profile._param.parent_flowgraph.grc_file_path) })
   make: |-
     lowpapr.mask_demapper(${profile}, channel_input=${channel_input})
 

@@ -33,7 +33,9 @@ asserts:
 - ${ lowpapr.mask_mapper._check_encoder_in_grc(profile) }
 
 templates:
-  imports: from gnuradio import lowpapr
+  imports: |-
+    from gnuradio import lowpapr
+    from gnuradio.lowpapr import find_profiles_beside; find_profiles_beside(${ repr(profile._param.parent_flowgraph.grc_file_path) })
   make: |-
     lowpapr.mask_mapper(${profile})
 

@@ -49,7 +49,9 @@ outputs:
   optional: true
 
 templates:
-  imports: from gnuradio import lowpapr
+  imports: |-
+    from gnuradio import lowpapr
+    from gnuradio.lowpapr import find_profiles_beside; find_profiles_beside(${ repr(profile._param.parent_flowgraph.grc_file_path) })
   make: |-
     lowpapr.ofdm_demodulator(${profile}, channel_output=${channel_output})
 

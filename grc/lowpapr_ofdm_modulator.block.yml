@@ -47,7 +47,9 @@ asserts:
 - ${ 0 <= backoff_db <= 120 }
 
 templates:
-  imports: from gnuradio import lowpapr
+  imports: |-
+    from gnuradio import lowpapr
+    from gnuradio.lowpapr import find_profiles_beside; find_profiles_beside(${ repr(profile._param.parent_flowgraph.grc_file_path) })
   make: |-
     lowpapr.ofdm_modulator(${profile}, gap=${gap}, backoff_db=${backoff_db}, lead_in=${lead_in})
   callbacks:

@@ -97,7 +97,9 @@ asserts:
 - ${ refresh >= 1 }
 
 templates:
-  imports: from gnuradio import lowpapr
+  imports: |-
+    from gnuradio import lowpapr
+    from gnuradio.lowpapr import find_profiles_beside; find_profiles_beside(${ repr(profile._param.parent_flowgraph.grc_file_path) })
   make: |-
     lowpapr.pmepr_probe(
     % if unit == 'vector':

@@ -57,7 +57,9 @@ asserts:
 - ${ family != 'profile' or lowpapr.load_plan(profile).code.family in ('reed-muller', 'generalised-b2', 'spread-golay') }
 
 templates:
-  imports: from gnuradio import lowpapr
+  imports: |-
+    from gnuradio import lowpapr
+    from gnuradio.lowpapr import find_profiles_beside; find_profiles_beside(${ repr(profile._param.parent_flowgraph.grc_file_path) })
   make: |-
     % if family == 'profile':
     lowpapr.reed_muller_encoder(lowpapr.load_plan(${profile}).code)

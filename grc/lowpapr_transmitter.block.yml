@@ -72,7 +72,9 @@ asserts:
 - ${ 0 <= backoff_db <= 120 }
 
 templates:
-  imports: from gnuradio import lowpapr
+  imports: |-
+    from gnuradio import lowpapr
+    from gnuradio.lowpapr import find_profiles_beside; find_profiles_beside(${ repr(profile._param.parent_flowgraph.grc_file_path) })
   make: |-
     lowpapr.transmitter(${profile}, len_tag_key=${ len_tag_key if input == 'stream' else "''" }, gap=${gap}, backoff_db=${backoff_db}, max_queue=${max_queue}, lead_in=${lead_in})
   callbacks:
