@@ -33,7 +33,7 @@ def hear(samples, plan, tuning, piece=50_000):
         ("sparse-notched", 15),
         ("rudin-shapiro-3", 15),
         ("wifi", 15),
-        ({"version": 2, "fec": "1/2", "mask": {"carriers": [[-4, 3]]}}, 12),
+        ({"version": 2, "code": "dft-spread", "mask": {"carriers": [[-4, 3]]}}, 18),
     ],
     ids=str,
 )
