@@ -163,7 +163,8 @@ def _packet_rows(plan: Plan, summary: Facts) -> Rows:
     if math.isfinite(summary["snr_db"]):
         snr = (
             f"about {summary['snr_db']:.1f} dB for 1% packet loss in white noise "
-            f"(peak Eb/N0 {summary['peak_ebn0_db']:.1f} dB)"
+            f"(peak Eb/N0 {summary['peak_ebn0_db']:.1f} dB), an estimate; "
+            "'lowpapr loopback' measures it"
         )
     pilots = summary["pilots"]
     return [
