@@ -80,7 +80,7 @@ def recorded_tuning(args: argparse.Namespace, plan: Plan, recording: Recording) 
     return device.tuning(argparse.Namespace(**vars(args) | filled), plan, recording.sample_rate_hz)
 
 
-def play(recording: Recording, _plan: Plan | None = None) -> tuple[recording_source, Progress]:
+def play(recording: Recording) -> tuple[recording_source, Progress]:
     source = recording_source(recording)
     source.set_blkd_input_timer_value(1)  # in ms: the pause after a pipe has given nothing
     return source, (lambda: source.samples_read, recording.samples, "S")
