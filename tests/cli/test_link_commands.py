@@ -222,6 +222,6 @@ def test_loopback_reports_draws_and_keeps(data, tmp_path):
 
 
 def test_loopback_fails_below_the_codes_sensitivity(data):
-    done = cli("loopback", "in", "--snr", -4, "--packet-size", 50, status=1)
+    done = cli("loopback", "in", "--snr", -3, "--packet-size", 50, status=1)
     assert b"DIFFERENT" in done.stdout
     assert "missing bytes" in done.stderr
