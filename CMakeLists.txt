@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.22)
 project(gr-lowpapr VERSION 2.0.0 LANGUAGES CXX)
 
 option(LOWPAPR_WERROR "Treat compiler warnings as errors" OFF)
+option(LOWPAPR_SANITIZE_THREADS "Build the kernels with the thread sanitizer" OFF)
 option(LOWPAPR_SANITIZE "Build the kernels with the address and undefined-behaviour sanitizers" OFF)
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)

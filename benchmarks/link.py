@@ -9,6 +9,7 @@ figure is the median of the rounds, by the wall clock, so use an idle machine.
 
 import argparse
 import contextlib
+import functools
 import statistics
 import time
 from collections.abc import Callable
@@ -17,7 +18,8 @@ from typing import Any
 
 import numpy as np
 from gnuradio import blocks, digital, gr, lowpapr
-from gnuradio.lowpapr.channel.fading import gaussian
+from gnuradio.lowpapr.channel.fading import Fading, gaussian
+from gnuradio.lowpapr.channel.taps import STANDARD_CHANNELS, Taps
 from gnuradio.lowpapr.cli.shared.common import print_table
 from liquid import Liquid
 
@@ -27,6 +29,21 @@ Run = Callable[[], tuple[float, int]]
 
 # The SNR a subcarrier at which about 1% of 100-byte packets are lost.
 LIMIT_DB = {"default": -1.0, "balanced": 1.9}
+# The SNRs, around where 1,000-byte packets begin to arrive, among which the slowest is sought.
+MARGINAL_DB = {
+    "golay-fec": -4.5,
+    "long-range": -2.5,
+    "balanced": 1.0,
+    "mobile": 1.0,
+    "fast": 6.0,
+    "fastest": 13.5,
+    "qam-golay-fec": -2.0,
+    "near-golay-fec": -2.0,
+    "reed-muller-fec": -3.5,
+    "rudin-shapiro-fec": -3.5,
+    "sparse-fec": 0.0,
+}
+AROUND_DB = (-2, -1.2, -0.6, -0.3, 0, 0.5)
 RECORDED_SAMPLES = 1_500_000
 
 
@@ -99,12 +116,20 @@ def recording(sender: Chain, size: int = 100) -> np.ndarray:
     return record(sender, RECORDED_SAMPLES // len(record(sender, 1, size)), size)
 
 
-def noisy(profile: str, snr_db: float, size: int = 100) -> np.ndarray:
-    plan, samples = lowpapr.load_plan(profile), recording(one_piece(profile), size)
+@functools.cache
+def bursts(profile: str, size: int) -> np.ndarray:
+    return recording(one_piece(profile), size)
+
+
+def noisy(profile: str, snr_db: float, size: int = 100, taps: Taps | None = None) -> np.ndarray:
+    plan, samples = lowpapr.load_plan(profile), bursts(profile, size)
     power = np.mean(np.abs(samples) ** 2) * plan.fft_len / len(plan.used_carriers)
+    if taps:
+        samples = Fading(taps, plan.sample_rate_hz, np.random.default_rng(3)).carry(samples)
     return samples + noise(len(samples)) * np.float32(np.sqrt(power) * 10 ** (-snr_db / 20))
 
 
+@functools.cache
 def noise(count: int) -> np.ndarray:
     return gaussian(np.random.default_rng(2), (count,))
 
@@ -157,24 +182,40 @@ def transmit_paths(scale: int) -> list[Path]:
     ]
 
 
-def receive_paths(scale: int) -> list[Path]:
+def ofdm_rx_path(scale: int) -> Path:
     theirs, half = recording(ofdm_tx), max(scale // 2, 1)
     run = timed(
         lambda: [*play(theirs, half), digital.ofdm_rx(scramble_bits=True), blocks.null_sink(1)],
         lambda sink: sink.nitems_read(0) // 100,
     )
-    rx = Path("ofdm_rx", run, half * len(theirs))
-    peers = [(rx, 6.0)]
+    return Path("ofdm_rx", run, half * len(theirs))
+
+
+def slowest_path(profile: str, rx: Path) -> Path:
+    """At the SNR at which one quick run takes longest."""
+
+    def at(snr_db: float) -> Path:
+        name, samples = f"{snr_db:.1f} dB, its slowest", noisy(profile, snr_db, 1000)
+        return receiving(name, profile, samples, 1, size=1000, targets=[(rx, 0.7)])
+
+    paths = (at(MARGINAL_DB[profile] + step) for step in AROUND_DB)
+    return max(paths, key=lambda path: path.run()[0])
+
+
+def receive_paths(scale: int, rx: Path) -> list[Path]:
+    peers = [(rx, 10.0)]
     with contextlib.suppress(OSError):
-        peers.append((liquid_path(scale), 1.3))
+        peers.append((liquid_path(scale), 1.7))
     fast = {"size": 1000, "targets": [(rx, 6)], "bits": True}
+    moving = noisy("balanced", 12, 1000, STANDARD_CHANNELS["eva"].with_doppler(70))
     return [
         *(peer for peer, _ in peers),
         receiving("15 dB", "default", noisy("default", 15), scale, targets=peers),
         *(
-            receiving("at its limit", name, noisy(name, snr_db), scale, targets=[(rx, 3)])
+            receiving("at its limit", name, noisy(name, snr_db), scale, targets=[(rx, 4)])
             for name, snr_db in LIMIT_DB.items()
         ),
+        receiving("EVA at 70 Hz, 12 dB", "balanced", moving, scale, size=1000, targets=[(rx, 1.5)]),
         receiving("1,000 bytes, 20 dB", "fast", noisy("fast", 20, 1000), scale, **fast),
         receiving("15 dB", "wifi", noisy("wifi", 15), scale, targets=[(rx, 0)]),
         receiving("1,000 bytes, 15 dB", "wifi", noisy("wifi", 15, 1000), scale, size=1000),
@@ -186,10 +227,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--scale", type=int, default=8, help="the length of each run")
-    parser.add_argument("--only", choices=("transmit", "receive"))
+    parser.add_argument("--only", choices=("transmit", "receive", "slowest"))
     args = parser.parse_args()
-    paths = [] if args.only == "receive" else transmit_paths(args.scale)
-    paths += [] if args.only == "transmit" else receive_paths(args.scale)
+    paths = transmit_paths(args.scale) if args.only in (None, "transmit") else []
+    if args.only != "transmit":
+        rx = ofdm_rx_path(args.scale)
+        paths += [rx] if args.only == "slowest" else receive_paths(args.scale, rx)
+        if args.only != "receive":
+            paths += [slowest_path(profile, rx) for profile in MARGINAL_DB]
     for _ in range(args.rounds):
         for path in paths:
             path.results.append(path.run())

@@ -17,6 +17,9 @@ if(LOWPAPR_SANITIZE)
   target_compile_options(kernels PUBLIC ${sanitizers} -g1 -fno-omit-frame-pointer
                          -D_GLIBCXX_ASSERTIONS)
   target_link_options(kernels PUBLIC ${sanitizers})
+elseif(LOWPAPR_SANITIZE_THREADS)
+  target_compile_options(kernels PUBLIC -fsanitize=thread -g1)
+  target_link_options(kernels PUBLIC -fsanitize=thread)
 endif()
 
 add_subdirectory(virtual_radio)

@@ -24,6 +24,8 @@ constexpr double least_turn = 0.05;
 // The prior: each of the candidates is so many nats less likely than the slower one before it.
 constexpr double prior_step = 0.5;
 constexpr int candidates = 14;
+// Radians a symbol. A larger error of the shift is beyond what codewords can pull in.
+constexpr double most_shift_error = 0.03;
 
 /// Each tap's power without the noise. Neighbouring symbols are averaged first, by their
 /// information.
@@ -211,6 +213,13 @@ Statistics learn_statistics(const Subcarriers& subcarriers, const Measurements& 
     int choice = candidates - 1;
     while (choice > 0 && !(odds[choice] >= least))
         --choice;
+    // The Cramer-Rao bound of the shift, if the information is spread evenly over the span.
+    const double* information = &measurements.information[span.first];
+    const double snr = total * std::accumulate(information, information + span.size(), 0.0);
+    const double shift_error =
+        learning.shift_deviations * std::sqrt(6 / (snr + tiny)) / span.size();
+    while (candidate_dynamics()[choice].doppler < std::min(shift_error, most_shift_error))
+        ++choice;
     found.dynamics = &candidate_dynamics()[choice];
     return found;
 }

@@ -31,10 +31,6 @@ class SoftWords(ABC):
     def llrs(self, priors: Llrs | None = None) -> Llrs:
         """The extrinsic ratios: each bit's posterior, less its own prior."""
 
-    @abstractmethod
-    def expected(self, priors: Llrs | None = None) -> Words:
-        """The posterior mean of the chips, ``(n, length)``."""
-
 
 class Code(ABC):
     """A map from bits to complex words of bounded peak power, with a soft decoder.

@@ -2,25 +2,14 @@
 
 import numpy as np
 import pytest
-import scipy.signal
 from gnuradio import blocks, channels, lowpapr
 from gnuradio.lowpapr.channel.fading import Fading
 from gnuradio.lowpapr.channel.tap_file import find_taps
-from gnuradio.lowpapr.dsp import phasor
 from gnuradio.lowpapr.phy.receiver import Receiver
 
 from support import channel, run_chain
 from support.channel import add_noise, mean_power, random_packets, transmit
-from support.codes import noise
-
-RATE_HZ = 2e6
-
-
-def arrived(plan, samples, packets):
-    receiver = Receiver(plan)
-    heard = {reception.packet for reception in receiver.push(samples) + receiver.flush()}
-    assert heard <= set(packets)
-    return len(heard)
+from support.neighbours import RATE_HZ, arrived, arrived_beside, neighbour
 
 
 def faded(plan, bursts, name, doppler_hz, snr_db, rng):
@@ -85,46 +74,12 @@ def test_fading_and_a_neighbour_give_the_same_however_the_stream_is_cut(longest_
     assert len(heard) > 6
 
 
-def neighbour(kind, centre_hz, count, rng):
-    """A signal of power 1 while it is on."""
-    seconds = np.arange(count) / RATE_HZ
-    turns, size = centre_hz * seconds, 1
-
-    def bits(rate_hz):
-        return rng.integers(0, 2, count)[(seconds * rate_hz).astype(int)]
-
-    if kind == "fm":
-        turns += 3 / (2 * np.pi) * np.sin(2 * np.pi * 1e3 * seconds)
-    elif kind == "fsk":
-        turns += np.cumsum(2 * bits(4800) - 1) * 2400 / RATE_HZ
-    elif kind == "keyed":
-        size = bits(1000)
-    elif kind == "rare":
-        size = seconds % 0.06 > 0.05
-    elif kind == "wide":
-        lowpass = scipy.signal.firwin(401, 100e3, fs=RATE_HZ, window=("kaiser", 9))
-        size = scipy.signal.oaconvolve(noise(count, rng, 10), lowpass, "same")
-    elif kind == "sparks":
-        size = noise(count, rng) * (np.arange(count) % 9973 < 6)
-    return (size * phasor(2 * np.pi * (turns % 1))).astype(np.complex64)
-
-
-def beside(profile, kind, centre_hz, level_db, rng, snr_db=18):
-    """How many of 20 packets arrive."""
-    plan, packets = lowpapr.load_plan(profile), random_packets(20, 300, rng)
-    bursts = transmit(plan, packets)
-    samples, power = np.pad(channel.join(bursts, rng), 1000), mean_power(bursts[0])
-    other = neighbour(kind, centre_hz, len(samples), rng) * (power * 10 ** (level_db / 10)) ** 0.5
-    power = channel.noise_power(plan, power, snr_db)
-    return arrived(plan, add_noise(channel.shift(samples, 0.01) + other, power, rng), packets)
-
-
 @pytest.mark.parametrize("profile", ["default", "golay-fec", "fast"])
 @pytest.mark.parametrize(
     ("kind", "centre_hz"), [("fm", 580e3), ("keyed", -750e3), ("rare", 750e3), ("wide", 700e3)]
 )
 def test_a_neighbour_outside_the_band_may_be_40_db_stronger(profile, kind, centre_hz, rng):
-    assert beside(profile, kind, centre_hz, 40, rng) >= 19
+    assert arrived_beside(profile, kind, centre_hz, 40, rng) >= 19
 
 
 @pytest.mark.parametrize(
@@ -132,18 +87,18 @@ def test_a_neighbour_outside_the_band_may_be_40_db_stronger(profile, kind, centr
 )
 @pytest.mark.parametrize(("kind", "centre_hz"), [("fm", 100e3), ("fsk", -203e3), ("fm", 0)])
 def test_a_narrow_signal_inside_the_band(profile, level_db, kind, centre_hz, rng):
-    assert beside(profile, kind, centre_hz, level_db, rng) >= 19
+    assert arrived_beside(profile, kind, centre_hz, level_db, rng) >= 19
 
 
 @pytest.mark.parametrize("profile", ["default", "qam-golay-64", "golay-fec", "fast"])
 @pytest.mark.parametrize(("centre_hz", "level_db"), [(156e3, 5), (-117e3, -6), (9e3, 15)])
 def test_a_steady_tone_costs_no_packet(profile, centre_hz, level_db, rng):
-    assert beside(profile, "tone", centre_hz, level_db, rng, snr_db=25) == 20
+    assert arrived_beside(profile, "tone", centre_hz, level_db, rng, snr_db=25) == 20
 
 
 @pytest.mark.parametrize("profile", ["default", "qam-golay-16", "uncoded", "balanced"])
 def test_sparks_30_db_stronger(profile, rng):
-    assert beside(profile, "sparks", 0, 30, rng) >= 19
+    assert arrived_beside(profile, "sparks", 0, 30, rng) >= 19
 
 
 def test_a_narrow_payload_is_not_taken_for_an_interferer(rng):

@@ -130,3 +130,11 @@ def test_a_flush_saves_a_burst_that_lacks_its_last_samples(rng):
     packets, receiver = random_packets(1, 50, rng), Receiver(DEFAULT)
     assert receiver.push(transmit(DEFAULT, packets)[0][:-30]) == []
     assert [reception.packet for reception in receiver.flush()] == packets
+
+
+@pytest.mark.parametrize(("name", "snr_db"), [("qam-golay-fec", 0), ("near-golay-fec", 0)])
+def test_codewords_do_not_slip_while_the_frequency_is_still_unsure(name, snr_db, rng):
+    plan, packets = lowpapr.load_plan(name), random_packets(60, 200, rng)
+    bursts = transmit(plan, packets)
+    power = channel.noise_power(plan, mean_power(bursts[0]), snr_db)
+    assert len(receive(plan, add_noise(np.concatenate(bursts), power, rng))) >= 59

@@ -45,6 +45,9 @@ struct Learning {
     /// The choice is the fastest dynamics whose probability is within so many nats of the best.
     double margin;
     bool find_shift;
+    /// A short span cannot show a small shift. The choice is fast enough to follow one of so many
+    /// standard deviations.
+    double shift_deviations = 0;
 };
 
 Statistics learn_statistics(const Subcarriers& subcarriers, const Measurements& measurements,

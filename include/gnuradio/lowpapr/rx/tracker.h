@@ -59,7 +59,8 @@ private:
     /// bounds the memory of a pass, and lets both change within a long burst.
     static constexpr int block = 256;
     /// A filter that lags loses the signal, so the first pass prefers faster dynamics by 2 nats.
-    static Learning tracking(bool find_shift) { return {2, find_shift}; }
+    /// Hard decisions slip if the phase runs away, so there it allows for a wrong frequency too.
+    Learning tracking(bool find_shift) const { return {2, find_shift, decider_.soft ? 0 : 3.0}; }
 
     void begin_pass(Span learnt, int symbol, Learning learning);
     void observe(int symbol, ChannelState& channel);

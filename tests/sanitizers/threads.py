@@ -1,0 +1,62 @@
+"""Receives bursts on several threads: ``threads.py CASE``. ThreadSanitizer reports any race."""
+
+import ctypes
+import sys
+import threading
+
+import numpy as np
+from gnuradio import lowpapr
+from gnuradio.lowpapr.phy import receiver
+
+from support.channel import add_noise, random_packets, transmit
+
+rng = np.random.default_rng(1)
+receiver._THREADS = 4
+
+
+def hear(plan, samples, piece):
+    listener, reports = receiver.Receiver(plan), []
+    listener.watch = reports.append
+    for first in range(0, len(samples), piece):
+        listener.push(samples[first : first + piece])
+    listener.flush()
+    return listener.counts.payload_ok
+
+
+def modes():
+    """Compiled and Python decoders, bursts that span calls, cut ones, and two receivers at once."""
+    names = ["balanced", "golay-fec", "fast", "qam-golay-fec", "mobile"]
+    plans, bursts = list(map(lowpapr.load_plan, names)), []
+    for packet in random_packets(30, 60, rng):
+        [burst] = transmit(plans[packet.sequence % 5], [packet])
+        bursts.append(burst[:1500] if packet.sequence % 6 == 5 else burst)
+    samples = add_noise(np.concatenate(bursts), 1e-3, rng)
+    samples[40_000:] += 3 * np.exp(2.4j * np.arange(len(samples) - 40_000))
+    heard = []
+    threads = [
+        threading.Thread(target=lambda piece=piece: heard.append(hear(plans[0], samples, piece)))
+        for piece in (40_000, len(samples))
+    ]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    assert heard[0] == heard[1] >= 23
+
+
+def version_1():
+    plan = lowpapr.load_plan("default")
+    assert hear(plan, np.concatenate(transmit(plan, random_packets(40, 40, rng))), 50_000) == 40
+
+
+def race():
+    """Writes to the samples while the receiver reads them."""
+    samples = np.zeros(1 << 19, np.complex64)
+    thread = threading.Thread(target=hear, args=(lowpapr.load_plan(), samples, len(samples)))
+    thread.start()
+    while thread.is_alive():
+        ctypes.memset(samples.ctypes.data, 0, samples.nbytes)
+
+
+if __name__ == "__main__":
+    globals()[sys.argv[1]]()
