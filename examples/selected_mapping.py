@@ -35,7 +35,9 @@ class SelectedMapping(lowpapr.Code):
         self.sequences = sequences[:candidates].astype(np.complex64)
 
     def _encode(self, bits):
-        candidates = with_marks(2.0 * bits - 1)[:, None] * self.sequences
+        levels, words = 2.0 * bits - 1, np.ones((len(bits), LENGTH), np.complex64)
+        words[:, IS_DATA] = (levels[:, ::2] + 1j * levels[:, 1::2]) / 2**0.5
+        candidates = words[:, None] * self.sequences
         on_air = np.insert(candidates, LENGTH // 2, 0, axis=-1)  # the mask has a null at DC
         best = lowpapr.pmepr(on_air, oversample=4).argmin(axis=1)
         return candidates[np.arange(len(bits)), best]
@@ -52,35 +54,19 @@ class Candidates(lowpapr.SoftWords):
     """Demaps QPSK under each sequence, and averages by how likely that sequence is."""
 
     def __init__(self, matched, sequences):
-        self.sequences = sequences
         turned = matched[:, None] * sequences.conj()
         self.mark_scores = 2 * turned[..., ~IS_DATA].real.sum(axis=-1)
         self.heard = np.ascontiguousarray(turned[..., IS_DATA]).view(np.float32) * 8**0.5
 
     def llrs(self, priors=None):
-        llrs, scores = self.weigh(priors)
+        # Each bit's ratio under each sequence, and each sequence's log-likelihood.
+        llrs = self.heard if priors is None else self.heard + priors[:, None]
+        scores = self.mark_scores + np.logaddexp(llrs / 2, -llrs / 2).sum(axis=-1)
+        scores = (scores - scores.max(axis=1, keepdims=True))[..., None]
         one, zero = (
             special.logsumexp(scores - np.logaddexp(0, -sign * llrs), axis=1) for sign in (1, -1)
         )
         return one - zero - (0 if priors is None else priors)
-
-    def expected(self, priors=None):
-        llrs, scores = self.weigh(priors)
-        words = with_marks(np.tanh(llrs / 2)) * self.sequences
-        return (special.softmax(scores, axis=1) * words).sum(axis=1)
-
-    def weigh(self, priors):
-        """Each bit's ratio under each sequence, and each sequence's log-likelihood."""
-        llrs = self.heard if priors is None else self.heard + priors[:, None]
-        scores = self.mark_scores + np.logaddexp(llrs / 2, -llrs / 2).sum(axis=-1)
-        return llrs, (scores - scores.max(axis=1, keepdims=True))[..., None]
-
-
-def with_marks(levels):
-    """Pairs of levels from -1 to 1 as QPSK, with a 1 on each subcarrier that carries no data."""
-    words = np.ones((*levels.shape[:-1], LENGTH), np.complex64)
-    words[..., IS_DATA] = (levels[..., ::2] + 1j * levels[..., 1::2]) / 2**0.5
-    return words
 
 
 PROFILE = {"version": 2, "code": {"family": "selected-mapping"}, "fec": "1/2", "pilots": 32}
