@@ -17,6 +17,8 @@ constexpr float memory = 8;
 constexpr float peak_ratio = 32;
 // Less than this, as a mean over the bins out of reach, leaks under -24 dB into a symbol's FFT.
 constexpr float outside_ratio = 3;
+// A signal that made no jump in power is weak, and the few symbols that it meets first survive.
+constexpr int most_skipped = 3;
 
 } // namespace
 
@@ -40,11 +42,14 @@ BandMonitor::BandMonitor(Reach reach)
         std::max(size - std::accumulate(reach_.mask.begin(), reach_.mask.end(), 0.0f), size / 4.f);
 }
 
-LOWPAPR_DISPATCH bool BandMonitor::add(const Sample* block, bool dc_counts) {
+LOWPAPR_DISPATCH bool BandMonitor::add(const Sample* block, Attention attention) {
     const int size = fft_.size();
     const float latest = energy(block, size) / size + tiny;
     power_ = std::max(latest, power_ + (latest - power_) / memory);
-    subtract(block, dc_counts ? 0 : sum(block, size) / float(size), size, fft_.in());
+    if (attention == Attention::low && !heard_ && ++skipped_ <= most_skipped)
+        return false;
+    skipped_ = 0;
+    subtract(block, attention == Attention::with_dc ? 0 : sum(block, size) / float(size), size, fft_.in());
     weigh(window_.data(), 1, size, fft_.in());
     const float *bins = reinterpret_cast<const float*>(fft_.run()), *mask = reach_.mask.data();
     float *spectrum = spectrum_.data(), *before = latest_.data(), peak = 0, outside = 0;

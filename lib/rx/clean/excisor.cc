@@ -21,9 +21,11 @@ Excisor::Excisor(const Preamble& preamble, int occupied)
 
 /// The demodulator removes DC with no delay, so DC does not start the filter. But the filter
 /// removes it too, and DC must not come back within a burst, so it keeps the filter going.
-void Excisor::watch(const Stream& input, Position end) {
+void Excisor::watch(const Stream& input, Position end, bool after_jump) {
+    using Attention = BandMonitor::Attention;
+    const Attention usual = after_jump ? Attention::high : Attention::low;
     for (; watched_ + block_ <= end; watched_ += block_)
-        if (monitor_.add(input.at(watched_), watched_ < filter_until_))
+        if (monitor_.add(input.at(watched_), watched_ < filter_until_ ? Attention::with_dc : usual))
             filter_until_ = watched_ + Position(hold) * block_;
 }
 
@@ -40,7 +42,7 @@ bool Excisor::copy_block(const Stream& input, History& output) {
     const Position needed = block_end + (count < available) * BandMonitor::reaction * block_;
     if (input.end < needed)
         return false;
-    watch(input, needed);
+    watch(input, needed, count < available);
     return true;
 }
 
@@ -53,7 +55,7 @@ bool Excisor::filter_hop(const Stream& input, History& output) {
         return false;
     std::copy_n(filter_->filter(input, first) + done, hop - done, output.extend(hop - done));
     filtered_ += hop - done;
-    watch(input, first + hop);
+    watch(input, first + hop, false);
     return true;
 }
 

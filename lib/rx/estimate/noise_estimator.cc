@@ -23,11 +23,17 @@ float median(std::vector<float> values) {
 
 /// The mean of the values that chance explains, each a mean of `count` squares, and their ceiling.
 std::pair<double, double> ordinary_mean(const std::vector<float>& values, double count) {
-    const double ceiling = median(values) * (1 + chance_excess(count));
-    double sum = 0, ordinary = 0;
-    for (float value : values) {
-        sum += value <= ceiling ? value : 0;
-        ordinary += value <= ceiling;
+    const float ratio = 1 + chance_excess(count);
+    float ceiling = *std::max_element(values.begin(), values.end());
+    // Usually most are near enough to the largest, and the median need not be found.
+    const auto is_near = [least = ceiling / ratio](float value) { return value >= least; };
+    if (2 * std::size_t(std::count_if(values.begin(), values.end(), is_near)) <= values.size())
+        ceiling = median(values) * ratio;
+    float sum = 0, ordinary = 0;
+#pragma omp simd reduction(+ : sum, ordinary)
+    for (std::size_t i = 0; i < values.size(); ++i) {
+        sum += values[i] <= ceiling ? values[i] : 0;
+        ordinary += values[i] <= ceiling;
     }
     return {sum / ordinary, ceiling};
 }

@@ -26,8 +26,11 @@ public:
     /// The whole blocks that a new signal needs to be heard.
     static constexpr int reaction = 3;
 
-    /// Takes the next block, and returns whether there is such a signal.
-    bool add(const Sample* block, bool dc_counts);
+    enum class Attention { low, high, with_dc };
+
+    /// Takes the next block, and returns whether there is such a signal. While attention is low and
+    /// nothing is suspected, most blocks only count for the power.
+    bool add(const Sample* block, Attention attention);
     /// The recent mean power of a sample. It rises at once, and falls slowly.
     float power() const { return power_; }
 
@@ -37,6 +40,7 @@ private:
     std::vector<float> window_, latest_, spectrum_;
     float power_ = 0, outside_bins_;
     bool heard_ = false;
+    int skipped_ = 0;
 };
 
 /// A short-time Fourier transform in which bins far above the typical level are scaled down.
@@ -85,7 +89,7 @@ public:
     Position filtered() const { return filtered_; }
 
 private:
-    void watch(const Stream& input, Position end);
+    void watch(const Stream& input, Position end, bool after_jump);
     bool copy_block(const Stream& input, History& output);
     bool filter_hop(const Stream& input, History& output);
 
