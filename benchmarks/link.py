@@ -37,11 +37,11 @@ MARGINAL_DB = {
     "mobile": 1.0,
     "fast": 6.0,
     "fastest": 13.5,
-    "qam-golay-fec": -2.0,
-    "near-golay-fec": -2.0,
-    "reed-muller-fec": -3.5,
-    "rudin-shapiro-fec": -3.5,
-    "sparse-fec": 0.0,
+    "qam-golay-fec": -2.3,
+    "near-golay-fec": -2.6,
+    "reed-muller-fec": -4.2,
+    "rudin-shapiro-fec": -4.4,
+    "sparse-fec": -5.2,
 }
 AROUND_DB = (-2, -1.2, -0.6, -0.3, 0, 0.5)
 RECORDED_SAMPLES = 1_500_000

@@ -49,7 +49,8 @@ LOWPAPR_DISPATCH bool BandMonitor::add(const Sample* block, Attention attention)
     if (attention == Attention::low && !heard_ && ++skipped_ <= most_skipped)
         return false;
     skipped_ = 0;
-    subtract(block, attention == Attention::with_dc ? 0 : sum(block, size) / float(size), size, fft_.in());
+    subtract(block, attention == Attention::with_dc ? 0 : sum(block, size) / float(size), size,
+             fft_.in());
     weigh(window_.data(), 1, size, fft_.in());
     const float *bins = reinterpret_cast<const float*>(fft_.run()), *mask = reach_.mask.data();
     float *spectrum = spectrum_.data(), *before = latest_.data(), peak = 0, outside = 0;

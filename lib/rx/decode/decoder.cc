@@ -29,6 +29,9 @@ constexpr Rules for_codewords{1.25, 0.8, 0.5f};
 // entropy that the outer decoder leaves.
 constexpr double least_gain = 0.004, least_progress = 0.02;
 constexpr int most_stalls = 1;
+// A symbol's share of known bits scatters by about 0.3, and so the mean of a sample by 0.05.
+constexpr int sampled = 36;
+constexpr double sample_deviation = 0.05, ample_capacity = 2.5;
 // Bits with less entropy than this fail only if they are too sure of themselves, as the limiter's
 // error has heavier tails than noise. They are then tried as if the noise were 7 dB stronger.
 constexpr double too_sure = 0.05;
@@ -66,6 +69,30 @@ LOWPAPR_DISPATCH double entropy(const std::vector<float>& llrs) {
     return nats / std::log(2.0) / llrs.size();
 }
 
+/// A search for codewords is slowest where it is in vain. So unless the capacity is ample, a sample
+/// of the symbols is searched first.
+bool sample_is_hopeless(const Demapper& demapper, const SoftChips& chips, double least_share) {
+    SoftChips sample;
+    sample.resize(sampled, chips.size);
+    for (std::size_t row = 0; row < sampled; ++row) {
+        const std::size_t from = (2 * row + 1) * chips.symbols / (2 * sampled) * chips.size;
+        std::copy_n(&chips.matched[from], chips.size, &sample.matched[row * chips.size]);
+        std::copy_n(&chips.weights[from], chips.size, &sample.weights[row * chips.size]);
+    }
+    std::vector<float> llrs(sampled * demapper.bits);
+    demapper.demap(sample)->llrs(nullptr, llrs.data());
+    return 1 - entropy(llrs) + 2 * sample_deviation < least_share;
+}
+
+bool is_hopeless(const Decoding& decoding, const SoftChips& chips, const Rules& rules) {
+    const double bits = decoding.outer.info_bits(), room = capacity(chips) / bits;
+    if (room < rules.least_capacity)
+        return true;
+    return !decoding.demapper.pointwise && room < ample_capacity && chips.symbols >= 4 * sampled &&
+           sample_is_hopeless(decoding.demapper, chips,
+                              rules.least_information * bits / decoding.outer.coded_bits());
+}
+
 } // namespace
 
 bool decode(const Decoding& decoding, SoftChips& chips, Bits& bits) {
@@ -74,7 +101,7 @@ bool decode(const Decoding& decoding, SoftChips& chips, Bits& bits) {
     bits.assign(outer.info_bits(), 0);
     // Without a CRC the caller counts wrong bits, and wants a guess however poor.
     const bool may_give_up = bool(decoding.holds);
-    if (may_give_up && capacity(chips) < rules.least_capacity * outer.info_bits())
+    if (may_give_up && is_hopeless(decoding, chips, rules))
         return false;
 
     std::vector<float> llrs(outer.coded_bits()), posteriors(llrs.size()), priors;
