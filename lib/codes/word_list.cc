@@ -24,7 +24,7 @@ public:
         : lists_(lists), bits_(lists.bits), priors_(bits_ + lanes::width), zeros_(priors_),
           ones_(priors_), odds_(priors_), weights_(lists.size) {}
 
-    LOWPAPR_DISPATCH void weigh(std::size_t row, const float* priors, float* llrs, float* shares) {
+    LOWPAPR_DISPATCH void weigh(std::size_t row, const float* priors, float* llrs) {
         const float* metrics = lists_.metrics + row * lists_.size;
         messages_ = lists_.messages + row * lists_.limbs() * lists_.size;
         int used = 0;
@@ -42,16 +42,9 @@ public:
         }
         const float best = lanes::highest(top);
         const float rest = lanes::exp(lanes::all(lists_.rest[row] - best))[0];
-        Floats total = {};
-        for (int k = 0; k < used; k += lanes::width) {
-            const Floats weight = lanes::exp(lanes::load(&weights_[k]) - best);
-            lanes::store(&weights_[k], weight);
-            total += weight;
-        }
+        for (int k = 0; k < used; k += lanes::width)
+            lanes::store(&weights_[k], lanes::exp(lanes::load(&weights_[k]) - best));
         write_llrs(used, rest, llrs);
-        const float scale = 1 / (lanes::sum(total) + rest);
-        for (int k = 0; shares && k < lists_.size; ++k)
-            shares[k] = k < used ? weights_[k] * scale : 0;
     }
 
 private:
@@ -117,13 +110,12 @@ void ListLimits::check() const {
         throw std::invalid_argument("width and size must be from 1 to 4096, and depth 0 or more");
 }
 
-void WordLists::weigh(const float* priors, float* llrs, float* shares) const {
+void WordLists::weigh(const float* priors, float* llrs) const {
     if (bits < 1 || size < 1 || size % lanes::width)
         throw std::invalid_argument("words must have bits, and lists a multiple of 8 places");
     Scales scales(*this);
     for (std::size_t row = 0; row < count; ++row)
-        scales.weigh(row, priors ? priors + row * bits : nullptr, llrs + row * bits,
-                     shares ? shares + row * size : nullptr);
+        scales.weigh(row, priors ? priors + row * bits : nullptr, llrs + row * bits);
 }
 
 } // namespace gr::lowpapr

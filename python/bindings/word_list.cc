@@ -6,8 +6,8 @@
 
 namespace {
 
-py::tuple weigh(int bits, const Array<std::uint32_t>& messages, const Array<float>& metrics,
-                const Array<float>& rest, const std::optional<Array<float>>& priors) {
+Array<float> weigh(int bits, const Array<std::uint32_t>& messages, const Array<float>& metrics,
+                   const Array<float>& rest, const std::optional<Array<float>>& priors) {
     if (messages.ndim() != 3 || bits < 1 || messages.shape(1) != (bits - 1) / 32 + 1)
         throw std::invalid_argument("messages must have the shape (n, limbs, places)");
     const py::ssize_t count = messages.shape(0), size = messages.shape(2);
@@ -16,12 +16,12 @@ py::tuple weigh(int bits, const Array<std::uint32_t>& messages, const Array<floa
         throw std::invalid_argument("metrics, rest and priors must have a row for each list");
     const gr::lowpapr::WordLists lists{std::size_t(count), int(size),      bits,
                                        messages.data(),    metrics.data(), rest.data()};
-    Array<float> llrs({count, py::ssize_t{bits}}), shares({count, size});
+    Array<float> llrs({count, py::ssize_t{bits}});
     {
         py::gil_scoped_release release;
-        lists.weigh(priors ? priors->data() : nullptr, llrs.mutable_data(), shares.mutable_data());
+        lists.weigh(priors ? priors->data() : nullptr, llrs.mutable_data());
     }
-    return py::make_tuple(llrs, shares);
+    return llrs;
 }
 
 } // namespace

@@ -33,9 +33,8 @@ struct WordLists {
     int limbs() const { return (bits + 31) / 32; }
 
     /// Gives each bit's extrinsic log P(1)/P(0), as (count, bits) with the most significant first.
-    /// `priors` has the same form, or is null. `shares`, unless null, gets each listed word's
-    /// posterior probability.
-    void weigh(const float* priors, float* llrs, float* shares) const;
+    /// `priors` has the same form, or is null.
+    void weigh(const float* priors, float* llrs) const;
 };
 
 } // namespace gr::lowpapr

@@ -20,8 +20,6 @@ DEPTH = 12.0
 # Those weigh about `MISSED` times the listed rivals of the best word: that share predicted best how
 # often the word sent was missing, for Golay, QAM-Golay and Paterson words of 64 chips.
 SEARCHED_BITS, MISSED = 16, 0.07
-# Words whose posterior probability is below this add nothing to the expected chips.
-LEAST_SHARE = 1e-3
 # Rows are taken in batches of about this many bits or chips, which bounds the memory in use.
 BATCH_ITEMS = 1 << 20
 
@@ -69,7 +67,7 @@ class ListCode(Code):
         # Of a word that was not heard at all, a list would favour whichever messages came first.
         unheard = ~weights.any(axis=1)
         metrics[unheard], rest[unheard] = -np.inf, 0
-        return _SoftLists(self, messages, metrics, rest)
+        return _SoftLists(self.bits, messages, metrics, rest)
 
 
 def pack(bits: Bits) -> Limbs:
@@ -116,23 +114,8 @@ def _rest(code: Code, matched: Words, metrics: Metrics) -> NDArray[np.float64]:
 
 
 class _SoftLists(SoftWords):
-    def __init__(self, code: Code, messages: Limbs, metrics: Metrics, rest: Metrics) -> None:
-        self._code, self._messages, self._metrics, self._rest = code, messages, metrics, rest
+    def __init__(self, bits: int, messages: Limbs, metrics: Metrics, rest: Metrics) -> None:
+        self._bits, self._messages, self._metrics, self._rest = bits, messages, metrics, rest
 
     def llrs(self, priors: Llrs | None = None) -> Llrs:
-        return self._weigh(priors)[0]
-
-    def expected(self, priors: Llrs | None = None) -> Words:
-        """The words outside the list average to zero."""
-        code, shares = self._code, self._weigh(priors)[1]
-        expected = np.zeros((len(shares), code.length), np.complex64)
-        rows, places = np.nonzero(shares > LEAST_SHARE)
-        for part in batches(len(rows), code.length):
-            row, place = rows[part], places[part]
-            words = code._encode(unpack(self._messages[row, :, place], code.bits))
-            firsts = np.flatnonzero(np.diff(row, prepend=-1))
-            expected[row[firsts]] += np.add.reduceat(words * shares[row, place, None], firsts)
-        return expected
-
-    def _weigh(self, priors: Llrs | None) -> tuple[Llrs, Weights]:
-        return weigh(self._code.bits, self._messages, self._metrics, self._rest, priors)
+        return weigh(self._bits, self._messages, self._metrics, self._rest, priors)

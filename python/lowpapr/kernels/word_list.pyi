@@ -1,6 +1,6 @@
-from ..codes.base import Llrs, Weights
+from ..codes.base import Llrs
 from ..codes.lists import Limbs, Metrics
 
 def weigh(
     bits: int, messages: Limbs, metrics: Metrics, rest: Metrics, priors: Llrs | None
-) -> tuple[Llrs, Weights]: ...
+) -> Llrs: ...
