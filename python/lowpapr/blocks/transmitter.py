@@ -1,29 +1,35 @@
 """The one-piece transmitter."""
 
+import functools
+import itertools
 import threading
 import time
 from typing import Any
 
 import numpy as np
+import pmt
 
 from ..errors import InputError
 from ..phy.frame.packet import Packet
 from ..phy.transmitter import Transmitter
 from ..phy.tx.modulator import DEFAULT_BACKOFF_DB
 from ..profile.loader import load_plan
-from ..runtime.messages import same_rate_plan, switched_plan
+from ..runtime.messages import NO_METADATA, same_rate_plan, switched_plan
 from ..runtime.outbox import Outbox
+from ..runtime.tags import PROFILE, plan_from_pmt
 from ..spectrum.plan import Plan
 from ._burst_output import BurstOutput
 from ._packet_input import DEFAULT_MAX_QUEUE, PacketBlock
 
 _SILENT_POLL_S = 0.02
+_REMEMBERED_PROFILES = 64
 
 
 class transmitter(BurstOutput, PacketBlock):
     """Packets in, low-peak bursts out.
 
-    The setters, and a message to the port ``mask``, take effect from the next burst.
+    The setters, and a message to the port ``mask``, take effect from the next burst. A packet whose
+    metadata has ``lowpapr_profile`` is sent with that profile.
 
     Args:
         profile: A built-in profile's name, a path, a mapping or a Plan.
@@ -97,6 +103,24 @@ class transmitter(BurstOutput, PacketBlock):
         return self._lead_in + self._active[0].burst_len(len(packet.payload)) + self._gap
 
     def _emit(self, packets: list[Packet], metadata: list[Any]) -> None:
+        backoff_db, entries = self._active[1], zip(packets, metadata, strict=True)
+        for sender, group in itertools.groupby(entries, lambda entry: self._sender_for(entry[1])):
+            alike, fields = zip(*group, strict=True)
+            labels, bursts = [packet.label for packet in alike], sender.each_burst(alike)
+            self._put_bursts(labels, fields, bursts, sender.format.plan, backoff_db)
+
+    def _numbered(self, payload: bytes, fields: Any) -> tuple[Packet, Any]:
+        entry = super()._numbered(payload, fields)
+        self._sender_for(fields)  # it refuses a profile that cannot be used
+        return entry
+
+    def _sender_for(self, fields: Any) -> Transmitter:
         sender, backoff_db = self._active
-        labels, bursts = [packet.label for packet in packets], sender.each_burst(packets)
-        self._put_bursts(labels, metadata, bursts, sender.format.plan, backoff_db)
+        if fields is NO_METADATA or not pmt.dict_has_key(fields, PROFILE):
+            return sender
+        return _sender(str(pmt.dict_ref(fields, PROFILE, pmt.PMT_NIL)), self._profile, backoff_db)
+
+
+@functools.lru_cache(maxsize=_REMEMBERED_PROFILES)
+def _sender(profile_json: str, own: Plan, backoff_db: float) -> Transmitter:
+    return Transmitter(same_rate_plan(own, plan_from_pmt(profile_json)), backoff_db)
