@@ -23,12 +23,13 @@ clean_up() {
 trap clean_up EXIT
 trap 'exit 130' INT TERM HUP
 
-# station NAMESPACE ADDRESS PEER TX_FREQUENCY RX_FREQUENCY [FLAG...]
+# station NAMESPACE ADDRESS PEER [FLAG...]
 station() {
-    local name=$1 address=$2 peer=$3 tx=$4 rx=$5 deadline=$((SECONDS + patience_s))
-    shift 5
-    ip netns exec "$name" "$python" "$folder/ip_link.py" --tx-frequency "$tx" --rx-frequency "$rx" \
-        --device "driver=lowpapr,air=$folder/air,loss=30,noise=-55" "$@" >"$folder/$name.log" 2>&1 &
+    local name=$1 address=$2 peer=$3 deadline=$((SECONDS + patience_s))
+    shift 3
+    ip netns exec "$name" "$python" "$folder/ip_link.py" \
+        --device "driver=lowpapr,air=$folder/air,duplex=half,turnaround=0.02,loss=30,noise=-55" \
+        "$@" >"$folder/$name.log" 2>&1 &
     until ip -n "$name" link show lowpapr0 >/dev/null 2>&1; do
         if ! kill -0 $! 2>/dev/null || [ $SECONDS -gt $deadline ]; then
             cat "$folder/$name.log" >&2
@@ -48,8 +49,8 @@ done
 python=${PYTHON:-python3}
 grcc -o "$folder" "$(dirname "$0")/ip_link.grc" >"$folder/grcc.log" 2>&1 ||
     { cat "$folder/grcc.log" >&2; exit 1; }
-station "$a" $address_a $address_b 905M 925M "$@"
-station "$b" $address_b $address_a 925M 905M "$@"
+station "$a" $address_a $address_b "$@"
+station "$b" $address_b $address_a "$@"
 
 # The first answer shows that both radios are running.
 ip netns exec "$a" ping -n -c 1 -w 60 $address_b >/dev/null ||

@@ -10,8 +10,8 @@ from support import ROOT
 
 PACKAGE = ROOT / "python" / "lowpapr"
 # Lowest first, as in docs/architecture.md.
-LAYERS = "kernels codes fec spectrum phy profile transfer channel measure amplifiers".split()  # noqa: SIM905
-LAYERS += ["recording", "runtime", "radio", "blocks", "lab", "cli"]
+LAYERS = "kernels codes fec spectrum phy profile transfer twoway channel measure".split()  # noqa: SIM905
+LAYERS += ["amplifiers", "recording", "runtime", "radio", "blocks", "lab", "cli"]
 RANKS = {name: rank for rank, name in enumerate(LAYERS)}
 
 

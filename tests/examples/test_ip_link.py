@@ -33,7 +33,7 @@ def allowed():
 
 
 def test_pings_and_tcp_cross_the_air(allowed):
-    """The rate is low, so that a loaded machine keeps up. A busy host may still lose a packet."""
+    """The rate is low, so that a loaded machine keeps up. A ping may still come too late."""
     command = ["bash", ROOT / "examples" / "ip_link_demo.sh", "--rate", "200k"]
     settings = os.environ | {"PINGS": "10", "BYTES": "6000", "PYTHON": sys.executable}
     with subprocess.Popen(command, env=settings, stdout=subprocess.PIPE, text=True) as demo:
@@ -43,7 +43,7 @@ def test_pings_and_tcp_cross_the_air(allowed):
             demo.terminate()
     assert demo.returncode == 0
     assert int(re.search(r"10 packets transmitted, (\d+) received", output)[1]) >= 5
-    # Each way an 84-byte packet has over 20 symbols of 0.72 ms, so it did cross the air.
-    assert float(re.search(r"mdev = ([\d.]+)/", output)[1]) > 2 * 20 * 0.72
+    # Each radio takes 20 ms to turn round, so it did cross the air.
+    assert float(re.search(r"mdev = ([\d.]+)/", output)[1]) > 2 * 20
     assert "TCP: 6000 bytes intact" in output
     assert not [name for name in namespaces() if name.startswith(f"lowpapr-{demo.pid}-")]

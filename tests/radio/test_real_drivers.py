@@ -1,6 +1,7 @@
 """SoapyHackRF, SoapyBladeRF and SoapyRTLSDR themselves, with no hardware behind them."""
 
 import json
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -96,6 +97,28 @@ def test_a_hackrf_serves_both_directions_in_turn_each_with_its_own_settings(benc
         then = dict(calls[: calls.index((start, 1))])
         assert (then["frequency"], then["rate"], then["filter"]) == settings
     assert decoded(bench, "--format", "cs8", "--radio-rate", "8M") == message.read_bytes()
+
+
+def test_two_hackrfs_confirm_a_file_on_one_frequency(libraries, tmp_path, message):
+    """The stand-ins do not resample, so both directions have one radio rate."""
+    folders = [tmp_path / "sender", tmp_path / "receiver"]
+    for folder, other in zip(folders, reversed(folders), strict=True):
+        folder.mkdir()
+        (folder / "sent").touch()
+        (folder / "air").symlink_to(other / "sent")
+    sender, receiver = (Bench(libraries, folder) for folder in folders)
+    flags = ["--ack", "--device", "driver=hackrf", "--freq", "433.92M", "--timeout", 60]
+    flags += ["--rate", "500k", "--radio-rate", "2M"]
+    with ThreadPoolExecutor() as pool:
+        listening = pool.submit(receiver.lowpapr, "rx", "-o", "got", *flags, "--ack-gain", 7)
+        assert "confirmed 3000 bytes" in sender.lowpapr("tx", message, *flags, "--gain", 5).stdout
+        listening.result()
+    assert (folders[1] / "got").read_bytes() == message.read_bytes()
+    for bench, gain_db in [(sender, 5), (receiver, 7)]:
+        calls = bench.calls()
+        starts = [n for n, call in enumerate(calls) if call == ("transmit", 1)]
+        assert len(starts) >= 2 and ("receive", 1) in calls[starts[0] : starts[1]]
+        assert {dict(calls[:start])["txvga"] for start in starts} == {gain_db}
 
 
 @pytest.mark.parametrize(

@@ -40,31 +40,9 @@ class RadioBlock(gr.hier_block2):
 
     def _open(self, settings: Settings) -> Any:
         """Open the device, and make the tuning follow the rate that it runs at."""
-        plan, wanted = self._plan, self._tuning
-        warn_of_missing_unit("the frequency", settings.frequency_hz, LEAST_LIKELY_FREQUENCY_HZ)
-        warn_of_missing_unit("the bandwidth", settings.bandwidth_hz, LEAST_LIKELY_RATE_HZ)
-        width_hz = max(settings.width_hz, 2 * max(map(abs, edges_hz(plan, wanted))))
-        settings = replace(settings, width_hz=width_hz)
-        if settings.frequency_hz:
-            settings = replace(settings, frequency_hz=settings.frequency_hz - wanted.shift_hz)
-        arguments = name_device(self._backend, self._device)
-        # Either library may be missing, and both are slow to load.
-        if self._backend == "soapy":
-            from ..radio.soapy import SoapyRadio
-
-            self._radio = SoapyRadio(arguments, settings)
-        else:
-            from ..radio.usrp import UsrpRadio
-
-            self._radio = UsrpRadio(arguments, settings)
-        asked_hz, rate_hz = self._radio.asked_hz, self._radio.actual["sample_rate_hz"]
-        self._tuning = replace(wanted, radio_rate_hz=rate_hz).check(plan, settings.transmit)
-        if rate_hz > asked_hz * (1 + RATE_TOLERANCE):
-            warn(
-                f"{self._radio.name} cannot run at {format_hz(asked_hz)}, so it runs at "
-                f"{format_hz(rate_hz)} and the signal is resampled"
-            )
-        self._radio.warn_of_filter(edges_hz(plan, self._tuning))
+        self._radio, self._tuning = open_radio(
+            self._backend, self._device, self._plan, self._tuning, settings
+        )
         return self._radio
 
     def set_frequency(self, frequency_hz: float) -> None:
@@ -106,6 +84,40 @@ class RadioBlock(gr.hier_block2):
         }
         status["frequency_hz"] += self._tuning.shift_hz
         return status | {"sent": dict(radio.sent)} if radio.settings.transmit else status
+
+
+def open_radio(
+    backend: str, device: str, plan: Plan, wanted: Tuning, settings: Settings, beside: Any = None
+) -> tuple[Any, Tuning]:
+    """One direction of a device, and the tuning at the rate that it runs at.
+
+    `beside` is the other direction of a SoapySDR device, if that is open already.
+    """
+    warn_of_missing_unit("the frequency", settings.frequency_hz, LEAST_LIKELY_FREQUENCY_HZ)
+    warn_of_missing_unit("the bandwidth", settings.bandwidth_hz, LEAST_LIKELY_RATE_HZ)
+    width_hz = max(settings.width_hz, 2 * max(map(abs, edges_hz(plan, wanted))))
+    settings = replace(settings, width_hz=width_hz)
+    if settings.frequency_hz:
+        settings = replace(settings, frequency_hz=settings.frequency_hz - wanted.shift_hz)
+    arguments = name_device(backend, device)
+    # Either library may be missing, and both are slow to load.
+    if backend == "soapy":
+        from ..radio.soapy import SoapyRadio
+
+        radio: Radio = SoapyRadio(arguments, settings, beside)
+    else:
+        from ..radio.usrp import UsrpRadio
+
+        radio = UsrpRadio(arguments, settings)
+    rate_hz = radio.actual["sample_rate_hz"]
+    tuning = replace(wanted, radio_rate_hz=rate_hz).check(plan, settings.transmit)
+    if rate_hz > radio.asked_hz * (1 + RATE_TOLERANCE):
+        warn(
+            f"{radio.name} cannot run at {format_hz(radio.asked_hz)}, so it runs at "
+            f"{format_hz(rate_hz)} and the signal is resampled"
+        )
+    radio.warn_of_filter(edges_hz(plan, tuning))
+    return radio, tuning
 
 
 def make_tuning(

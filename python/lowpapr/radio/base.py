@@ -126,7 +126,8 @@ class Radio(ABC):
         if self.half_duplex is not None and _turns.get(self.half_duplex, self) is not self:
             raise InputError(
                 f"{self.name} is half duplex, so it cannot serve a Radio Sink and a Radio Source "
-                "at once: use two radios, or stop one flowgraph before the other starts"
+                "at once: use two radios or a Two-Way Link, or stop one flowgraph before the "
+                "other starts"
             )
 
     def _configure(self) -> None:

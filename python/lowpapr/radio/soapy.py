@@ -7,7 +7,7 @@ import SoapySDR
 
 from ..errors import InputError
 from .base import BUFFERS_IN_FLIGHT, LARGEST_BUFFER, Radio, Ranges
-from .settings import VIRTUAL_DRIVER
+from .settings import VIRTUAL_DRIVER, Settings
 from .soapy_stream import SoapyStream
 from .virtual import driver_settings
 
@@ -16,7 +16,18 @@ _CLOSING_S = 1.0  # ten times the longest that a call to a driver waits
 
 
 class SoapyRadio(Radio):
+    """
+    Args:
+        beside: The other direction of the same device, since not every driver opens one twice.
+    """
+
     stream: SoapyStream
+
+    def __init__(
+        self, arguments: dict[str, str], settings: Settings, beside: "SoapyRadio | None" = None
+    ) -> None:
+        self._beside = beside
+        super().__init__(arguments, settings)
 
     def acknowledged(self, idle: bool) -> bool:
         self.stream.poll(idle)
@@ -40,8 +51,11 @@ class SoapyRadio(Radio):
         return self._device.getHardwareTime()
 
     def _open(self) -> None:
-        self._device = SoapySDR.Device(self.name)
-        weakref.finalize(self, self._device.close)  # at exit, its own __del__ comes too late
+        if self._beside:
+            self._device: Any = self._beside._device
+        else:
+            self._device = SoapySDR.Device(self.name)
+            weakref.finalize(self, self._device.close)  # at exit, its own __del__ comes too late
         direction = SoapySDR.SOAPY_SDR_TX if self.settings.transmit else SoapySDR.SOAPY_SDR_RX
         self._channel = (direction, 0)
         if not self._device.getNumChannels(direction):

@@ -1,10 +1,12 @@
 // What the stand-ins for the radios' USB libraries share. The folder $ANTENNA holds their files:
 // `sent`, the samples that left; `heard`, those that arrive; and `settings`, a line for each call.
+// If there is a file `air`, such as a link to another radio's `sent`, it is heard as it grows.
 #pragma once
 
 #include <algorithm>
 #include <chrono>
 #include <cstdlib>
+#include <filesystem>
 #include <fstream>
 #include <string>
 #include <thread>
@@ -37,16 +39,23 @@ inline void send(const void* buffer, std::size_t size) {
 // Gives the file `heard` at the sample rate, and then bytes of `silence`.
 class Listener {
 public:
+    Listener() {
+        if (live_)
+            file_.seekg(0, std::ios::end);
+    }
+
     void fill(void* buffer, std::size_t size, std::size_t samples, double rate_hz, char silence) {
         char* bytes = static_cast<char*>(buffer);
         std::fill_n(bytes, size, silence);
-        file_.read(bytes, size);
+        if (!live_ || std::filesystem::file_size(path("air")) >= std::size_t(file_.tellg()) + size)
+            file_.read(bytes, size);
         due_ = std::max(due_, Clock::now()) + duration(samples, rate_hz);
         std::this_thread::sleep_until(due_);
     }
 
 private:
-    std::ifstream file_{path("heard"), std::ios::binary};
+    const bool live_ = std::filesystem::exists(path("air"));
+    std::ifstream file_{path(live_ ? "air" : "heard"), std::ios::binary};
     Clock::time_point due_;
 };
 

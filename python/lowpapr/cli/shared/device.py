@@ -103,12 +103,16 @@ def add_arguments(parser: argparse.ArgumentParser, transmit: bool) -> None:
             metavar="SECONDS",
             help="send timed bursts, this far apart by the device's clock",
         )
-        add(
-            "--ptt",
-            metavar="LINE",
-            help="key an amplifier or a switch while sending: gpio=PIN of the radio, or rts=PORT "
-            "or dtr=PORT of a serial port; add ,delay=SECONDS to wait longer for it than 50 ms",
-        )
+        add_ptt(add)
+
+
+def add_ptt(add: Callable[..., Any]) -> None:
+    add(
+        "--ptt",
+        metavar="LINE",
+        help="key an amplifier or a switch while sending: gpio=PIN of the radio, or rts=PORT "
+        "or dtr=PORT of a serial port; add ,delay=SECONDS to wait longer for it than 50 ms",
+    )
 
 
 def check_unused(args: argparse.Namespace) -> None:
@@ -116,11 +120,11 @@ def check_unused(args: argparse.Namespace) -> None:
     if args.device is None:
         for name in ("backend", *_SETTINGS):
             if getattr(args, name, None) is not None:
-                raise InputError(f"{_flag(name)} is for a radio: it needs --device")
+                raise InputError(f"{flag(name)} is for a radio: it needs --device")
         for name in ("rate", "radio_rate"):
             if getattr(args, name) is not None:
                 rate_hz = common.option(args, name, parse_hz)
-                warn_of_missing_unit(_flag(name), rate_hz, LEAST_LIKELY_RATE_HZ)
+                warn_of_missing_unit(flag(name), rate_hz, LEAST_LIKELY_RATE_HZ)
 
 
 def take_auto_shift(args: argparse.Namespace) -> bool:
@@ -145,25 +149,25 @@ def make_sink(
     args: argparse.Namespace, plan: Plan, amplifier: MeasuredAmplifier | None = None
 ) -> radio_sink:
     """With an `amplifier`, the sink predistorts for it."""
-    _silence_gnuradio()
+    silence_gnuradio()
     if amplifier:
-        return PredistortedSink(amplifier, profile=plan, **_block_arguments(args))
-    return radio_sink(profile=plan, **_block_arguments(args))
+        return PredistortedSink(amplifier, profile=plan, **block_arguments(args))
+    return radio_sink(profile=plan, **block_arguments(args))
 
 
 def make_source(args: argparse.Namespace, plan: Plan, searching: bool = False) -> radio_source:
-    _silence_gnuradio()
-    arguments = _block_arguments(args) | ({"shift_hz": AUTO} if searching else {})
+    silence_gnuradio()
+    arguments = block_arguments(args) | ({"shift_hz": AUTO} if searching else {})
     return radio_source(profile=plan, **arguments)
 
 
-def _silence_gnuradio() -> None:
+def silence_gnuradio() -> None:
     """It would log a driver's exceptions, which the blocks report in their own words."""
     if hasattr(gr, "log_levels") and hasattr(gr.logging, "set_default_level"):  # from 3.10.5
         gr.logging().set_default_level(gr.log_levels.off)
 
 
-def _block_arguments(args: argparse.Namespace) -> dict[str, Any]:
+def block_arguments(args: argparse.Namespace) -> dict[str, Any]:
     if args.freq is None:
         raise InputError("--device needs --freq, the centre frequency")
     backend = args.backend or guess_backend(args.device)
@@ -177,9 +181,9 @@ def _read(args: argparse.Namespace, flags: _Flags) -> dict[str, Any]:
             continue
         arguments[argument] = common.option(args, name, parse)
         if name in _POSITIVE and not arguments[argument] > 0:
-            raise InputError(f"{_flag(name)} must be above 0, not {text}")
+            raise InputError(f"{flag(name)} must be above 0, not {text}")
     return arguments
 
 
-def _flag(name: str) -> str:
+def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
