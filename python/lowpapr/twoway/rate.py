@@ -70,11 +70,13 @@ class RateControl:
 
     def __init__(self, modes: Modes, rng: random.Random) -> None:
         self._rng = rng
-        lengths = {_choice(mode, length): length for mode in modes.all for length in _LENGTHS}
+        # On a wide band several lengths come to the largest packet, which counts as the shortest.
+        lengths = {_choice(mode, n): n for mode in modes.all for n in reversed(_LENGTHS)}
         self._choices = list(lengths)
         self._places = {choice: place for place, choice in enumerate(self._choices)}
         self._goodputs = np.array([choice.goodput_bps for choice in self._choices])
         self._sizes = np.array([choice.size for choice in self._choices])
+        self._longest = np.array([*lengths.values()]) == _LENGTHS[-1]
         grid = np.meshgrid(_SNRS_DB, _DEPTHS_DB, _ERRORS_DB)
         snr_db, depth_db, error_db = (axis.ravel() for axis in grid)
         # (choices, channels)
@@ -102,6 +104,8 @@ class RateControl:
         tries = np.arange(1, _MOST_TRIES)[:, None]
         more_rounds = np.sum(1 - (1 - (1 - shares) ** tries) ** frames, axis=0)
         times_s = 8 * waiting_bytes / (self._goodputs * shares) + round_s * more_rounds
+        if not self.settled:  # more frames tell more
+            times_s[self._longest] = np.inf
         usual = self._choices[np.argmin(times_s)]
         probing = 8 * waiting_bytes / usual.goodput_bps > round_s
         while True:
@@ -139,7 +143,7 @@ class RateControl:
         self._probes += 1
         shares = self._shares()
         goodput = np.max(self._goodputs * shares)
-        if self._probes % 4 == 0:  # the model may be wrong about a choice that has had few trials
+        if self.settled and self._probes % 4 == 0:  # the model may wrong a choice that is untried
             doubts = 2 * np.sqrt(shares * (1 - shares) / (_MODEL_WEIGHT + self._sent))
             hopes = self._goodputs * np.minimum(shares + doubts, 1)
             hopes[self._places[self.best]] = 0

@@ -7,7 +7,7 @@ ends with copies of a report on the other's last turn, and may hold data before 
 import math
 import random
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from .frames import (
     ANYONE,
@@ -43,11 +43,17 @@ _REPORT_EVERY = 50  # among data, in the report's own airtime
 _LATE_SHARE, _LATE_S = 0.1, 0.005
 
 
+class _SentFrame(NamedTuple):
+    choice: Choice
+    pieces: tuple[Piece, ...]
+    start_s: float
+
+
 @dataclass
 class _Sent:
     """The last turn, until a report on it comes."""
 
-    frames: list[tuple[Choice, tuple[Piece, ...]]] = field(default_factory=list)
+    frames: list[_SentFrame] = field(default_factory=list)
     data_s: float = 0
     began_at: float = 0
     reports: int = 0
@@ -191,8 +197,9 @@ class Station:
                 airtime_s = turn.add(report, self.modes.sturdiest, lead_s)
                 report_due_s = turn.length_s + _REPORT_EVERY * airtime_s
                 sent.reports += 1
-            sent.data_s += turn.add(Data(report.head, len(sent.frames), pieces), choice.mode)
-            sent.frames.append((choice, pieces))
+            data = Data(report.head, len(sent.frames), pieces)
+            sent.frames.append(_SentFrame(choice, pieces, turn.length_s))
+            sent.data_s += turn.add(data, choice.mode)
 
     def _hear_call(self, call: Call, now: float) -> None:
         if not (self.answers_calls and self.session.is_stranger(call)):
@@ -261,13 +268,15 @@ class Station:
         """Learn from the first report on this station's last turn."""
         sent, self._sent, bitmap = self._sent, _Sent(), report.echo.frames
         self.timing.note_echo(report.echo, sent.reports, sent.late_s)
-        arrived = [bool(bitmap >> number & 1) for number in range(len(sent.frames))]
+        fates = [(frame, bool(bitmap >> number & 1)) for number, frame in enumerate(sent.frames)]
         # If not even the reports of a turn came, it met a collision or an outage, in any mode.
-        if sent.frames and (bitmap or not self._attempt):
-            self.rate.learn([(f[0], ok) for f, ok in zip(sent.frames, arrived, strict=True)])
+        if fates and (bitmap or not self._attempt):
+            # Nor is the mode to blame for what was lost before the other station heard anything.
+            first_s = min([report.echo.first_ms / 1e3, *(f.start_s for f, ok in fates if ok)])
+            self.rate.learn([(f.choice, ok) for f, ok in fates if f.start_s >= first_s])
             self.timing.note_overhead(self._quiet_at - sent.began_at - sent.data_s)
         self._stop_retrying()
-        lost = [p for f, ok in zip(sent.frames, arrived, strict=True) if not ok for p in f[1]]
+        lost = [piece for frame, ok in fates if not ok for piece in frame.pieces]
         self.outgoing.settle(lost, report.confirmed)
         if bitmap or not self.outgoing:
             self.stalled_at = math.inf
