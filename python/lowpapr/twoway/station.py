@@ -126,7 +126,7 @@ class Station:
         if now < self.due_at:
             return []
         turn, session = Turn(), self.session
-        if self._caller:  # the answer may be to a call that others have answered, so it is not kept
+        if self._caller:  # no session begins until the caller has chosen among its answers
             head = Head(session.spare, self._caller, self._turn)
             self._add_reports(turn, Report(head, 0, True, 0, 0, 0, self._echo), now)
         else:

@@ -6,7 +6,7 @@ from ....blocks.packet_file_source import DEFAULT_PACKET_SIZE
 from ....errors import InputError
 from .. import device
 
-DEFAULT_TIMEOUT_S = 30.0  # twice what the link may need to find a station that has restarted
+DEFAULT_TIMEOUT_S = 60.0  # twice what the link may need to find a station that has restarted
 
 # Each with its value when it is not given.
 _ONE_WAY = {
