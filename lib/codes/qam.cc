@@ -69,12 +69,6 @@ void QamCodec::demap(const Chip* matched, const float* weights, const float* pri
                     priors ? priors + row * bits() : nullptr, llrs + row * bits());
 }
 
-float QamCodec::expect(const Chip* matched, const float* weights, const float* priors,
-                       Chip* expected) const {
-    QamModem modem(*this);
-    return modem.expect(matched, weights, priors, expected);
-}
-
 void QamCodec::feed_back(const Chip* matched, const float* weights, const float* priors,
                          std::size_t count, Chip* chips, float* variances) const {
     mmse(0); // fills its table, which may throw

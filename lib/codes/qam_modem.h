@@ -56,14 +56,6 @@ public:
         std::copy_n(buffers_.llrs.begin(), codec_.bits(), llrs);
     }
 
-    LOWPAPR_DISPATCH float expect(const Chip* matched, const float* weights, const float* priors,
-                                  Chip* expected) {
-        observe(matched, weights, 1, priors);
-        const float variance = mean_points(priors);
-        spread(buffers_.points.data(), expected);
-        return variance;
-    }
-
     /// The posterior (mean, u) of a point, divided by its observation (z, w), has the mean
     /// (mean - u z) / (1 - u w) and the variance u / (1 - u w).
     LOWPAPR_DISPATCH void feed_back(const Chip* matched, const float* weights, const float* priors,

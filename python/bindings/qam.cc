@@ -49,19 +49,14 @@ Array<float> demap(const QamCodec& codec, const Chips& matched, const Array<floa
     return llrs;
 }
 
-py::tuple expect(const QamCodec& codec, const Chips& matched, const Array<float>& weights,
-                 const Priors& priors) {
+py::tuple feed_back(const QamCodec& codec, const Chips& matched, const Array<float>& weights,
+                    const Priors& priors) {
     const auto count = count_words(codec, matched, weights, priors);
-    Chips expected({count, py::ssize_t{codec.length()}});
-    Array<float> variances(count);
-    {
-        py::gil_scoped_release release;
-        for (py::ssize_t row = 0; row < count; ++row)
-            variances.mutable_at(row) =
-                codec.expect(matched.data(row), weights.data(row),
-                             priors ? priors->data(row) : nullptr, expected.mutable_data(row));
-    }
-    return py::make_tuple(expected, variances);
+    Chips chips({count, py::ssize_t{codec.length()}});
+    Array<float> variances({count, py::ssize_t{codec.length()}});
+    codec.feed_back(matched.data(), weights.data(), priors ? priors->data() : nullptr, count,
+                    chips.mutable_data(), variances.mutable_data());
+    return py::make_tuple(chips, variances);
 }
 
 } // namespace
@@ -72,5 +67,5 @@ PYBIND11_MODULE(qam, module) {
         .def("encode", &encode, py::arg("bits"))
         .def("decode", &decode, py::arg("matched"), py::arg("weights"))
         .def("demap", &demap, py::arg("matched"), py::arg("weights"), py::arg("priors"))
-        .def("expect", &expect, py::arg("matched"), py::arg("weights"), py::arg("priors"));
+        .def("feed_back", &feed_back, py::arg("matched"), py::arg("weights"), py::arg("priors"));
 }

@@ -133,7 +133,7 @@ void reed_muller() {
 void qam(int order, int length, bool spread) {
     const QamCodec codec(order, length, spread);
     Bits bits = random_bits(rows * codec.bits());
-    Samples words(rows * length), expected(length);
+    Samples words(rows * length);
     codec.encode(bits.data(), rows, words.data());
     const Received in("qam", words, 0.8f / std::sqrt(order));
     codec.decode(in.matched.data(), in.weights.data(), rows, bits.data());
@@ -143,10 +143,11 @@ void qam(int order, int length, bool spread) {
         Floats llrs(bits.size());
         codec.demap(in.matched.data(), in.weights.data(), priors, rows, llrs.data());
         print("qam.demap", llrs, feedback);
-        const float variance =
-            codec.expect(in.matched.data(), in.weights.data(), priors, expected.data());
-        print("qam.expect", expected, feedback);
-        print("qam.variance", Floats{variance}, feedback);
+        Floats variances(words.size());
+        codec.feed_back(in.matched.data(), in.weights.data(), priors, rows, words.data(),
+                        variances.data());
+        print("qam.feed_back", words, feedback);
+        print("qam.variances", variances, feedback);
     }
 }
 

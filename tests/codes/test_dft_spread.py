@@ -22,7 +22,10 @@ def constellation(order):
 
 
 def turbo_equalise(order, matrix, received, noise_power, priors):
-    """The textbook's equaliser, by matrices: extrinsic ratios, and the points' moments."""
+    """The textbook's equaliser, by matrices.
+
+    It gives extrinsic ratios, and each point's estimate, error variance and posterior mean.
+    """
     labels, points = constellation(order)
     priors = priors.reshape(len(matrix), -1)
     before = softmax(priors @ labels.T, axis=1)
@@ -38,9 +41,7 @@ def turbo_equalise(order, matrix, received, noise_power, priors):
     error = (1 / gain - variance) * (2 if order == 2 else 1)
     scores = priors @ labels.T - abs(estimate[:, None] - points) ** 2 / error[:, None]
     llrs = [logsumexp(scores[:, b == 1], 1) - logsumexp(scores[:, b == 0], 1) for b in labels.T]
-    after = softmax(scores, axis=1)
-    spread = np.mean(after @ abs(points) ** 2 - abs(after @ points) ** 2)
-    return (np.transpose(llrs) - priors).ravel(), after @ points, spread
+    return (np.transpose(llrs) - priors).ravel(), estimate, error, softmax(scores, axis=1) @ points
 
 
 @pytest.mark.parametrize("length", [4, 7, 62, 64])
@@ -54,11 +55,26 @@ def test_the_kernel_equals_the_matrix_equaliser(order, length, rng):
     heard = gains.conj() * received / power, abs(gains) ** 2 / power
     for priors in None, rng.normal(2.0 * bits - 1, 2):
         known = np.zeros(code.bits) if priors is None else priors
-        llrs, points, variance = turbo_equalise(order, gains.T * matrix, received[0], power, known)
+        llrs, *points = turbo_equalise(order, gains.T * matrix, received[0], power, known)
         np.testing.assert_allclose(code._demap(*heard).llrs(priors)[0], llrs, atol=2e-3)
-        expected, variances = code._codec.expect(*heard, priors)
-        np.testing.assert_allclose(expected[0], matrix @ points, atol=1e-3)
-        assert variances[0] == pytest.approx(variance, abs=1e-3)
+        # What is fed back, joined with what the point showed by itself, is the posterior mean.
+        estimate, error, mean = points
+        (chips,), (variances,) = code._codec.feed_back(*heard, priors)
+        joined = (matrix.conj().T @ chips * error + estimate * variances) / (error + variances)
+        np.testing.assert_allclose(joined.real if order == 2 else joined, mean, atol=2e-3)
+
+
+@pytest.mark.parametrize("order, power", [(2, 2), (4, 0.5), (16, 0.1), (64, 0.03)])
+@pytest.mark.parametrize("family", [DftSpread, Uncoded])
+def test_chips_that_are_fed_back_err_as_they_say_and_not_with_the_noise(family, order, power, rng):
+    code = family(order=order, length=64)
+    words = code.encode(random_messages(code, 1000, rng))
+    added = noise(words.shape, rng, power)
+    chips, variances = code._codec.feed_back(
+        (words + added) / power, np.full(words.shape, 1 / power), None
+    )
+    assert np.mean(abs(chips - words) ** 2) == pytest.approx(variances.mean(), rel=0.1)
+    assert abs(np.mean((chips - words) * added.conj())) < 0.03 * power
 
 
 @pytest.mark.parametrize("order", [2, 16])

@@ -35,10 +35,6 @@ public:
     void demap(const Chip* matched, const float* weights, const float* priors, std::size_t count,
                float* llrs) const;
 
-    /// Gives the posterior mean of one word's chips, and returns a chip's mean posterior variance.
-    float expect(const Chip* matched, const float* weights, const float* priors,
-                 Chip* expected) const;
-
     /// Gives what the constellation and the priors say of each chip of `count` rows, without what
     /// that chip showed by itself: a mean and a variance, as in expectation propagation. Such chips
     /// can serve as pilots, whereas posterior means lean towards the channel that was assumed.

@@ -58,6 +58,3 @@ class _SoftPoints(SoftWords):
 
     def llrs(self, priors: Llrs | None = None) -> Llrs:
         return self.codec.demap(self.matched, self.weights, priors)
-
-    def expected(self, priors: Llrs | None = None) -> Words:
-        return self.codec.expect(self.matched, self.weights, priors)[0]

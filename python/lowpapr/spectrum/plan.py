@@ -22,9 +22,6 @@ MAX_WORDS = 64
 MAX_PEAK_DB = 60
 # Payload symbols for each pilot. A header names them by their place here, so add only at the end.
 PILOT_SPACINGS = (2, 3, 4, 6, 8, 12, 16, 24, 32)
-# Chips that are PSK or QAM points tell a receiver little of the channel at a low SNR, so these
-# families always have pilots. A codeword of the others is its own pilot.
-_USUAL_PILOTS = {"dft-spread": 32, "uncoded": 32}
 LOWEST_FEC, HIGHEST_FEC, MAX_FEC_DENOMINATOR = Fraction(1, 4), Fraction(9, 10), 100
 
 
@@ -142,7 +139,7 @@ class Plan:
             self._set("peak_db", check_peak_db(self.peak_db))
         if self.pilots is not None:
             spacing = check_pilots(self.pilots)
-            self._set("pilots", None if spacing == _USUAL_PILOTS.get(self.code.family) else spacing)
+            self._set("pilots", None if spacing == _usual_pilots(self.code) else spacing)
 
     def _check_carriers(self) -> None:
         lowest, highest = -(self.fft_len // 2), (self.fft_len - 1) // 2
@@ -183,7 +180,12 @@ class Plan:
 
 def pilot_spacing(plan: Plan) -> int | None:
     """Payload symbols for each pilot in a version 2 plan; None if its bursts have no pilots."""
-    return plan.pilots or _USUAL_PILOTS.get(plan.code.family)
+    return plan.pilots or _usual_pilots(plan.code)
+
+
+def _usual_pilots(code: Code) -> int | None:
+    """PSK or QAM points tell little of the channel at a low SNR. A codeword is its own pilot."""
+    return 32 if code._pointwise else None
 
 
 def check_chips(code: Code) -> None:

@@ -13,5 +13,5 @@ def check(kernel):
         words = abuse(codec.encode, noise(2, bits, dtype=np.uint8))
         weights = np.ones(words.shape, np.float32)
         abuse(codec.decode, words, weights)
-        for soft in codec.demap, codec.expect:
+        for soft in codec.demap, codec.feed_back:
             abuse(soft, words, weights, noise(2, bits, dtype=np.float32))
