@@ -84,11 +84,10 @@ void golay(int m, int order, float deviation) {
     const std::vector<std::uint32_t> limbs(messages.begin(), messages.end());
     const int width = std::min(codec.bits(), 32);
     const Floats rest(rows, -30), priors = random_priors(rows * width);
-    Floats llrs(priors.size()), shares(metrics.size());
+    Floats llrs(priors.size());
     WordLists{rows, limits.size, width, limbs.data(), metrics.data(), rest.data()}.weigh(
-        priors.data(), llrs.data(), shares.data());
+        priors.data(), llrs.data());
     print("word_list.llrs", llrs, feedback);
-    print("word_list.shares", shares, feedback);
 }
 
 void offset_golay(int m) {

@@ -5,7 +5,6 @@ import tracemalloc
 import numpy as np
 import pytest
 from gnuradio import lowpapr
-from gnuradio.lowpapr.codes.qam import QamCode
 from gnuradio.lowpapr.fec.outer import outer_code
 from scipy.special import expit, softmax
 
@@ -56,9 +55,6 @@ def test_posteriors_are_those_of_brute_force(family, parameters, rng):
         # A list is cut short, so where many words are likely it is a little off.
         assert abs(expit(llrs) - exact).mean() < 0.1 * doubt.mean()
         assert np.quantile(abs(expit(llrs) - exact), 0.98) < 0.06
-        if isinstance(code, QamCode):
-            expected = code._demap(matched / power, weights / power).expected(priors)
-            assert np.mean(abs(expected - shares @ book) ** 2) < 0.1 * doubt.mean()
 
 
 @pytest.mark.parametrize("family", CASES)
