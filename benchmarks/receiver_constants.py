@@ -2,8 +2,8 @@
 
     ./dev run python benchmarks/receiver_constants.py [NAME...]
 
-It builds a copy of the tree in build/sweep, once for each value. Every value meets the same packets,
-channels and noise, so small differences count. It takes about ten minutes.
+It builds a copy of the tree in build/sweep, once for each value. Every value meets the same
+packets, channels and noise, so small differences count. It takes about ten minutes.
 """
 
 import json

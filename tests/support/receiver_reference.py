@@ -94,7 +94,7 @@ def log_likelihood(values, information, powers, doppler, walk):
     return total.real
 
 
-def measure(shapes, chips, sent, variances, taps, noise):
+def measure(shapes, chips, sent, variances, taps, noise, gain_variance=0):
     """The taps that one ordinary symbol shows, and their information."""
     gains = taps @ shapes
     totals = noise + abs(gains) ** 2 * variances
@@ -102,15 +102,17 @@ def measure(shapes, chips, sent, variances, taps, noise):
     strengths = weights * abs(sent) ** 2
     score = shapes.conj() @ (weights * sent.conj() * (chips - gains * sent))
     scatter = np.mean(strengths * weights * totals)
-    change = score / max(strengths.mean(), strengths.max() * len(taps) / len(chips) / 2)
+    unevenness = strengths.var() / strengths.mean() ** 2
+    change = score / strengths.mean()
     if variances.any():
         power = np.sum(abs(gains) ** 2)
         by_energy = ((np.sum(abs(chips) ** 2) - noise * len(chips)) / power - 1) / 2
         by_points = np.vdot(taps, change).real / np.vdot(taps, taps).real
         change += taps * (abs(gains) ** 2 @ variances / power) * (by_energy - by_points)
-    excess = max(np.sum(abs(score) ** 2) - len(taps) * scatter, 0)
-    mixed = strengths.var() / strengths.mean() ** 2 * excess / len(chips)
-    return taps + change, strengths.mean() ** 2 / (scatter + mixed)
+    error = max(np.sum(abs(score) ** 2) - len(taps) * scatter, 0) / len(chips)
+    if unevenness > 2:
+        error = gain_variance * strengths.mean() ** 2
+    return taps + change, strengths.mean() ** 2 / (scatter + unevenness * error)
 
 
 def mmse(points, snr, rng):

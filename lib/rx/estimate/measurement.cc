@@ -9,6 +9,9 @@ namespace gr::lowpapr::rx {
 
 namespace {
 
+// The variance of the chips' powers over their squared mean. Gaussian chips have 1.
+constexpr float usual_unevenness = 2;
+
 /// Unsure points misjudge the symbol's level, and would drive it further off. So as far as they are
 /// unsure, the level in the taps' `change` is replaced by what the energy `received` shows.
 float level_correction(Sent sent, const ChannelState& channel, const float* excess, float received,
@@ -32,8 +35,17 @@ float level_correction(Sent sent, const ChannelState& channel, const float* exce
 } // namespace
 
 SymbolMeter::SymbolMeter(const Subcarriers& subcarriers)
-    : subcarriers_(subcarriers), scores_(subcarriers.size), totals_(subcarriers.size),
-      errors_(subcarriers.size) {}
+    : subcarriers_(subcarriers), scores_(padded(subcarriers.size)), totals_(subcarriers.size),
+      strengths_(subcarriers.size), errors_(subcarriers.size) {}
+
+/// The curvature of the squared error along `taps`: the chips' strengths, weighted by those taps.
+float SymbolMeter::curvature_along(const Sample* taps) {
+    subcarriers_.synthesise(taps, scores_.data());
+    float sum = 0;
+    for (int k = 0; k < subcarriers_.size; ++k)
+        sum += strengths_[k] * std::norm(scores_[k]);
+    return sum / (energy(taps, subcarriers_.taps) + tiny);
+}
 
 LOWPAPR_DISPATCH SymbolFit SymbolMeter::measure(const Sample* chips, Sent sent,
                                                 const ChannelState& channel,
@@ -45,7 +57,7 @@ LOWPAPR_DISPATCH SymbolFit SymbolMeter::measure(const Sample* chips, Sent sent,
     float *scores = reinterpret_cast<float*>(scores_.data()), *errors = errors_.data();
 
     // The error of an unsure chip comes through the channel, and adds to the noise.
-    float *totals = totals_.data(), usual = 0;
+    float *totals = totals_.data(), *strengths = strengths_.data(), usual = 0;
     std::copy_n(noises, size, totals);
     for (int k = 0; sent.variances && k < size; ++k)
         totals[k] += channel.powers[k] * sent.variances[k];
@@ -55,9 +67,9 @@ LOWPAPR_DISPATCH SymbolFit SymbolMeter::measure(const Sample* chips, Sent sent,
     usual /= size;
 
     float received = 0, expected = 0, along = 0, across = 0;
-    float curvature = 0, squares = 0, peak = 0, scatter = 0, misfit = 0, noise_share = 0;
+    float curvature = 0, squares = 0, scatter = 0, misfit = 0, noise_share = 0;
 #pragma omp simd reduction(+ : received, expected, along, across, curvature, squares, scatter,     \
-                               misfit, noise_share) reduction(max : peak)
+                               misfit, noise_share)
     for (int k = 0; k < size; ++k) {
         const float xr = x[2 * k], xi = x[2 * k + 1], yr = y[2 * k], yi = y[2 * k + 1];
         const float wanted_re = h[2 * k] * xr - h[2 * k + 1] * xi;
@@ -65,7 +77,7 @@ LOWPAPR_DISPATCH SymbolFit SymbolMeter::measure(const Sample* chips, Sent sent,
         const float er = yr - wanted_re, ei = yi - wanted_im, error = er * er + ei * ei;
         const float precision = 1 / totals[k], share = noises[k] * precision;
         const float weight = usual * precision < 1 ? usual * precision : 1, trust = 1 / excess[k];
-        const float strength = weight * (xr * xr + xi * xi);
+        const float strength = strengths[k] = weight * (xr * xr + xi * xi);
         scores[2 * k] = weight * (xr * er + xi * ei);
         scores[2 * k + 1] = weight * (xr * ei - xi * er);
         errors[k] = error * share * share + noises[k] * (1 - share);
@@ -75,7 +87,6 @@ LOWPAPR_DISPATCH SymbolFit SymbolMeter::measure(const Sample* chips, Sent sent,
         across += trust * (yi * wanted_re - yr * wanted_im);
         curvature += strength;
         squares += strength * strength;
-        peak = strength > peak ? strength : peak;
         scatter += strength * weight * totals[k];
         misfit += error * precision;
         noise_share += share;
@@ -86,10 +97,16 @@ LOWPAPR_DISPATCH SymbolFit SymbolMeter::measure(const Sample* chips, Sent sent,
     subcarriers_.project(scores_.data(), taps);
     const float score = energy(taps, subcarriers_.taps), count = subcarriers_.true_taps;
 
+    // A word on very few chips moves few taps, and those by more than an even word would.
+    const float unevenness = std::max(squares / size / curvature / curvature - 1, 0.0f);
+    const bool on_few_chips = unevenness > usual_unevenness;
+    const float concentration =
+        on_few_chips ? std::max(curvature_along(taps) / curvature, 1.0f) : 1;
+
     // The taps take up a wrong prediction, so the noise is told by the rest: half the chips or
     // more.
     SymbolFit fit{};
-    const float taken = std::min(size / (2 * count), 1.0f);
+    const float taken = std::min(size / (2 * count), 1.0f) / concentration;
     fit.freedom = size - taken * count;
     const float ratio = std::max((misfit - taken * score / scatter) / fit.freedom, 0.0f);
     fit.noise_ratio = 1 + (ratio - 1) / noise_share;
@@ -100,11 +117,12 @@ LOWPAPR_DISPATCH SymbolFit SymbolMeter::measure(const Sample* chips, Sent sent,
     fit.error = received + expected - 2 * along;
     fit.correlation = {along, across};
 
-    // Chips of unequal power mix the taps' errors. A word on very few chips would overshoot.
-    const float unevenness = std::max(squares / size / curvature / curvature - 1, 0.0f);
-    const float mixed = unevenness * std::max(score - count * scatter, 0.0f) / size;
-    const float variance = scatter * (fit.is_outlier() ? ratio : 1) + mixed;
-    const float step = 1 / (std::max(curvature, peak * count / size / 2) * channel.amplitude);
+    // Chips of unequal power mix the error of the prediction into all taps. The score shows that
+    // error, unless it comes from too few chips.
+    const float error = on_few_chips ? channel.variance * curvature * curvature
+                                     : std::max(score - count * scatter, 0.0f) / size;
+    const float variance = scatter * (fit.is_outlier() ? ratio : 1) + unevenness * error;
+    const float step = 1 / (curvature * channel.amplitude);
     fit.information = std::pow(double(curvature) * channel.amplitude, 2) / variance;
     scale(step, subcarriers_.taps, taps);
     const float along_taps =

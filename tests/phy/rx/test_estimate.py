@@ -107,7 +107,8 @@ def test_a_still_channel_gives_its_shift_and_its_delay(rng):
 
 
 @pytest.mark.parametrize(
-    ("family", "variance"), [("golay", 0), ("dft-spread", 0), ("dft-spread", 0.3)]
+    ("family", "variance"),
+    [("golay", 0), ("generalised-b2", 0), ("dft-spread", 0), ("dft-spread", 0.3)],
 )
 def test_a_measurement_and_the_equaliser_equal_their_references(family, variance, rng):
     sent = random_symbols(SymbolCode(lowpapr.make_code(family), 1), 5, rng)
@@ -115,12 +116,13 @@ def test_a_measurement_and_the_equaliser_equal_their_references(family, variance
     guess, variances = true + noise(len(true), rng, 0.02), np.full(sent.shape, variance, "f")
     chips = (true @ SHAPES) * (sent + noise_like(sent, rng, variance)) + noise_like(sent, rng, 0.08)
     given = variances if variance else None
-    shown, information, *_ = rx_stages.measure(BAND, chips, sent, given, padded(guess), 0, 0.1)
+    shown, information, matched, weights, _ = rx_stages.measure(
+        BAND, chips, sent, given, padded(guess), 3.2, 0.1
+    )
     for t in range(5):
-        expected = reference.measure(SHAPES, chips[t], sent[t], variances[t], guess, 0.1)
+        expected = reference.measure(SHAPES, chips[t], sent[t], variances[t], guess, 0.1, 0.05)
         np.testing.assert_allclose(shown[t], padded(expected[0]), atol=1e-4)
         assert information[t] == pytest.approx(expected[1], rel=1e-4)
-    matched, weights = rx_stages.measure(BAND, chips, sent, given, padded(guess), 3.2, 0.1)[2:4]
     gains = np.tile(guess @ SHAPES, 5)
     np.testing.assert_allclose(matched, gains.conj() * chips.ravel() / 0.15, rtol=1e-3, atol=1e-4)
     np.testing.assert_allclose(weights, abs(gains) ** 2 / 0.15, rtol=1e-3, atol=1e-4)

@@ -71,6 +71,15 @@ def test_version_2_loses_at_most_1_percent_with_all_impairments_together(name, s
     assert len(set(heard) & set(packets)) == len(heard) >= 99
 
 
+@pytest.mark.parametrize(("kinds", "snr_db"), [([], 2), (["phase noise"], 25)], ids=str)
+def test_words_on_very_few_subcarriers_leave_no_error_floor(kinds, snr_db, rng):
+    plan, packets = lowpapr.load_plan("generalised-b2"), random_packets(200, 100, rng)
+    bursts = [impair(burst, kinds, snr_db, 0, rng) for burst in transmit(plan, packets)]
+    receptions = Receiver(plan).push(np.pad(np.concatenate(bursts), (0, 5000)))
+    assert len(receptions) >= 200 - 4 * len(kinds)
+    assert np.mean([found.snr_db for found in receptions]) < snr_db + 0.3
+
+
 @pytest.mark.parametrize("step_db", [-6, 6])
 @pytest.mark.parametrize(
     "name", ["qam-golay-16", "qam-golay-64", "near-golay-16", "default", "fast", "fastest"]

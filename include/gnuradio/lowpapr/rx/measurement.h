@@ -40,9 +40,11 @@ public:
     const float* errors() const { return errors_.data(); }
 
 private:
+    float curvature_along(const Sample* taps);
+
     const Subcarriers& subcarriers_;
     std::vector<Sample> scores_;
-    std::vector<float> totals_, errors_;
+    std::vector<float> totals_, strengths_, errors_;
 };
 
 } // namespace gr::lowpapr::rx
