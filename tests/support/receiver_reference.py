@@ -105,10 +105,11 @@ def measure(shapes, chips, sent, variances, taps, noise, gain_variance=0):
     unevenness = strengths.var() / strengths.mean() ** 2
     change = score / strengths.mean()
     if variances.any():
-        power = np.sum(abs(gains) ** 2)
+        powers = abs(gains) ** 2 + gain_variance
+        power = powers.sum()
         by_energy = ((np.sum(abs(chips) ** 2) - noise * len(chips)) / power - 1) / 2
         by_points = np.vdot(taps, change).real / np.vdot(taps, taps).real
-        change += taps * (abs(gains) ** 2 @ variances / power) * (by_energy - by_points)
+        change += taps * (powers @ variances / power) * (by_energy - by_points)
     error = max(np.sum(abs(score) ** 2) - len(taps) * scatter, 0) / len(chips)
     if unevenness > 2:
         error = gain_variance * strengths.mean() ** 2
