@@ -137,6 +137,32 @@ def test_the_turnaround_is_measured_and_little_is_sent_in_vain(turnarounds_s):
     assert busy / simulation.now > 0.6 * 3 / (3 + 2 * slower_s)
 
 
+@pytest.mark.parametrize("deaf_s", [0.03, 0.09, 0.3, 1.0])
+@pytest.mark.parametrize("from_the_start", [True, False])
+def test_a_short_turn_is_not_lost_for_ever_in_the_others_turnaround(from_the_start, deaf_s):
+    """A retry comes late and is heard, and so shows nothing of that deafness."""
+    a, b = nodes = pair(turnarounds_s=(0.01, deaf_s if from_the_start else 0.01))
+    simulation = Simulation(nodes)
+    offer(a, 1, size=10)
+    assert simulation.run(45, all_confirmed(nodes))
+    b.turnaround_s = deaf_s
+    for _ in range(10):
+        offer(a, 1, size=10)
+        assert simulation.run(simulation.now + 45, all_confirmed(nodes))
+
+
+def test_once_an_answer_was_missed_the_next_waits_for_a_radio_that_has_become_slower():
+    a, _ = nodes = pair()
+    simulation, waits_s = Simulation(nodes), []
+    for turnaround_s in [0.02] * 3 + [0.1] * 4:
+        a.turnaround_s, began_s = turnaround_s, simulation.now
+        offer(a, 1, size=10)
+        assert simulation.run(began_s + 30, all_confirmed(nodes))
+        waits_s.append(simulation.now - began_s)
+        simulation.run(simulation.now + 5)
+    assert waits_s[3] > 0.35 > max(waits_s[4:])
+
+
 def lies(rng, sender, count):
     """Well-formed frames of the session, with any numbers in them."""
 

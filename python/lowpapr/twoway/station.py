@@ -58,6 +58,7 @@ class _Sent:
     began_at: float = 0
     reports: int = 0
     late_s: float = math.inf  # from the end of the other's turn to the start of this one
+    repeated: bool = False  # whether the other had missed the answer before
 
 
 class Station:
@@ -169,14 +170,14 @@ class Station:
     def _add_reports(self, turn: Turn, report: Report, now: float) -> None:
         """Lay the turn out: scouts, then any data, and the copies of the report."""
         timing, mode, sent = self.timing, self.modes.sturdiest, self._sent
-        sent.late_s, sent.reports = now - self._quiet_at, 0
+        sent.late_s, sent.reports, sent.repeated = now - self._quiet_at, 0, self._peer_attempt > 0
         lead_s = max(timing.deaf_s - sent.late_s, 0)
         for share in _SCOUTS:
             if turn.length_s <= share * lead_s < lead_s - mode.airtime_s(len(pack(report))):
                 turn.add(report, mode, share * lead_s)
         if self.outgoing and not (self._caller or self._attempt):
             self._add_data(turn, report, lead_s, now)
-        spread_s = timing.spread_s(self._peer_attempt) if self._owes_answer or self._caller else 0
+        spread_s = timing.spread_s(self._peer_attempt) if timing.is_prompt(sent.late_s) else 0
         copies = timing.copies(max(self._attempt, self._peer_attempt), spread_s)
         for copy in range(copies):
             turn.add(report, mode, lead_s + spread_s * copy / (copies - 1))
@@ -267,7 +268,10 @@ class Station:
     def _settle(self, report: Report, now: float) -> None:
         """Learn from the first report on this station's last turn."""
         sent, self._sent, bitmap = self._sent, _Sent(), report.echo.frames
-        self.timing.note_echo(report.echo, sent.reports, sent.late_s)
+        first_report_s = math.inf if self._attempt else report.echo.first_ms / 1e3
+        if sent.frames:
+            self.timing.note_data(not bitmap and first_report_s > sent.frames[-1].start_s)
+        self.timing.note_echo(report.echo, sent.reports, sent.late_s, sent.repeated)
         fates = [(frame, bool(bitmap >> number & 1)) for number, frame in enumerate(sent.frames)]
         # If not even the reports of a turn came, it met a collision or an outage, in any mode.
         if fates and (bitmap or not self._attempt):

@@ -42,6 +42,7 @@ class Timing:
         self._longest_wait_s = _LONGEST_WAIT_S * self.longest_turn_s / _LONGEST_TURN_S
         self.gap_s, self.gap_known = _FIRST_GAP_S, False
         self._overhead_s, self._arrivals = 0.0, 0.8
+        self._vain_turns = 0
         self._firsts_s: deque[float] = deque(maxlen=_REMEMBERED_TURNS)
 
     @property
@@ -70,11 +71,16 @@ class Timing:
         needed = max(needed, _FEWEST_COPIES) << min(attempt, 2)
         return min(max(needed, math.ceil(spread_s / _WIDEST_STEP_S)), _MOST_COPIES)
 
+    def is_prompt(self, late_s: float) -> bool:
+        """Whether a turn that begins so long after the other's end may find it deaf."""
+        return late_s < self.deaf_s + _SCHEDULING_S
+
     def spread_s(self, attempt: int) -> float:
         """Over how long to spread an answer's reports, if the other has missed so many answers.
 
         It may be deaf for longer than was thought, or the path may be in a slow fade.
         """
+        attempt = max(attempt, self._vain_turns - 1)
         return _spread_s(attempt + 2 * (not self._firsts_s)) + _JITTER * self.deaf_s
 
     def wait_s(self, attempt: int) -> float:
@@ -95,11 +101,25 @@ class Timing:
         overhead_s = min(max(overhead_s, 0), 4 * self.gap_s + _MOST_COPIES * self._report_s)
         self._overhead_s = _mean(self._overhead_s or overhead_s, overhead_s)
 
-    def note_echo(self, echo: Echo, reports: int, late_s: float) -> None:
-        """What was heard of a turn with so many reports, which began `late_s` after the other's."""
+    def note_data(self, all_too_early: bool) -> None:
+        """Whether a turn's data had ended before the other station heard anything.
+
+        Once may be a fade. If it happens again, the deafness is measured afresh.
+        """
+        self._vain_turns = self._vain_turns + 1 if all_too_early else 0
+        if self._vain_turns > 1:
+            self._firsts_s.clear()
+
+    def note_echo(self, echo: Echo, reports: int, late_s: float, repeated: bool) -> None:
+        """What was heard of a turn with so many reports, which began `late_s` after the other's.
+
+        If it `repeated` an answer that was missed, the deafness may have grown.
+        """
         if echo.reports:
             self._arrivals = _mean(self._arrivals, min(echo.reports / reports, 1))
-            if late_s < self.deaf_s + _SCHEDULING_S:
+            if self.is_prompt(late_s):
+                if repeated:
+                    self._firsts_s.clear()
                 self._firsts_s.append(min(late_s + echo.first_ms / 1e3, self._longest_wait_s))
 
 
