@@ -20,7 +20,7 @@ from moving_channels import arrived, moving
 ROOT = Path(__file__).parents[1]
 COPY = ROOT / "build" / "sweep"
 # The file in lib/rx, and the values to try beside the one in use.
-CONSTANTS = {
+CONSTANTS: dict[str, tuple[str, list[float]]] = {
     "damping": ("estimate/statistics.cc", [0.15, 0.8]),
     "expected_share": ("estimate/statistics.cc", [0.03, 10]),
     "prior_step": ("estimate/statistics.cc", [0, 1.5]),
