@@ -24,8 +24,7 @@ from ..quantities import format_hz
 from ..recording.reader import Recording, files_of, mistyped, open_recording, stated_tuning
 from ..spectrum.plan import Plan
 from ..spectrum.tuning import Tuning
-from . import _ack
-from .shared import causes, common, device, link
+from .shared import causes, common, device, link, two_way
 from .shared.common import counted
 
 _PIECE = 1 << 19  # of a recording, in which a burst is looked for
@@ -51,7 +50,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     common.add_profile(parser, default=None)
     common.add_json(parser)
     device.add_arguments(parser, transmit=False)
-    _ack.add_arguments(parser, sends_file=False)
+    two_way.add_arguments(parser, sends_file=False)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -61,8 +60,8 @@ def run(args: argparse.Namespace) -> int:
     for name in ("duration", "timeout"):
         if (seconds := getattr(args, name)) is not None and not seconds > 0:
             raise InputError(f"--{name} must be above 0, not {seconds:g}")
-    if _ack.is_wanted(args, sends_file=False):
-        return _ack.receive(args)
+    if two_way.is_wanted(args, sends_file=False):
+        return two_way.receive(args)
     searching, finder = device.take_auto_shift(args), None
     recording = None if args.recording is None else _open(args)
     plan = _choose_plan(args, recording)

@@ -20,8 +20,7 @@ from ..quantities import format_hz
 from ..recording.formats import is_stream, locate
 from ..spectrum.plan import Plan
 from ..spectrum.tuning import Tuning
-from . import _ack
-from .shared import common, device, link
+from .shared import common, device, link, two_way
 from .shared.common import counted
 
 
@@ -53,15 +52,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     common.add_profile(parser)
     common.add_json(parser)
     device.add_arguments(parser, transmit=True)
-    _ack.add_arguments(parser, sends_file=True)
+    two_way.add_arguments(parser, sends_file=True)
 
 
 def run(args: argparse.Namespace) -> int:
     if (args.output is None) == (args.device is None):
         raise InputError("give either -o RECORDING or --device ARGS")
     device.check_unused(args)
-    if _ack.is_wanted(args, sends_file=True):
-        return _ack.send(args)
+    if two_way.is_wanted(args, sends_file=True):
+        return two_way.send(args)
     plan = load_plan(args.profile)
     source = packet_file_source(args.file, args.packet_size, args.repeat, args.stream, args.repair)
     sender = transmitter(plan, **link.transmitter_options(args))

@@ -1,6 +1,6 @@
 import numpy as np
 
-from support.abuse import abuse, noise
+from support.abuse import abuse, called, noise
 
 
 def check(kernel):
@@ -8,4 +8,6 @@ def check(kernel):
     branches = abuse(
         kernel.Branches, delays, gains, 1.0, 0.5, then=lambda made: made.apply(noise(1, 2100))
     )
+    assert (branches.before, branches.after) == (2, 3)
+    called.update(["before", "after"])
     abuse(branches.apply, noise(2, 1030))

@@ -2,9 +2,9 @@
 
 import argparse
 
-from ...blocks.packet_file_source import DEFAULT_PACKET_SIZE
-from ...errors import InputError
-from ..shared import device
+from ....blocks.packet_file_source import DEFAULT_PACKET_SIZE
+from ....errors import InputError
+from .. import device
 
 DEFAULT_TIMEOUT_S = 60.0  # twice what the link may need to find a station that has restarted
 

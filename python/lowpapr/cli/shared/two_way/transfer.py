@@ -5,11 +5,11 @@ import math
 import time
 from typing import Any
 
-from ...files import open_input
-from ...twoway.station import Station
-from ...twoway.transfer import FileReceiver, FileSender
-from ..shared import common, device, link
-from ..shared.common import counted
+from ....files import open_input
+from ....twoway.station import Station
+from ....twoway.transfer import FileReceiver, FileSender
+from .. import common, device, link
+from ..common import counted
 from .options import DEFAULT_TIMEOUT_S
 from .terminal import Terminal
 

@@ -8,21 +8,21 @@ from typing import Any
 
 from gnuradio import gr
 
-from ...blocks._air import PortAir, RadioAir, Stop, check_has_air, step
-from ...blocks._radio import make_tuning
-from ...blocks.radio_sink import radio_sink
-from ...blocks.radio_source import radio_source
-from ...blocks.receiver import receiver
-from ...blocks.transmitter import transmitter
-from ...errors import InputError
-from ...phy.tx.modulator import DEFAULT_BACKOFF_DB
-from ...profile.loader import load_plan
-from ...quantities import parse_db, parse_hz
-from ...radio.settings import Settings
-from ...runtime.block import Block, run
-from ...twoway.modes import Modes
-from ...twoway.station import Station
-from ..shared import common, device
+from ....blocks._air import PortAir, RadioAir, Stop, check_has_air, step
+from ....blocks._radio import make_tuning
+from ....blocks.radio_sink import radio_sink
+from ....blocks.radio_source import radio_source
+from ....blocks.receiver import receiver
+from ....blocks.transmitter import transmitter
+from ....errors import InputError
+from ....phy.tx.modulator import DEFAULT_BACKOFF_DB
+from ....profile.loader import load_plan
+from ....quantities import parse_db, parse_hz
+from ....radio.settings import Settings
+from ....runtime.block import Block, run
+from ....twoway.modes import Modes
+from ....twoway.station import Station
+from .. import common, device
 
 _TUNING = ("sample_rate_hz", "radio_rate_hz", "shift_hz", "swap_iq")
 _LAST_TURN_S = 0.5  # for a Radio Sink to send what it was last given
