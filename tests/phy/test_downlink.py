@@ -61,6 +61,17 @@ def test_the_whole_burst_keeps_the_bound_for_its_users(users, m, words, bound, r
         assert 10 * np.log10(peak**2 / channel.mean_power(burst) / bound) < 0.4
 
 
+@pytest.mark.parametrize("snr_db", [10, 40])
+@pytest.mark.parametrize(("m", "words"), [(4, 4), (6, 1)])
+def test_one_user_whose_words_stay_on_one_subcarrier_is_followed(m, words, snr_db, rng):
+    plan, packets = plan_of(1, m, words), [Packet(rng.bytes(20), n) for n in range(8)]
+    bursts = [DownlinkSender(plan).burst({0: packet}) for packet in packets]
+    power = channel.noise_power(plan, channel.mean_power(bursts[0]), snr_db)
+    reports = reports_of(channel.add_noise(channel.join(bursts, rng), power, rng))
+    assert [packet_for(0, report) for report in reports] == packets
+    assert np.median([report.snr_db for report in reports]) == pytest.approx(snr_db, abs=2)
+
+
 def test_the_longest_packets_of_all_users_fit_one_burst(rng):
     size = longest_packet(12)
     packets = {k: Packet(rng.bytes(size), SEQUENCE_PERIOD - 1, True, 1, 2) for k in range(12)}

@@ -94,8 +94,11 @@ def log_likelihood(values, information, powers, doppler, walk):
     return total.real
 
 
-def measure(shapes, chips, sent, variances, taps, noise, gain_variance=0):
-    """The taps that one ordinary symbol shows, and their information."""
+def measure(shapes, chips, sent, variances, taps, noise, gain_variance, lasting):
+    """The taps that one ordinary symbol shows, and their information.
+
+    `lasting` is each chip's mean power in the symbols so far.
+    """
     gains = taps @ shapes
     totals = noise + abs(gains) ** 2 * variances
     weights = np.minimum(totals.mean() / totals, 1)
@@ -104,6 +107,8 @@ def measure(shapes, chips, sent, variances, taps, noise, gain_variance=0):
     scatter = np.mean(strengths * weights * totals)
     unevenness = strengths.var() / strengths.mean() ** 2
     change = score / strengths.mean()
+    if unevenness > 2:
+        change /= max(lasting @ abs(score @ shapes) ** 2 / np.sum(abs(score) ** 2), 1)
     if variances.any():
         powers = abs(gains) ** 2 + gain_variance
         power = powers.sum()

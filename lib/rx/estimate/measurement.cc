@@ -11,6 +11,8 @@ namespace {
 
 // The variance of the chips' powers over their squared mean. Gaussian chips have 1.
 constexpr float usual_unevenness = 2;
+// Symbols. So many words on 4 chips each cover 64 chips twice.
+constexpr int memory = 32;
 
 /// Unsure points misjudge the symbol's level, and would drive it further off. So as far as they are
 /// unsure, the level in the taps' `change` is replaced by what the energy `received` shows.
@@ -36,15 +38,21 @@ float level_correction(Sent sent, const ChannelState& channel, const float* exce
 
 SymbolMeter::SymbolMeter(const Subcarriers& subcarriers)
     : subcarriers_(subcarriers), scores_(padded(subcarriers.size)), totals_(subcarriers.size),
-      strengths_(subcarriers.size), errors_(subcarriers.size) {}
+      strengths_(subcarriers.size), mean_strengths_(subcarriers.size), errors_(subcarriers.size) {}
 
-/// The curvature of the squared error along `taps`: the chips' strengths, weighted by those taps.
-float SymbolMeter::curvature_along(const Sample* taps) {
+/// The curvature of the squared error along `taps` is the chips' strengths, weighted by those taps.
+SymbolMeter::Concentration SymbolMeter::concentration_along(const Sample* taps, float curvature) {
     subcarriers_.synthesise(taps, scores_.data());
-    float sum = 0;
-    for (int k = 0; k < subcarriers_.size; ++k)
-        sum += strengths_[k] * std::norm(scores_[k]);
-    return sum / (energy(taps, subcarriers_.taps) + tiny);
+    remembered_ = std::min(remembered_ + 1, memory);
+    float own = 0, lasting = 0;
+    for (int k = 0; k < subcarriers_.size; ++k) {
+        const float strength = strengths_[k] / curvature;
+        mean_strengths_[k] += (strength + tiny - mean_strengths_[k]) / remembered_;
+        own += strength * std::norm(scores_[k]);
+        lasting += mean_strengths_[k] * std::norm(scores_[k]);
+    }
+    const float total = energy(taps, subcarriers_.taps) + tiny;
+    return {std::max(own / total, 1.0f), std::max(lasting / total, 1.0f)};
 }
 
 LOWPAPR_DISPATCH SymbolFit SymbolMeter::measure(const Sample* chips, Sent sent,
@@ -100,13 +108,13 @@ LOWPAPR_DISPATCH SymbolFit SymbolMeter::measure(const Sample* chips, Sent sent,
     // A word on very few chips moves few taps, and those by more than an even word would.
     const float unevenness = std::max(squares / size / curvature / curvature - 1, 0.0f);
     const bool on_few_chips = unevenness > usual_unevenness;
-    const float concentration =
-        on_few_chips ? std::max(curvature_along(taps) / curvature, 1.0f) : 1;
+    const Concentration concentration =
+        on_few_chips ? concentration_along(taps, curvature) : Concentration{1, 1};
 
     // The taps take up a wrong prediction, so the noise is told by the rest: half the chips or
     // more.
     SymbolFit fit{};
-    const float taken = std::min(size / (2 * count), 1.0f) / concentration;
+    const float taken = std::min(size / (2 * count), 1.0f) / concentration.own;
     fit.freedom = size - taken * count;
     const float ratio = std::max((misfit - taken * score / scatter) / fit.freedom, 0.0f);
     fit.noise_ratio = 1 + (ratio - 1) / noise_share;
@@ -122,7 +130,8 @@ LOWPAPR_DISPATCH SymbolFit SymbolMeter::measure(const Sample* chips, Sent sent,
     const float error = on_few_chips ? channel.variance * curvature * curvature
                                      : std::max(score - count * scatter, 0.0f) / size;
     const float variance = scatter * (fit.is_outlier() ? ratio : 1) + unevenness * error;
-    const float step = 1 / (curvature * channel.amplitude);
+    // Overshoots average out if the words move among the chips, and add up if they do not.
+    const float step = 1 / (curvature * concentration.lasting * channel.amplitude);
     fit.information = std::pow(double(curvature) * channel.amplitude, 2) / variance;
     scale(step, subcarriers_.taps, taps);
     const float along_taps =

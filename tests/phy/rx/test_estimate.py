@@ -120,7 +120,10 @@ def test_a_measurement_and_the_equaliser_equal_their_references(family, variance
         BAND, chips, sent, given, padded(guess), 3.2, 0.1
     )
     for t in range(5):
-        expected = reference.measure(SHAPES, chips[t], sent[t], variances[t], guess, 0.1, 0.05)
+        lasting = np.mean(abs(sent[: t + 1]) ** 2, axis=0)
+        expected = reference.measure(
+            SHAPES, chips[t], sent[t], variances[t], guess, 0.1, 0.05, lasting
+        )
         np.testing.assert_allclose(shown[t], padded(expected[0]), atol=1e-4)
         assert information[t] == pytest.approx(expected[1], rel=1e-4)
     gains = np.tile(guess @ SHAPES, 5)

@@ -40,11 +40,16 @@ public:
     const float* errors() const { return errors_.data(); }
 
 private:
-    float curvature_along(const Sample* taps);
+    /// By what factor a step would overshoot: in this symbol, and in the mean of the latest.
+    struct Concentration {
+        float own, lasting;
+    };
+    Concentration concentration_along(const Sample* taps, float curvature);
 
     const Subcarriers& subcarriers_;
     std::vector<Sample> scores_;
-    std::vector<float> totals_, strengths_, errors_;
+    std::vector<float> totals_, strengths_, mean_strengths_, errors_;
+    int remembered_ = 0;
 };
 
 } // namespace gr::lowpapr::rx
