@@ -37,11 +37,17 @@ def learnt_from(sent, heard):
 
 
 @pytest.mark.parametrize(
-    ("amplifier", "backoff_db"),
-    [(load_amplifier("gan"), 3.3), (load_amplifier("cmos"), 2.4), (filtered_rapp, 3.3)],
+    ("amplifier", "backoff_db", "target_db"),
+    [
+        (load_amplifier("gan"), 3.1, 3.5),
+        (load_amplifier("cmos"), 2.35, 2.5),
+        (filtered_rapp, 3.1, 3.5),
+    ],
     ids=["gan", "cmos", "filtered rapp"],
 )
-def test_a_spoilt_recording_of_25_ms_linearises_the_true_amplifier(amplifier, backoff_db, rng):
+def test_a_spoilt_recording_of_25_ms_linearises_the_true_amplifier(
+    amplifier, backoff_db, target_db, rng
+):
     sent = ordinary_ofdm(rng, 100_000)
     model = learnt_from(sent, overheard(amplifier(sent), rng)).amplifier
     assert model.has_memory and -30 < model.nmse_db < -28
@@ -49,7 +55,7 @@ def test_a_spoilt_recording_of_25_ms_linearises_the_true_amplifier(amplifier, ba
     packets, wanted = bursts(plan, rng)
     output = amplifier(predistorter_of(model)(wanted * 10 ** (-backoff_db / 20)))
     assert aclr_db(output, 65 / 256) > 45
-    assert 20 * np.log10(output.std()) > -backoff_db - 0.2
+    assert 20 * np.log10(output.std()) > -target_db
     assert receive(plan, scipy.signal.resample(output, len(output) // 2)) == packets
 
 

@@ -31,7 +31,7 @@ VECTORS = re.findall(
 
 def read(path):
     meta = json.loads(path.read_text())["global"]
-    dtype = {"ci8": "i1", "cf32_le": "<f4"}[meta["core:datatype"]]
+    dtype = {"ci8": "i1", "ci16_le": "<i2", "cf32_le": "<f4"}[meta["core:datatype"]]
     samples = np.fromfile(path.with_suffix(".sigmf-data"), dtype).astype(float).view(complex)
     return meta["lowpapr:profile"], samples / np.std(samples)
 

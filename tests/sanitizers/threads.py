@@ -1,6 +1,7 @@
 """Receives bursts on several threads: ``threads.py CASE``. ThreadSanitizer reports any race."""
 
 import ctypes
+import os
 import sys
 import threading
 
@@ -60,3 +61,4 @@ def race():
 
 if __name__ == "__main__":
     globals()[sys.argv[1]]()
+    os._exit(0)  # GNU Radio 3.10.12 has a race of its own at exit
