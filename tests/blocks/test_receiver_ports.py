@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, lowpapr
+from gnuradio.lowpapr.blocks import _sample_input
 from gnuradio.lowpapr.phy.frame.packet import Packet
 from gnuradio.lowpapr.phy.receiver import Receiver
 from gnuradio.lowpapr.phy.transmitter import Transmitter
@@ -60,10 +61,12 @@ def test_every_detected_burst_has_a_status(rng):
 
 
 @pytest.mark.parametrize("first", ["uncoded", "fast"])
-def test_a_change_of_profile_shows_each_burst_once(first):
+@pytest.mark.parametrize("most_items", [256, 1 << 16])
+def test_a_change_of_profile_shows_each_burst_once(first, most_items, monkeypatch):
     second = {"uncoded": "default", "fast": "balanced"}[first]
     receiver = lowpapr.receiver(first)
     receiver.set_profile(second)
+    monkeypatch.setattr(_sample_input, "_MOST_SAMPLES", most_items)
     statuses = shown(np.concatenate([burst(first), burst(second), np.zeros(20_000)]), receiver)[2]
     assert [each["stage"] for each in statuses] == ["payload_ok"] * 2
 

@@ -7,7 +7,7 @@ WATCH = """
 window = build("mc_cdma_downlink", samp_rate=500e3)
 window.set_users(8)
 with shown(window):
-    until(lambda: window.peaks.peaks_db[0, 7] > 0 and "nothing yet" not in window.summary)
+    until(lambda: window.peaks.peaks_db[0, 7] > 0 and window.summary.count("for user") == 4)
     assert not cropped(window) and "Max Hold" not in legend(window)
 print(json.dumps([window.summary, window.peaks.peaks_db[:, :8].tolist()]))
 """

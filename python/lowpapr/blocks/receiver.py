@@ -16,6 +16,8 @@ from ._packet_output import PacketOutput
 from ._sample_input import SampleBlock, Step
 
 _MOST_PLANS = 3
+# A new profile may still be reading a burst that an old one has decoded.
+_REMEMBERED_BURSTS = 64
 
 
 class receiver(PacketOutput, SampleBlock):
@@ -40,6 +42,7 @@ class receiver(PacketOutput, SampleBlock):
         # Oldest first, each with the position at which it began to listen.
         self._receivers = [(Receiver(self._profile, self._counts), 0)]
         self._requested: deque[Plan] = deque()
+        self._heard_at: deque[int] = deque(maxlen=_REMEMBERED_BURSTS)
         self._add_packet_output(len_tag_key)
         self._subscribe("mask", self._switch)
 
@@ -74,10 +77,13 @@ class receiver(PacketOutput, SampleBlock):
             for reception in step(listener):
                 position = origin + reception.sample_position
                 heard[position], newest = (reception, listener.plan.version), index
+                self._heard_at.append(position)
             for report in reports:
                 position = origin + report.sample_position
                 # An old profile is expected to fail on the new one's bursts.
-                if report.packet or (index == len(self._receivers) - 1 and position not in heard):
+                is_newest = index == len(self._receivers) - 1
+                known = position in heard or position in self._heard_at
+                if report.packet or (is_newest and not known):
                     shown[position] = dataclasses.replace(report, sample_position=position)
         del self._receivers[:newest]
         for position in sorted(shown):
