@@ -26,6 +26,8 @@ def build(name, **parameters):
 @contextlib.contextmanager
 def shown(window):
     window.start()
+    if hasattr(window, "flowgraph_started"):  # newer GRC's function probes wait for it
+        window.flowgraph_started.set()
     window.show()
     yield window
     window.stop()
