@@ -1,5 +1,7 @@
 """What the receiver shows of each burst, and how it takes its samples."""
 
+import time
+
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, lowpapr
@@ -78,6 +80,7 @@ def pushes(monkeypatch):
 
     def spy(self, samples):
         seen.append((len(samples), self.watch is not None))
+        time.sleep(0.05)  # so that the source is ahead, however busy the machine is
         return push(self, samples)
 
     monkeypatch.setattr(Receiver, "push", spy)

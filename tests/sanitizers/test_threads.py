@@ -30,6 +30,8 @@ def sanitized(tmp_path_factory):
     path = os.pathsep.join([str(build / "stage"), str(ROOT / "tests")])
     settings = [f"LD_PRELOAD={':'.join(runtimes)}", f"PYTHONPATH={path}", "OPENBLAS_NUM_THREADS=1"]
     settings.append("TSAN_OPTIONS=halt_on_error=1")
+    # With a cache, any thread may free a joined one's storage, under a lock that it cannot see.
+    settings.append("GLIBC_TUNABLES=glibc.pthread.stack_cache_size=0")
     # Its shadow memory needs addresses that a kernel's widest randomisation may hand out.
     command = ["setarch", "--addr-no-randomize", "env", *settings, sys.executable]
     return lambda case, status=0: call(
