@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from gnuradio import blocks, gr, lowpapr
 from gnuradio.lowpapr.blocks import _packet_output
+from gnuradio.lowpapr.phy.receiver import Receiver
 
 from support import run_flowgraph
 from support.link import running, wait_for
@@ -252,10 +253,31 @@ def test_a_signal_ends_rx_behind_a_stalled_reader(flags, rng):
     os.mkfifo("air.cs16")
     with started("rx", "air.cs16", "-o", "-", "--profile", "fastest", *flags) as rx:
         with open("air.cs16", "wb") as air:
-            air.write(Path("tx.cs16").read_bytes() + bytes(1 << 20))
+            air.write(Path("tx.cs16").read_bytes() + bytes(1 << 23))  # more than its buffers
             rx.terminate()
             assert rx.wait(60) == 1
         assert re.search(rb"stopped reading; \d+ packets were dropped", rx.stderr.read())
+
+
+def test_a_stop_keeps_the_packets_that_the_receiver_is_still_decoding(monkeypatch, rng):
+    samples, pushing = lowpapr.transmit([data := rng.bytes(100)]), threading.Event()
+    push = Receiver.push
+
+    def slow_push(self, samples):
+        found = push(self, samples)
+        if found:
+            pushing.set()
+            time.sleep(0.5)
+        return found
+
+    monkeypatch.setattr(Receiver, "push", slow_push)
+    flowgraph, listener = gr.top_block(), lowpapr.receiver()
+    sink = lowpapr.packet_file_sink("out", strict=False, stream=True)
+    flowgraph.connect(blocks.vector_source_c(np.pad(samples, (0, 1 << 20)), True), listener)
+    flowgraph.msg_connect(listener, "pdus", sink, "pdus")
+    with running(flowgraph):
+        assert pushing.wait(30)
+    assert Path("out").read_bytes() == data
 
 
 def test_a_radio_behind_a_reader_that_pauses_counts_what_it_drops(monkeypatch):

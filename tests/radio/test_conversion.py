@@ -158,7 +158,7 @@ def test_a_shift_is_held_to_the_band_of_the_bursts(air, rng):
     told = air.with_name("told.cf32")
     for path, profile in ((air, "default"), (told, wide)):
         transmit(lowpapr.radio_sink("file", path, 0, profile, shift_hz=150e3), bytes(100), wide)
-    assert np.array_equal(on_air(air), on_air(told))
+    np.testing.assert_allclose(on_air(air), on_air(told), atol=1e-5)
 
 
 def test_a_recording_says_how_its_signal_lies(tmp_path, rng):

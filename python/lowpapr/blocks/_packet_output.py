@@ -15,6 +15,7 @@ from ..runtime.outbox import Outbox
 _MOST_QUEUED_BYTES = 1 << 22
 _PDU_BYTES = 1000  # about what a PDU takes besides its payload
 _PAUSE_S = 0.01
+_LAST_PACKETS_S = 3.0  # several times what the slowest push of a receiver takes
 
 
 class PacketOutput(Block):
@@ -48,8 +49,28 @@ class PacketOutput(Block):
 def is_held_back(block: PacketOutput) -> bool:
     """Whether a block that takes its PDUs has too many waiting."""
     most = _MOST_QUEUED_BYTES // (block._payload_bytes + _PDU_BYTES)
-    ports = {str(name): port for name, port in entries(block.message_subscribers(PDUS))}
+    ports = _readers_ports(block)
     readers = (each for each in running.copy() if isinstance(each, Block) and each._handlers)
     return any(
         reader.nmsgs(ports[reader.alias()]) > most for reader in readers if reader.alias() in ports
     )
+
+
+def await_last_packets(reader: Block) -> None:
+    """Hand a stopping block the PDUs of the blocks before it, which may still be decoding."""
+    deadline = time.monotonic() + _LAST_PACKETS_S
+    writers = [
+        each
+        for each in running.copy()
+        if isinstance(each, PacketOutput) and reader.alias() in _readers_ports(each)
+    ]
+    while not reader._any_failed() and time.monotonic() < deadline:
+        if not any(writer in running for writer in writers):
+            break
+        time.sleep(_PAUSE_S)
+    reader._handle_waiting_messages()
+
+
+def _readers_ports(block: PacketOutput) -> dict[str, Any]:
+    """The port of each block that takes its PDUs, by that block's alias."""
+    return {str(name): port for name, port in entries(block.message_subscribers(PDUS))}
