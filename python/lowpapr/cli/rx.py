@@ -54,9 +54,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if (args.recording is None) == (args.device is None):
-        raise InputError("give either a recording or --device ARGS")
-    device.check_unused(args)
+    device.check_origin(args)
     for name in ("duration", "timeout"):
         if (seconds := getattr(args, name)) is not None and not seconds > 0:
             raise InputError(f"--{name} must be above 0, not {seconds:g}")

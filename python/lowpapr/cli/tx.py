@@ -56,9 +56,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if (args.output is None) == (args.device is None):
-        raise InputError("give either -o RECORDING or --device ARGS")
-    device.check_unused(args)
+    device.check_destination(args)
     if two_way.is_wanted(args, sends_file=True):
         return two_way.send(args)
     plan = load_plan(args.profile)

@@ -78,9 +78,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if (args.recording is None) == (args.device is None):
-        raise InputError("give either a recording or --device ARGS")
-    device.check_unused(args)
+    device.check_origin(args)
     limits = _limits(args)
     channels = Channels(*(_positive(args, f"channel_{x}", parse_hz) for x in ("width", "spacing")))
     for name in ("duration", "timeout"):

@@ -75,9 +75,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     on_air = args.device is not None
-    if on_air == (args.output is not None):
-        raise InputError("give either -o RECORDING or --device ARGS")
-    device.check_unused(args)
+    device.check_destination(args)
     outputs = device.virtual_files(args, "file", "trace")
     outputs += [] if on_air else map(str, locate(args.output, args.format).files)
     inputs = [args.predistort, *device.virtual_files(args, "amplifier")]

@@ -9,6 +9,7 @@ import signal
 import sys
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from types import ModuleType
 from typing import Any
 
 from ... import files
@@ -36,6 +37,13 @@ def _spell_in_ascii(error: UnicodeError) -> tuple[str | bytes, int]:
         return character.encode("ascii", "surrogateescape"), error.start + 1  # of a file's name
     unaccented = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
     return _IN_ASCII.get(character) or unaccented or ascii(character)[1:-1], error.start + 1
+
+
+def add_ends(parser: argparse.ArgumentParser, ends: Mapping[str, tuple[ModuleType, str]]) -> None:
+    """A subcommand for each end of a link, from its module and its summary. It sets ``end``."""
+    parsers = parser.add_subparsers(dest="end", required=True, metavar="END")
+    for name, (module, summary) in ends.items():
+        module.configure(parsers.add_parser(name, help=summary, description=summary))
 
 
 def stop_signals() -> list[signal.Signals]:

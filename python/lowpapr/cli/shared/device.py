@@ -115,6 +115,20 @@ def add_ptt(add: Callable[..., Any]) -> None:
     )
 
 
+def check_destination(args: argparse.Namespace) -> None:
+    """A command that sends needs either a recording to write or a radio."""
+    if (args.output is None) == (args.device is None):
+        raise InputError("give either -o RECORDING or --device ARGS")
+    check_unused(args)
+
+
+def check_origin(args: argparse.Namespace) -> None:
+    """A command that listens needs either a recording to read or a radio."""
+    if (args.recording is None) == (args.device is None):
+        raise InputError("give either a recording or --device ARGS")
+    check_unused(args)
+
+
 def check_unused(args: argparse.Namespace) -> None:
     """Refuse radio options that came without a radio, and warn of its rates as one would."""
     if args.device is None:

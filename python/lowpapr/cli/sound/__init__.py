@@ -2,6 +2,7 @@
 
 import argparse
 
+from ..shared import common
 from . import rx, tx
 
 _ENDS = {
@@ -11,9 +12,7 @@ _ENDS = {
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    ends = parser.add_subparsers(dest="end", required=True, metavar="END")
-    for name, (module, summary) in _ENDS.items():
-        module.configure(ends.add_parser(name, help=summary, description=summary))
+    common.add_ends(parser, _ENDS)
 
 
 def run(args: argparse.Namespace) -> int:

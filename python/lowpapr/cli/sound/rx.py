@@ -49,9 +49,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if (args.recording is None) == (args.device is None):
-        raise InputError("give either a recording or --device ARGS")
-    device.check_unused(args)
+    device.check_origin(args)
     timeout_s = math.inf if args.timeout is None else common.option(args, "timeout", parse_seconds)
     if not timeout_s > 0:
         raise InputError(f"--timeout must be above 0, not {args.timeout}")

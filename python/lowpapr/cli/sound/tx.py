@@ -7,7 +7,6 @@ from gnuradio import blocks, gr
 
 from ...blocks._conversion import to_radio
 from ...blocks.recording_sink import TunedRecordingSink
-from ...errors import InputError
 from ...phy.sounding import sounding_signal
 from ...phy.tx.modulator import DEFAULT_BACKOFF_DB
 from ...profile.loader import load_plan
@@ -43,9 +42,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     on_air = args.device is not None
-    if on_air == (args.output is not None):
-        raise InputError("give either -o RECORDING or --device ARGS")
-    device.check_unused(args)
+    device.check_destination(args)
     plan = load_plan(args.profile)
     signal, tuning = sounding_signal(plan), device.tuning(args, plan)
     one_period = signal.samples(common.option(args, "backoff", parse_db))
