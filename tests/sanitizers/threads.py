@@ -4,6 +4,8 @@ import ctypes
 import os
 import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 from gnuradio import lowpapr
@@ -13,6 +15,9 @@ from support.channel import add_noise, random_packets, transmit
 
 rng = np.random.default_rng(1)
 receiver._THREADS = 4
+# These threads last until the process ends. Python detaches its threads, and glibc frees a detached
+# thread's storage under a lock that the sanitizer cannot see, which it reports as a race.
+callers = ThreadPoolExecutor(2)
 
 
 def hear(plan, samples, piece):
@@ -33,15 +38,7 @@ def modes():
         bursts.append(burst[:1500] if packet.sequence % 6 == 5 else burst)
     samples = add_noise(np.concatenate(bursts), 1e-3, rng)
     samples[40_000:] += 3 * np.exp(2.4j * np.arange(len(samples) - 40_000))
-    heard = []
-    threads = [
-        threading.Thread(target=lambda piece=piece: heard.append(hear(plans[0], samples, piece)))
-        for piece in (40_000, len(samples))
-    ]
-    for thread in threads:
-        thread.start()
-    for thread in threads:
-        thread.join()
+    heard = list(callers.map(partial(hear, plans[0], samples), (40_000, len(samples))))
     assert heard[0] == heard[1] >= 23
 
 
