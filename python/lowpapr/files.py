@@ -53,6 +53,13 @@ def _shown(name: Name, standard: str) -> str:
     return standard if name == "-" else os.fspath(name)
 
 
+def is_stream(path: Name) -> bool:
+    """Whether this is ``-``, a pipe or a device."""
+    return os.fspath(path) == "-" or (
+        os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
+    )
+
+
 def open_input(path: Name) -> io.FileIO:
     """Open a file or a pipe to read, with no buffer; ``-`` is standard input."""
     try:

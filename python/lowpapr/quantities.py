@@ -67,6 +67,15 @@ def format_hz(frequency_hz: float) -> str:
     return f"{frequency_hz + 0:.7g} Hz"
 
 
+def format_bit_rate(bits_per_second: float) -> str:
+    """A bit rate for people to read.
+
+    >>> format_bit_rate(812345.6)
+    '812 kbit/s'
+    """
+    return format_hz(float(f"{bits_per_second:.3g}")).replace("Hz", "bit/s")
+
+
 def _split(value: object, wanted: str) -> tuple[Decimal, str]:
     """The number and the unit."""
     if isinstance(value, numbers.Real) and not isinstance(value, bool):

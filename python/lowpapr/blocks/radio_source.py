@@ -6,10 +6,10 @@ import os
 from dataclasses import replace
 from typing import Any
 
+from ..files import is_stream
 from ..measure.diagnosis import choose_tuning
 from ..profile.loader import Source, load_plan
 from ..radio.settings import Settings, check_number, is_virtual_file, parse_device
-from ..recording.formats import is_stream
 from ..recording.reader import open_recording, stated_tuning
 from ..runtime.tags import PROFILE, plan_to_pmt
 from ..spectrum.plan import Plan
@@ -133,7 +133,7 @@ def _tuning_of_file(
 ) -> Tuning:
     """The tuning of the block's arguments, and where they are 0 or False, of the recording."""
     tuning = make_tuning(plan, sample_rate_hz, radio_rate_hz, shift_hz, swap_iq)
-    if os.fspath(path) == "-" or is_stream(path):
+    if is_stream(path):
         return tuning
     recording = open_recording(path)
     given = {"signal_rate_hz": sample_rate_hz, "shift_hz": shift_hz, "swap_iq": swap_iq}

@@ -10,11 +10,11 @@ from ..amplifiers.branches import Samples
 from ..amplifiers.search import PROBES, matching_segments
 from ..amplifiers.segments import NotLearnt, Segment
 from ..errors import InputError, check_number
-from ..files import AtomicFile
+from ..files import AtomicFile, is_stream
 from ..measure.envelope import finite
 from ..phy.conversion import Resampler
 from ..quantities import format_hz, parse_db, parse_hz
-from ..recording.formats import FORMATS, is_stream
+from ..recording.formats import FORMATS
 from ..recording.reader import CHUNK_SAMPLES, Recording, files_of, open_recording, stated_frequency
 from ..spectrum.tuning import Tuning
 from .shared import common, fitting

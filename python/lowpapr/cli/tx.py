@@ -15,9 +15,10 @@ from ..blocks.radio_sink import radio_sink
 from ..blocks.recording_sink import TunedRecordingSink
 from ..blocks.transmitter import transmitter
 from ..errors import InputError
+from ..files import is_stream
 from ..profile.loader import load_plan
 from ..quantities import format_hz
-from ..recording.formats import is_stream, locate
+from ..recording.formats import locate
 from ..spectrum.plan import Plan
 from ..spectrum.tuning import Tuning
 from .shared import common, device, link, two_way

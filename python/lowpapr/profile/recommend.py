@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from ..errors import InputError
-from ..quantities import format_hz
+from ..quantities import format_bit_rate
 from ..spectrum.advice import best_plan
 from ..spectrum.plan import Plan
 from ..spectrum.planner_v2 import PlannerV2
@@ -80,15 +80,6 @@ def recommend(request: Request, needs: Needs) -> Recommendation:
             needs.snr_db is not None or bounded.peak_snr_db <= best.peak_snr_db + _CLOSE_DB
         )
     return Recommendation(best, bounded, bool(close))
-
-
-def format_bit_rate(bits_per_second: float) -> str:
-    """A bit rate for people to read.
-
-    >>> format_bit_rate(812345.6)
-    '812 kbit/s'
-    """
-    return format_hz(float(f"{bits_per_second:.3g}")).replace("Hz", "bit/s")
 
 
 def _with_code(request: Request, family: str, order: int, words: int) -> Request:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, suggest
+from ..files import is_stream
 from ..quantities import parse_hz
 
 Samples = NDArray[np.complex64]
@@ -162,13 +163,6 @@ class Location:
     @property
     def sample_type(self) -> SampleType:
         return SampleType.named(RAW_DATATYPES[self.raw or ("cs16" if self.wav else "cf32")])
-
-
-def is_stream(path: str | os.PathLike[str]) -> bool:
-    """Whether this is ``-``, a pipe or a device."""
-    return os.fspath(path) == "-" or (
-        os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
-    )
 
 
 def locate(path: str | os.PathLike[str], format: str | None = None) -> Location:

@@ -11,6 +11,7 @@ from typing import IO, Any
 import numpy as np
 
 from ..errors import InputError
+from ..files import is_stream
 from .arrays import read_mat, read_npy
 from .containers import Archive, Folder, Memory, read_pipe
 from .formats import (
@@ -19,7 +20,6 @@ from .formats import (
     Location,
     Samples,
     SampleType,
-    is_stream,
     locate,
     unknown_format,
 )

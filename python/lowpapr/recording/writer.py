@@ -8,10 +8,10 @@ from typing import Any
 
 from .. import __version__
 from ..errors import InputError
-from ..files import AtomicFile
+from ..files import AtomicFile, is_stream
 from ..spectrum.tuning import Tuning
 from . import wav
-from .formats import Location, Samples, is_stream, locate, unknown_format
+from .formats import Location, Samples, locate, unknown_format
 from .metadata import EXTENSION, PROFILE_KEY, SAMPLES_KEY, SHIFT_KEY, SIGNAL_RATE_KEY, SWAP_KEY
 
 _COUNT_WIDTH = 20

@@ -17,7 +17,7 @@ from ...blocks.radio_source import radio_source, tap, tuning_of
 from ...blocks.recording_sink import TunedRecordingSink
 from ...blocks.recording_source import recording_source
 from ...errors import InputError
-from ...files import AtomicFile
+from ...files import AtomicFile, is_stream
 from ...lab.linktest.figures import Channels
 from ...lab.linktest.listener import Listener
 from ...lab.linktest.results import Limits
@@ -27,7 +27,7 @@ from ...lab.linktest.streams import StepSink
 from ...measure.diagnosis import choose_tuning
 from ...phy.conversion import Downconverter
 from ...quantities import parse_db, parse_hz
-from ...recording.formats import is_stream, locate
+from ...recording.formats import locate
 from ...recording.reader import Recording, files_of, open_recording, stated_tuning
 from ...spectrum.leakage import CHANNEL_SPACING
 from ...spectrum.tuning import Tuning

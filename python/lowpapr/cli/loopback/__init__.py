@@ -14,10 +14,10 @@ from ...blocks.recording_sink import recording_sink
 from ...blocks.transmitter import transmitter
 from ...codes.registry import make_code
 from ...errors import InputError
-from ...files import AtomicFile, open_input
+from ...files import AtomicFile, is_stream, open_input
 from ...measure.survey import Survey
 from ...profile.loader import load_plan
-from ...recording.formats import is_stream, locate
+from ...recording.formats import locate
 from ...recording.reader import open_recording
 from ...spectrum.band import band, plan_for
 from ...spectrum.plan import Plan

@@ -10,8 +10,8 @@ from typing import Any
 from ...codes.sparse import sparse_zone
 from ...measure.emission import check_emission, segment_table
 from ...profile.link_budget import link_budget
-from ...profile.recommend import Needs, Recommendation, format_bit_rate
-from ...quantities import format_hz
+from ...profile.recommend import Needs, Recommendation
+from ...quantities import format_bit_rate, format_hz
 from ...spectrum.advice import Survey, code_text
 from ...spectrum.density import grid_hz
 from ...spectrum.leakage import plan_aclr_db
