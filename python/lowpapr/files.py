@@ -40,6 +40,12 @@ def check_outputs(outputs: Iterable[Name | None], inputs: Iterable[Name | None])
             taken[identity] = ("the other output", name)
 
 
+def check_writable(path: Name) -> None:
+    """Fail now, and not after a long job. A pipe is left alone, since closing it would end it."""
+    if not is_stream(path):
+        AtomicFile(path).discard()
+
+
 def _identity(name: Name, standard_descriptor: int) -> object:
     """What is equal for all names of one regular file, present or not; None for anything else."""
     try:
@@ -68,6 +74,23 @@ def open_input(path: Name) -> io.FileIO:
         raise InputError(f"cannot read {os.fspath(path)}: {error.strerror}") from None
 
 
+def read_at(descriptor: int, offset: int, count: int) -> bytes:
+    """Read from a place in a file, and leave the file's position as it was."""
+    position = os.lseek(descriptor, 0, os.SEEK_CUR)
+    try:
+        os.lseek(descriptor, offset, os.SEEK_SET)
+        return os.read(descriptor, count)
+    finally:
+        os.lseek(descriptor, position, os.SEEK_SET)
+
+
+def is_readable(file: io.FileIO, wait_s: float = 0) -> bool:
+    """Whether a read would return at once, or does so within `wait_s`."""
+    # Some systems can wait only on sockets, and a regular file needs no waiting.
+    is_regular = stat.S_ISREG(os.fstat(file.fileno()).st_mode)
+    return is_regular or bool(select.select([file], [], [], wait_s)[0])
+
+
 def write_pipe(descriptor: int, data: memoryview, give_up: Callable[[], bool]) -> bool:
     """Write all, unless `give_up` says so after a `WAIT_S` in which the pipe stayed full."""
     was_blocking = os.get_blocking(descriptor)
@@ -92,7 +115,9 @@ def leave_hole(file: BinaryIO, length: int) -> bool:
         before = os.fstat(descriptor)
     except OSError:
         return False
-    if not stat.S_ISREG(before.st_mode) or before.st_size != end:
+    if not (
+        stat.S_ISREG(before.st_mode) and before.st_size == end and hasattr(before, "st_blocks")
+    ):
         return False
     try:
         file.truncate(end + _HOLE_TRIAL_BYTES)

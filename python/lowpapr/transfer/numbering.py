@@ -1,10 +1,10 @@
 """The sequence numbers and the id that the packets of a transfer carry."""
 
-import os
 import secrets
 import zlib
 from dataclasses import dataclass
 
+from ..files import read_at
 from ..phy.frame.packet import SEQUENCE_PERIOD, TRANSFER_ID_BITS, Packet
 
 # The ids made here are 1 to this. Packets of frame version 1 have no id, and arrive with 0.
@@ -70,7 +70,7 @@ def repaired_id(repair_packets_id: int) -> int:
 def content_id(descriptor: int, offset: int, packet_size: int) -> int:
     """The id of a file from `offset` on, which is the same whenever its packets are the same."""
     crc = zlib.crc32(packet_size.to_bytes(4, "big"))
-    while data := os.pread(descriptor, _READ_BYTES, offset):
+    while data := read_at(descriptor, offset, _READ_BYTES):
         crc, offset = zlib.crc32(data, crc), offset + len(data)
     return 1 + crc % _IDS
 

@@ -2,12 +2,11 @@
 
 import io
 import os
-import select
 import stat
 import struct
 import zlib
 
-from ..files import AtomicFile, Name
+from ..files import AtomicFile, Name, is_readable, is_stream
 from .station import Station
 from .streams import WINDOW
 
@@ -57,15 +56,12 @@ class FileSender:
             self._sessions = station.session.count
             if station.outgoing.confirmed_messages > self._before[0] and not self.complete:
                 self._rewind()
-        while not self._ended and station.outgoing.backlog < WINDOW and self._is_readable():
+        while not self._ended and station.outgoing.backlog < WINDOW and is_readable(self._file):
             data = self._file.read(_READ_BYTES)
             self._read, self._crc = self._read + len(data), zlib.crc32(data, self._crc)
             self._ended = not data
             summary = _SUMMARY.pack(self._read, self._crc)
             station.outgoing.put(_BYTES + data if data else _END + summary)
-
-    def _is_readable(self) -> bool:
-        return bool(select.select([self._file], [], [], 0)[0])
 
     def _begin(self) -> None:
         outgoing = self._station.outgoing
@@ -93,7 +89,7 @@ class FileReceiver:
 
     def __init__(self, path: Name, station: Station) -> None:
         self._path, self._station, self._output = path, station, AtomicFile(path)
-        self._is_pipe = path == "-" or (os.path.exists(path) and not os.path.isfile(path))
+        self._is_pipe = is_stream(path)
         self.size: int | None = None
         self.received_bytes = self._crc = 0
         self._begun = self.complete = False
