@@ -38,7 +38,7 @@ _HOMES = {
     # One block a file, under the file's name.
     module.name: f"blocks.{module.name}"
     for module in pkgutil.iter_modules([f"{folder}/blocks" for folder in __path__])
-    if not module.name.startswith("_")
+    if not module.ispkg
 }
 
 __all__ = sorted(_HOMES)

@@ -5,7 +5,7 @@ import time
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, lowpapr
-from gnuradio.lowpapr.blocks import _sample_input
+from gnuradio.lowpapr.blocks.base import sample_input
 from gnuradio.lowpapr.phy.frame.packet import Packet
 from gnuradio.lowpapr.phy.receiver import Receiver
 from gnuradio.lowpapr.phy.transmitter import Transmitter
@@ -68,7 +68,7 @@ def test_a_change_of_profile_shows_each_burst_once(first, most_items, monkeypatc
     second = {"uncoded": "default", "fast": "balanced"}[first]
     receiver = lowpapr.receiver(first)
     receiver.set_profile(second)
-    monkeypatch.setattr(_sample_input, "_MOST_SAMPLES", most_items)
+    monkeypatch.setattr(sample_input, "_MOST_SAMPLES", most_items)
     statuses = shown(np.concatenate([burst(first), burst(second), np.zeros(20_000)]), receiver)[2]
     assert [each["stage"] for each in statuses] == ["payload_ok"] * 2
 

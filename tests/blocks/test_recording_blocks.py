@@ -11,9 +11,9 @@ import pmt
 import pytest
 import sigmf
 from gnuradio import blocks, gr, lowpapr
+from gnuradio.lowpapr.blocks.base.mapping import MappingBlock
 from gnuradio.lowpapr.recording.reader import open_recording
 from gnuradio.lowpapr.recording.writer import RecordingWriter
-from gnuradio.lowpapr.runtime.mapping import MappingBlock
 
 from support import run_chain, run_flowgraph
 from support.codes import noise

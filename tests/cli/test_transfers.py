@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, lowpapr
-from gnuradio.lowpapr.blocks import _packet_output
+from gnuradio.lowpapr.blocks.base import packet_output
 from gnuradio.lowpapr.phy.receiver import Receiver
 
 from support import run_flowgraph
@@ -227,7 +227,7 @@ def test_the_count_is_of_the_bytes_that_came(rng, capsys):
 
 
 def test_a_reader_that_pauses_holds_the_receiver_back_and_loses_nothing(rng, monkeypatch):
-    monkeypatch.setattr(_packet_output, "_MOST_QUEUED_BYTES", 20_000)
+    monkeypatch.setattr(packet_output, "_MOST_QUEUED_BYTES", 20_000)
     Path("in").write_bytes(data := rng.bytes(600_000))
     os.mkfifo("pipe")
     reader = os.open("pipe", os.O_RDONLY | os.O_NONBLOCK)
@@ -235,7 +235,7 @@ def test_a_reader_that_pauses_holds_the_receiver_back_and_loses_nothing(rng, mon
     with open(reader, "rb") as pipe:
 
         def read_late():
-            wait_for(lambda: _packet_output.is_held_back(listener))
+            wait_for(lambda: packet_output.is_held_back(listener))
             time.sleep(1)
             heard = listener.counts()["payload_ok"]
             os.set_blocking(reader, True)
@@ -281,7 +281,7 @@ def test_a_stop_keeps_the_packets_that_the_receiver_is_still_decoding(monkeypatc
 
 
 def test_a_radio_behind_a_reader_that_pauses_counts_what_it_drops(monkeypatch):
-    monkeypatch.setattr(_packet_output, "_MOST_QUEUED_BYTES", 5000)
+    monkeypatch.setattr(packet_output, "_MOST_QUEUED_BYTES", 5000)
     os.mkfifo("pipe")
     reader = os.open("pipe", os.O_RDONLY | os.O_NONBLOCK)
     flowgraph, radio = gr.top_block(), ("soapy", "driver=lowpapr,air=air", 433e6)
@@ -294,7 +294,7 @@ def test_a_radio_behind_a_reader_that_pauses_counts_what_it_drops(monkeypatch):
     with open(reader, "rb") as pipe:
         drain = threading.Thread(target=pipe.read)
         with running(flowgraph):
-            wait_for(lambda: _packet_output.is_held_back(listener))
+            wait_for(lambda: packet_output.is_held_back(listener))
             overruns = source.status()["overruns"]
             time.sleep(2)
             os.set_blocking(reader, True)

@@ -7,7 +7,7 @@ import threading
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, lowpapr
-from gnuradio.lowpapr.runtime.mapping import MappingBlock
+from gnuradio.lowpapr.blocks.base.mapping import MappingBlock
 
 from support import run_chain, run_flowgraph
 from support.grc import block, canvas_of, platform

@@ -7,7 +7,7 @@ from ..amplifiers.loader import load_amplifier
 from ..channel.amplifier import Amplifier
 from ..errors import check_number
 from ..files import Name
-from ._lookahead import LookaheadBlock
+from .base.lookahead import LookaheadBlock
 
 
 class amplifier(LookaheadBlock):

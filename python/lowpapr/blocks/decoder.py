@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..codes.base import Code, Llrs, Words, check_noise_power
-from ..runtime.mapping import MappingBlock, checked_code, vector
+from ..runtime.ports import vector
+from .base.mapping import MappingBlock, checked_code
 
 
 @dataclass

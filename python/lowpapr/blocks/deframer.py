@@ -6,11 +6,11 @@ import numpy as np
 
 from ..errors import InputError
 from ..phy.frame.body import parse_body
-from ..runtime.frames import Frame
-from ..runtime.mapping import optional_bytes
 from ..runtime.messages import measurements_of, packet_dict, read_header
-from ._packet_output import PacketOutput
-from ._received_frames import ReceivedFrameBlock
+from ..runtime.ports import optional_bytes
+from .base.frames import Frame
+from .base.packet_output import PacketOutput
+from .base.received_frames import ReceivedFrameBlock
 
 
 class deframer(PacketOutput, ReceivedFrameBlock):

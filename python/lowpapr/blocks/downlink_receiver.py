@@ -9,10 +9,10 @@ from ..phy.downlink import count_users, packet_for, users_in
 from ..phy.receiver import Receiver
 from ..phy.reports import BurstReport, Counts
 from ..profile.loader import load_plan
-from ..runtime.mapping import optional_bytes
 from ..runtime.messages import measurement_dict, packet_dict
-from ._packet_output import PacketOutput
-from ._sample_input import SampleBlock, Step
+from ..runtime.ports import optional_bytes
+from .base.packet_output import PacketOutput
+from .base.sample_input import SampleBlock, Step
 
 
 class downlink_receiver(PacketOutput, SampleBlock):

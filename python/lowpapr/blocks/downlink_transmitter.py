@@ -15,8 +15,8 @@ from ..profile.loader import load_plan
 from ..runtime.block import Buffers
 from ..runtime.outbox import Outbox
 from ..transfer.numbering import Numbering
-from ._burst_output import BurstOutput
-from ._packet_input import DEFAULT_MAX_QUEUE, PacketBlock
+from .base.burst_output import BurstOutput
+from .base.packet_input import DEFAULT_MAX_QUEUE, PacketBlock
 
 _USER, _USERS = pmt.intern("user"), pmt.intern("users")
 # PDUs that are posted together arrive one by one, and should still share a burst.

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..codes.base import Code
-from ..runtime.mapping import MappingBlock, checked_code, vector
+from ..runtime.ports import vector
+from .base.mapping import MappingBlock, checked_code
 
 
 class encoder(MappingBlock):

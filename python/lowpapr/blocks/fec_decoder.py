@@ -6,9 +6,9 @@ import numpy as np
 import pmt
 
 from ..fec.outer import outer_code
-from ..runtime.frames import Frame
 from ..runtime.messages import PACKET_LEN
-from ._received_frames import ReceivedFrameBlock
+from .base.frames import Frame
+from .base.received_frames import ReceivedFrameBlock
 
 
 class fec_decoder(ReceivedFrameBlock):

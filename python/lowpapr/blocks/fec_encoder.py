@@ -8,8 +8,8 @@ import pmt
 from ..errors import InputError
 from ..phy.burst import burst_format
 from ..profile.loader import load_plan
-from ..runtime.frames import Frame, FrameBlock
 from ..runtime.messages import PACKET_LEN
+from .base.frames import Frame, FrameBlock
 
 
 class fec_encoder(FrameBlock):

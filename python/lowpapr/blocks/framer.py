@@ -11,7 +11,7 @@ from ..profile.loader import load_plan
 from ..runtime.code_check import code_name
 from ..runtime.messages import CODE, HEADER, PACKET_LEN, header_dict
 from ..runtime.outbox import Outbox
-from ._packet_input import DEFAULT_MAX_QUEUE, PacketBlock
+from .base.packet_input import DEFAULT_MAX_QUEUE, PacketBlock
 
 
 class framer(PacketBlock):

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..phy.burst import burst_format
 from ..profile.loader import load_plan
-from ..runtime.mapping import MappingBlock, vector
+from ..runtime.ports import vector
+from .base.mapping import MappingBlock
 
 
 class mask_demapper(MappingBlock):

@@ -6,8 +6,9 @@ import numpy as np
 
 from ..phy.burst import burst_format
 from ..profile.loader import load_plan
-from ..runtime.mapping import MappingBlock, vector
-from ._companion import check_encoder
+from ..runtime.companion import check_encoder
+from ..runtime.ports import vector
+from .base.mapping import MappingBlock
 
 
 class mask_mapper(MappingBlock):

@@ -5,7 +5,7 @@ from gnuradio import gr
 
 from ..phy.mc_cdma import McCdma
 from ..runtime.block import Block, Buffers
-from ..runtime.mapping import enlarge_output
+from ..runtime.ports import enlarge_output
 
 
 class mc_cdma_transmitter(Block):

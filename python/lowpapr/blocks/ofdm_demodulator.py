@@ -14,7 +14,6 @@ from ..phy.reports import BurstReport, Counts
 from ..profile.loader import load_plan
 from ..runtime.block import Buffers
 from ..runtime.code_check import code_name
-from ..runtime.mapping import enlarge_output, vector
 from ..runtime.messages import (
     BODY_BITS,
     CODE,
@@ -24,7 +23,8 @@ from ..runtime.messages import (
     measurement_dict,
 )
 from ..runtime.outbox import Outbox
-from ._sample_input import SampleBlock, Step
+from ..runtime.ports import enlarge_output, vector
+from .base.sample_input import SampleBlock, Step
 
 # Keeps a subcarrier with no signal at all from being divided by zero.
 _LEAST_WEIGHT = np.float32(1e-20)

@@ -14,10 +14,10 @@ from ..phy.tx.limiter import Limiter
 from ..phy.tx.modulator import DEFAULT_BACKOFF_DB, Modulator
 from ..profile.loader import load_plan
 from ..runtime.code_check import CodeCheck
-from ..runtime.frames import Frame, FrameBlock
-from ..runtime.mapping import vector
 from ..runtime.messages import CODE, HEADER, read_header
-from ._burst_output import BurstOutput
+from ..runtime.ports import vector
+from .base.burst_output import BurstOutput
+from .base.frames import Frame, FrameBlock
 
 _ONE_PROFILE = "the chain's blocks must share one profile and code"
 _ROUNDING = 1e-4

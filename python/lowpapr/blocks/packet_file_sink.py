@@ -14,7 +14,7 @@ from ..transfer.outcome import Outcome
 from ..transfer.reassembly import Reassembler
 from ..transfer.relay import Relay
 from ..transfer.repair import read_repair
-from ._packet_output import await_last_packets
+from .base.packet_output import await_last_packets
 
 
 class packet_file_sink(Block):

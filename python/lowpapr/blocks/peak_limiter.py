@@ -6,7 +6,8 @@ from collections.abc import Iterable
 
 from ..phy.tx.vector_limiter import VectorLimiter
 from ..runtime.block import Buffers
-from ..runtime.mapping import MappingBlock, vector
+from ..runtime.ports import vector
+from .base.mapping import MappingBlock
 
 # The data and pilot subcarriers of GNU Radio's ofdm_tx, and of IEEE 802.11a.
 _STOCK_SUBCARRIERS = (*range(-26, 0), *range(1, 27))

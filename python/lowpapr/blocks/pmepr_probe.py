@@ -15,7 +15,7 @@ from ..measure.meter import BurstMeter, Readings, WindowMeter, WordMeter, idle_p
 from ..measure.pmepr import check_oversample, decibels, peak_margin_db
 from ..profile.loader import Source, load_plan
 from ..runtime.block import Block, Buffers
-from ..runtime.mapping import enlarge_output, vector
+from ..runtime.ports import enlarge_output, vector
 
 CCDF_LEVELS_DB = np.arange(141) / 10
 _CCDF_FLOOR = 1e-12  # stands for 0 on the logarithmic output

@@ -8,7 +8,7 @@ from ..amplifiers.predistorter import predistorter_of
 from ..amplifiers.transmission import check_rate, doubts
 from ..errors import check_number
 from ..files import Name
-from ._lookahead import LookaheadBlock
+from .base.lookahead import LookaheadBlock
 
 
 class predistorter(LookaheadBlock):

@@ -2,20 +2,25 @@
 
 import functools
 import os
+from dataclasses import replace
 from typing import Any
 
+from ..amplifiers.measured import MeasuredAmplifier
+from ..amplifiers.transmission import LEAST_SAMPLES_A_HERTZ, signal_band_hz, usual_rate_hz
 from ..errors import InputError
 from ..profile.loader import Source, load_plan
 from ..radio.base import Radio
 from ..radio.ptt import Ptt, parse_ptt
 from ..radio.settings import Settings, check_number
+from ..radio.tuning import edges_hz, make_tuning
 from ..runtime.tags import check_burst_rate
 from ..spectrum.plan import Plan
 from ..spectrum.tuning import Tuning
-from ._conversion import ToRadio
-from ._feeder import Feeder
-from ._radio import RadioBlock, edges_hz, make_tuning
-from ._soapy_io import SoapySink
+from .front_end.conversion import ToRadio
+from .front_end.feeder import Feeder
+from .front_end.predistortion import predistortion
+from .front_end.radio_block import RadioBlock
+from .front_end.streaming import SoapySink
 from .recording_sink import TunedRecordingSink
 
 
@@ -112,6 +117,27 @@ class radio_sink(RadioBlock):
     def _corrections(self) -> list[Any]:
         """Blocks for the samples as the device gets them."""
         return []
+
+
+class PredistortedSink(radio_sink):
+    """A device whose rate and filter leave room for the correction of `amplifier`."""
+
+    def __init__(self, amplifier: MeasuredAmplifier, **arguments: Any) -> None:
+        self._amplifier = amplifier
+        super().__init__(**arguments)
+
+    def _open(self, settings: Settings) -> Any:
+        if settings.or_above:
+            rate_hz = usual_rate_hz(self._amplifier, self._plan, self._tuning)
+            settings = replace(settings, sample_rate_hz=rate_hz)
+        centre_hz, width_hz = signal_band_hz(self._plan, self._tuning)
+        corrected_hz = LEAST_SAMPLES_A_HERTZ * width_hz + 2 * abs(centre_hz)
+        return super()._open(replace(settings, width_hz=corrected_hz))
+
+    def _corrections(self) -> list[Any]:
+        status = self.status()
+        settings = status["frequency_hz"], status["gain_db"]
+        return [predistortion(self._amplifier, self._plan, self._tuning, *settings)]
 
 
 def _check_bursts(own: Plan | None, tuning: Tuning, radio: Radio | None, bursts: Plan) -> None:

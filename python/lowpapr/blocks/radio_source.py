@@ -10,15 +10,16 @@ from ..files import is_stream
 from ..measure.diagnosis import choose_tuning
 from ..profile.loader import Source, load_plan
 from ..radio.settings import Settings, check_number, is_virtual_file, parse_device
+from ..radio.tuning import edges_hz, make_tuning
 from ..recording.reader import open_recording, stated_tuning
 from ..runtime.tags import PROFILE, plan_to_pmt
 from ..spectrum.plan import Plan
 from ..spectrum.tuning import MAX_RATIO, Tuning
-from ._conversion import from_radio
-from ._monitor import Monitor
-from ._radio import RadioBlock, edges_hz, make_tuning
-from ._signal_finder import SignalFinder
-from ._soapy_io import SoapySource
+from .front_end.conversion import from_radio
+from .front_end.monitor import Monitor
+from .front_end.radio_block import RadioBlock
+from .front_end.signal_finder import SignalFinder
+from .front_end.streaming import SoapySource
 from .recording_source import recording_source
 
 AUTO = "auto"

@@ -8,12 +8,12 @@ from ..errors import InputError
 from ..phy.receiver import Receiver
 from ..phy.reports import BurstReport, Counts, Reception
 from ..profile.loader import load_plan
-from ..runtime.mapping import optional_bytes
 from ..runtime.messages import measurement_dict, packet_dict, same_rate_plan, switched_plan
+from ..runtime.ports import optional_bytes
 from ..spectrum.band import band
 from ..spectrum.plan import Plan
-from ._packet_output import PacketOutput
-from ._sample_input import SampleBlock, Step
+from .base.packet_output import PacketOutput
+from .base.sample_input import SampleBlock, Step
 
 _MOST_PLANS = 3
 # A new profile may still be reading a burst that an old one has decoded.

@@ -10,7 +10,7 @@ from ..errors import InputError, check_integer
 from ..recording.formats import Samples
 from ..recording.reader import CHUNK_SAMPLES, Recording, open_recording
 from ..runtime.block import WORK_DONE, Block, Buffers
-from ..runtime.mapping import enlarge_output
+from ..runtime.ports import enlarge_output
 
 
 class recording_source(Block):

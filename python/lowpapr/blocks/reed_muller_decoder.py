@@ -4,8 +4,9 @@ import numpy as np
 
 from ..codes.base import Code
 from ..codes.spreading import wh_spread
-from ..runtime.mapping import MappingBlock, vector
-from ._spreading import checked_spread_code
+from ..runtime.ports import vector
+from .base.mapping import MappingBlock
+from .base.spreading import checked_spread_code
 
 
 class reed_muller_decoder(MappingBlock):

@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..codes.base import Code
-from ..runtime.mapping import MappingBlock, vector
-from ._spreading import checked_spread_code
+from ..runtime.ports import vector
+from .base.mapping import MappingBlock
+from .base.spreading import checked_spread_code
 
 
 class reed_muller_encoder(MappingBlock):

@@ -18,8 +18,8 @@ from ..runtime.messages import NO_METADATA, same_rate_plan, switched_plan
 from ..runtime.outbox import Outbox
 from ..runtime.tags import PROFILE, plan_from_pmt
 from ..spectrum.plan import Plan
-from ._burst_output import BurstOutput
-from ._packet_input import DEFAULT_MAX_QUEUE, PacketBlock
+from .base.burst_output import BurstOutput
+from .base.packet_input import DEFAULT_MAX_QUEUE, PacketBlock
 
 _SILENT_POLL_S = 0.02
 _REMEMBERED_PROFILES = 64

@@ -9,13 +9,13 @@ from ..errors import InputError, check_integer
 from ..phy.tx.modulator import DEFAULT_BACKOFF_DB
 from ..profile.loader import Source, load_plan
 from ..radio.settings import Settings
+from ..radio.tuning import make_tuning
 from ..runtime.block import Block
 from ..runtime.messages import NO_METADATA, PDUS, make_pdu, split_pdu
 from ..twoway.modes import Modes
 from ..twoway.station import Station
 from ..twoway.streams import MAX_MESSAGE
-from ._air import Air, PortAir, RadioAir, step
-from ._radio import make_tuning
+from .front_end.air import Air, PortAir, RadioAir, step
 
 
 class two_way_link(Block):

@@ -1,6 +1,6 @@
 """The inverse of Walsh-Hadamard spreading."""
 
-from ._spreading import WalshHadamardBlock
+from .base.spreading import WalshHadamardBlock
 
 
 class wh_despreader(WalshHadamardBlock):

@@ -1,6 +1,6 @@
 """Walsh-Hadamard spreading."""
 
-from ._spreading import WalshHadamardBlock
+from .base.spreading import WalshHadamardBlock
 
 
 class wh_spreader(WalshHadamardBlock):

@@ -8,8 +8,8 @@ from gnuradio import gr
 
 from ..amplifiers.loader import load_measured
 from ..amplifiers.transmission import usual_rate_hz
-from ..blocks._conversion import to_radio
-from ..blocks._predistortion import predistortion
+from ..blocks.front_end.conversion import to_radio
+from ..blocks.front_end.predistortion import predistortion
 from ..blocks.packet_file_source import bytes_in_pass, packet_file_source
 from ..blocks.radio_sink import radio_sink
 from ..blocks.recording_sink import TunedRecordingSink

@@ -12,7 +12,7 @@ from typing import Any
 from gnuradio import blocks, gr
 
 from ...amplifiers.segments import NotLearnt, Selection
-from ...blocks._conversion import from_radio
+from ...blocks.front_end.conversion import from_radio
 from ...blocks.radio_source import radio_source, tap, tuning_of
 from ...blocks.recording_sink import TunedRecordingSink
 from ...blocks.recording_source import recording_source

@@ -11,10 +11,9 @@ from gnuradio import blocks, gr
 from ...amplifiers.loader import load_measured
 from ...amplifiers.measured import MeasuredAmplifier
 from ...amplifiers.transmission import usual_rate_hz
-from ...blocks._conversion import to_radio
-from ...blocks._feeder import FULL_SCALE
-from ...blocks._predistortion import predistortion
 from ...blocks.amplifier import amplifier
+from ...blocks.front_end.conversion import to_radio
+from ...blocks.front_end.predistortion import predistortion
 from ...blocks.radio_sink import radio_sink
 from ...blocks.recording_sink import TunedRecordingSink
 from ...errors import InputError
@@ -31,6 +30,7 @@ from ...lab.linktest.streams import StepSource
 from ...measure.emission import occupied_subcarriers
 from ...profile.loader import load_plan
 from ...quantities import format_hz, parse_db, parse_hz
+from ...radio.full_scale import FULL_SCALE
 from ...recording.formats import locate
 from ...spectrum.plan import Plan
 from ...spectrum.tuning import Tuning, band_edges

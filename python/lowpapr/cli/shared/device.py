@@ -7,9 +7,7 @@ from typing import Any
 from gnuradio import gr
 
 from ...amplifiers.measured import MeasuredAmplifier
-from ...blocks._predistortion import PredistortedSink
-from ...blocks._radio import make_tuning
-from ...blocks.radio_sink import radio_sink
+from ...blocks.radio_sink import PredistortedSink, radio_sink
 from ...blocks.radio_source import AUTO, radio_source
 from ...errors import InputError
 from ...quantities import parse_db, parse_hz
@@ -20,6 +18,7 @@ from ...radio.settings import (
     parse_device,
     warn_of_missing_unit,
 )
+from ...radio.tuning import make_tuning
 from ...spectrum.plan import Plan
 from ...spectrum.tuning import Tuning
 from . import common

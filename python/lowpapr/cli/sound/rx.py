@@ -7,8 +7,7 @@ from typing import Any
 
 from gnuradio import gr
 
-from ...blocks._capture_sink import CaptureSink
-from ...blocks._conversion import from_radio
+from ...blocks.front_end.conversion import from_radio
 from ...blocks.radio_source import tuning_of
 from ...channel.tap_file import write_taps
 from ...errors import InputError
@@ -24,6 +23,7 @@ from ...recording.reader import Recording, files_of, open_recording
 from ...spectrum.plan import Plan
 from ..shared import common, device, link
 from ..shared.common import counted
+from .capture_sink import CaptureSink
 from .options import DEFAULT_PROFILE, USUAL_PERIODS, periods
 
 _MOST_SAMPLES = 1 << 24  # that are held, and measured at once

@@ -5,7 +5,7 @@ from typing import Any
 
 from gnuradio import blocks, gr
 
-from ...blocks._conversion import to_radio
+from ...blocks.front_end.conversion import to_radio
 from ...blocks.recording_sink import TunedRecordingSink
 from ...phy.sounding import sounding_signal
 from ...phy.tx.modulator import DEFAULT_BACKOFF_DB

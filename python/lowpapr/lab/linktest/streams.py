@@ -6,8 +6,8 @@ import numpy as np
 import pmt
 
 from ...runtime.block import WORK_DONE, Block, Buffers
-from ...runtime.mapping import enlarge_output
 from ...runtime.outbox import Outbox
+from ...runtime.ports import enlarge_output
 from ...runtime.tags import LENGTH, RATE
 from ...spectrum.tuning import Tuning
 from .listener import Listener

@@ -8,8 +8,7 @@ from typing import Any
 
 from gnuradio import gr
 
-from ....blocks._air import PortAir, RadioAir, Stop, check_has_air, step
-from ....blocks._radio import make_tuning
+from ....blocks.front_end.air import PortAir, RadioAir, Stop, check_has_air, step
 from ....blocks.radio_sink import radio_sink
 from ....blocks.radio_source import radio_source
 from ....blocks.receiver import receiver
@@ -19,6 +18,7 @@ from ....phy.tx.modulator import DEFAULT_BACKOFF_DB
 from ....profile.loader import load_plan
 from ....quantities import parse_db, parse_hz
 from ....radio.settings import Settings
+from ....radio.tuning import make_tuning
 from ....runtime.block import Block, run
 from ....twoway.modes import Modes
 from ....twoway.station import Station

@@ -3,17 +3,16 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..radio.base import Radio
-from ..radio.settings import DeviceError
-from ..radio.stall import Stall
-from ..runtime.block import Block, Buffers
-from ..runtime.mapping import enlarge_output
-from ..runtime.outbox import Tags
-from ..runtime.tags import RATE
+from ...radio.base import Radio
+from ...radio.full_scale import count_received
+from ...radio.settings import DeviceError
+from ...radio.stall import Stall
+from ...runtime.block import Block, Buffers
+from ...runtime.outbox import Tags
+from ...runtime.ports import enlarge_output
+from ...runtime.tags import RATE
 
-NEAR_FULL_SCALE = 0.99  # the top code of an 8-bit converter can read 127/128
 QUEUE_S = 0.25  # that the device can be read ahead of the flowgraph
 
 
@@ -62,11 +61,3 @@ def read_ahead(source: Any, radio: Radio) -> None:
     """Give a source the room to ride out a pause of the flowgraph."""
     queue_len = int(np.clip(radio.actual["sample_rate_hz"] * QUEUE_S, 1 << 18, 1 << 22))
     source.set_min_output_buffer(0, queue_len)
-
-
-def count_received(radio: Radio, samples: NDArray[np.complex64]) -> None:
-    parts = samples.view(np.float32)
-    if parts.max() >= NEAR_FULL_SCALE or parts.min() <= -NEAR_FULL_SCALE:
-        clipped = np.abs(parts) >= NEAR_FULL_SCALE
-        radio.counts["clipped_samples"] += int(np.count_nonzero(clipped[::2] | clipped[1::2]))
-    radio.counts["samples"] += len(samples)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..measure.sounding.snapshots import Capture
-from ..runtime.block import Block, Buffers
+from ...measure.sounding.snapshots import Capture
+from ...runtime.block import Block, Buffers
 
 _AT_ONCE = 1 << 18
 

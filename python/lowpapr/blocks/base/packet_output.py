@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pmt
 
-from ..runtime.block import Block, Buffers
-from ..runtime.flowgraph import running
-from ..runtime.messages import PDUS, entries, make_pdu
-from ..runtime.outbox import Outbox
+from ...runtime.block import Block, Buffers
+from ...runtime.flowgraph import running
+from ...runtime.messages import PDUS, entries, make_pdu
+from ...runtime.outbox import Outbox
 
 # Message queues have no bound, so the block takes no input while this much waits in one.
 _MOST_QUEUED_BYTES = 1 << 22

@@ -1,8 +1,9 @@
 """What the blocks for Reed-Muller coding and Walsh-Hadamard spreading share."""
 
-from ..codes.spreading import SpreadCode, check_spreading_factor, wh_spread
-from ..errors import InputError, check_integer
-from ..runtime.mapping import MappingBlock, vector
+from ...codes.spreading import SpreadCode, check_spreading_factor, wh_spread
+from ...errors import InputError, check_integer
+from ...runtime.ports import vector
+from .mapping import MappingBlock
 
 MAX_LENGTH = 4096
 

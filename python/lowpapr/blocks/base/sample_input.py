@@ -7,13 +7,13 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from ..phy.receiver import Receiver
-from ..phy.reports import BurstReport, Reception
-from ..quantities import format_hz
-from ..runtime.block import Block, Buffers
-from ..runtime.outbox import Outbox
-from ..runtime.report_messages import REPORT_MESSAGES
-from ..runtime.tags import PROFILE, plan_from_pmt
+from ...phy.receiver import Receiver
+from ...phy.reports import BurstReport, Reception
+from ...quantities import format_hz
+from ...runtime.block import Block, Buffers
+from ...runtime.outbox import Outbox
+from ...runtime.report_messages import REPORT_MESSAGES
+from ...runtime.tags import PROFILE, plan_from_pmt
 
 # The most samples in one push, which is 8 of the slices that the receiver's threads share. The
 # input buffer holds twice as many, so that the next push fills up meanwhile. None is waited for.

@@ -2,12 +2,12 @@
 
 import sys
 
-from ..phy.search import ShiftSearch
-from ..phy.tx.synthesis import Samples
-from ..quantities import format_hz
-from ..spectrum.plan import Plan
-from ..spectrum.tuning import Tuning
-from ._conversion import FromRadio
+from ...phy.search import ShiftSearch
+from ...phy.tx.synthesis import Samples
+from ...quantities import format_hz
+from ...spectrum.plan import Plan
+from ...spectrum.tuning import Tuning
+from .conversion import FromRadio
 
 
 class SignalFinder(FromRadio):

@@ -8,11 +8,10 @@ import pmt
 from gnuradio import gr
 from numpy.typing import NDArray
 
-from ..errors import InputError, check_integer
-from ..phy.frame.packet import MAX_PAYLOAD, Packet
-from ..runtime.block import Block, Buffers
-from ..runtime.mapping import enlarge_output, optional_bytes
-from ..runtime.messages import (
+from ...errors import InputError, check_integer
+from ...phy.frame.packet import MAX_PAYLOAD, Packet
+from ...runtime.block import Block, Buffers
+from ...runtime.messages import (
     NO_METADATA,
     RESUME,
     is_last,
@@ -20,8 +19,9 @@ from ..runtime.messages import (
     transfer_id_of,
     with_uhd_time,
 )
-from ..runtime.outbox import Outbox
-from ..transfer.numbering import Numbering
+from ...runtime.outbox import Outbox
+from ...runtime.ports import enlarge_output, optional_bytes
+from ...transfer.numbering import Numbering
 
 DEFAULT_MAX_QUEUE = 10_000
 

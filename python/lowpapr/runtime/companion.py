@@ -5,7 +5,7 @@ import sys
 from typing import Any
 
 from ..profile.loader import load_plan
-from ..runtime.code_check import code_name, mismatch
+from .code_check import code_name, mismatch
 
 _ENCODER = re.compile(r"lowpapr\.(?:reed_muller_)?encoder\((.*)\)", re.S)
 _KEEP_THE_CODE = ("lowpapr_wh_spreader", "lowpapr_pmepr_probe")

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from ..errors import InputError
-from ..phy.burst import burst_format
-from ..phy.frame.body import body_size
-from ..profile.loader import load_plan
-from ..runtime.code_check import CodeCheck
-from ..runtime.frames import FrameBlock
-from ..runtime.messages import HEADER, announced_bits, read_header
+from ...errors import InputError
+from ...phy.burst import burst_format
+from ...phy.frame.body import body_size
+from ...profile.loader import load_plan
+from ...runtime.code_check import CodeCheck
+from ...runtime.messages import HEADER, announced_bits, read_header
+from .frames import FrameBlock
 
 
 class ReceivedFrameBlock(FrameBlock):

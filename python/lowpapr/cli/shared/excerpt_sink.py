@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..measure.diagnosis import Excerpt
-from ..runtime.block import Block, Buffers
+from ...measure.diagnosis import Excerpt
+from ...runtime.block import Block, Buffers
 
 
 class ExcerptSink(Block):

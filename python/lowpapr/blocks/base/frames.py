@@ -7,11 +7,11 @@ import pmt
 from gnuradio import gr
 from numpy.typing import NDArray
 
-from ..errors import InputError
-from .block import Block, Buffers
-from .mapping import enlarge_output
-from .messages import PACKET_LEN
-from .outbox import Outbox
+from ...errors import InputError
+from ...runtime.block import Block, Buffers
+from ...runtime.messages import PACKET_LEN
+from ...runtime.outbox import Outbox
+from ...runtime.ports import enlarge_output
 
 
 class Frame(NamedTuple):

@@ -10,14 +10,12 @@ import pmt
 from gnuradio import gr
 from numpy.typing import NDArray
 
-from ..codes.base import Code
-from ..errors import InputError
-from .block import Block, Buffers
-from .code_check import CodeCheck
-from .messages import HEADER
-
-# A call into Python costs as much as some 100,000 bytes of work, so buffers are made large.
-BUFFER_BYTES = 1 << 22
+from ...codes.base import Code
+from ...errors import InputError
+from ...runtime.block import Block, Buffers
+from ...runtime.code_check import CodeCheck
+from ...runtime.messages import HEADER
+from ...runtime.ports import enlarge_output
 
 
 class MappingBlock(Block):
@@ -129,20 +127,3 @@ def checked_code(code: object) -> Code:
     if not isinstance(code, Code):
         raise InputError(f"code must come from make_code or a plan's .code, not be {code!r}")
     return code
-
-
-def vector(length: int, dtype: Any = np.complex64) -> Any:
-    """The port type for vectors of `length` items."""
-    return dtype if length == 1 else (dtype, length)
-
-
-def optional_bytes(len_tag_key: str) -> Any:
-    """The signature of a tagged byte port that may stay open. With no key there is no port."""
-    return gr.py_io_signature(0, 1, [np.uint8]) if len_tag_key else None
-
-
-def enlarge_output(
-    block: Any, item_type: Any, size_bytes: int = BUFFER_BYTES, port: int = 0
-) -> None:
-    """Ask for a large buffer on one of a block's outputs."""
-    block.set_min_output_buffer(port, max(size_bytes // np.dtype(item_type).itemsize, 64))

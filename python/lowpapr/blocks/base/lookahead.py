@@ -4,9 +4,9 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from ..amplifiers.branches import Branches, Samples
-from ..runtime.block import Block, Buffers
-from ..runtime.mapping import enlarge_output
+from ...amplifiers.branches import Samples
+from ...runtime.block import Block, Buffers
+from ...runtime.ports import enlarge_output
 
 _PIECE = 1 << 16  # samples in one call, enough to spread the cost of the call
 
@@ -67,14 +67,3 @@ class LookaheadBlock(Block):
             self._burst_end = latest.offset + pmt.to_long(latest.value)
         self._searched = end
         return end == self._burst_end or self._input_ends_after(items)
-
-
-class BranchesBlock(LookaheadBlock):
-    """Runs a predistorter that has been made for the stream, as by `radio_predistorter`."""
-
-    def __init__(self, system: Branches, len_tag_key: str = "packet_len") -> None:
-        super().__init__("predistorter", system.reach, len_tag_key)
-        self._system = system
-
-    def _map(self, samples: Samples) -> Samples:
-        return self._system.inner(samples[None])[0]

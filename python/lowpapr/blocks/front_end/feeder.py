@@ -9,19 +9,18 @@ import pmt
 from gnuradio import blocks, gr
 from numpy.typing import NDArray
 
-from ..errors import InputError
-from ..radio.base import Radio
-from ..radio.drain import LINGER_S, Drain
-from ..radio.ptt import Ptt
-from ..radio.settings import DeviceError
-from ..radio.stall import Stall
-from ..radio.timetable import Timetable
-from ..runtime.block import WORK_DONE, Block, Buffers
-from ..runtime.messages import BURST
-from ..runtime.tags import END_OF_BURST, LENGTH, TIME, time_from_pmt, time_to_pmt
+from ...errors import InputError
+from ...radio.base import Radio
+from ...radio.drain import LINGER_S, Drain
+from ...radio.full_scale import saturate
+from ...radio.ptt import Ptt
+from ...radio.settings import DeviceError
+from ...radio.stall import Stall
+from ...radio.timetable import Timetable
+from ...runtime.block import WORK_DONE, Block, Buffers
+from ...runtime.messages import BURST
+from ...runtime.tags import END_OF_BURST, LENGTH, TIME, time_from_pmt, time_to_pmt
 
-# Drivers cast to integers unchecked, and at 12 bits 1.0 itself can wrap.
-FULL_SCALE = np.float32(2047 / 2048)
 BURST_PADDING = 32  # a B200's filters stop at the end of a burst with about 18 samples in them
 QUEUE_S = 0.1  # of samples waiting for the sink
 POLL_S = 0.005
@@ -289,18 +288,3 @@ class Feeder(Block):
         self._drain.follow(taken)
         in_one_call_s = (self._queue_len + self._radio.tail) / self._rate_hz
         return self._stall.expired(self._timetable.longest_wait_s + in_one_call_s)
-
-
-def saturate(samples: NDArray[np.complex64], target: NDArray[np.complex64]) -> int:
-    """Copy samples with I and Q held to full scale and NaN made 0; return how many changed.
-
-    >>> target = np.empty(3, np.complex64)
-    >>> saturate(np.array([0.5j, 3 - 0.5j, np.nan], np.complex64), target), target.round(2).tolist()
-    (2, [0.5j, (1-0.5j), 0j])
-    """
-    parts = samples.view(np.float32)
-    if parts.max() <= FULL_SCALE and parts.min() >= -FULL_SCALE:
-        target[:] = samples
-        return 0
-    target.view(np.float32)[:] = np.clip(np.nan_to_num(parts), -FULL_SCALE, FULL_SCALE)
-    return int(np.count_nonzero(target != samples))

@@ -12,11 +12,12 @@ import numpy as np
 import pmt
 from numpy.typing import NDArray
 
-from ..radio.stall import Stall
-from ..radio.underruns import UnderrunClock
-from ..runtime.block import Block, Buffers
-from ..runtime.outbox import Tags
-from ..runtime.tags import (
+from ...radio.full_scale import count_received
+from ...radio.stall import Stall
+from ...radio.underruns import UnderrunClock
+from ...runtime.block import Block, Buffers
+from ...runtime.outbox import Tags
+from ...runtime.tags import (
     END_OF_BURST,
     FREQUENCY,
     LENGTH,
@@ -26,10 +27,10 @@ from ..runtime.tags import (
     time_from_pmt,
     time_to_pmt,
 )
-from ._monitor import count_received, read_ahead
+from .monitor import read_ahead
 
 if TYPE_CHECKING:  # SoapySDR may be missing
-    from ..radio.soapy import SoapyRadio
+    from ...radio.soapy import SoapyRadio
 
 _GATHER_S = 0.005  # of samples in one call, since each call costs about 0.1 ms
 

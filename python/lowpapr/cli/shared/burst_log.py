@@ -5,9 +5,9 @@ from typing import Any
 
 import pmt
 
-from ..quantities import format_hz
-from ..runtime.block import Block
-from ..spectrum.plan import Plan
+from ...quantities import format_hz
+from ...runtime.block import Block
+from ...spectrum.plan import Plan
 
 
 class BurstLog(Block):

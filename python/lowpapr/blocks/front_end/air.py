@@ -9,24 +9,23 @@ from typing import Any, Protocol
 
 import pmt
 
-from ..errors import InputError
-from ..phy.conversion import Downconverter, Upconverter
-from ..phy.receiver import Receiver
-from ..phy.tx.modulator import Samples
-from ..radio.ptt import Ptt, parse_ptt
-from ..radio.settings import Settings, is_virtual_file, parse_device
-from ..radio.transceiver import Transceiver
-from ..runtime.block import Block
-from ..runtime.messages import NO_METADATA, make_pdu, split_pdu
-from ..runtime.tags import PROFILE, plan_to_pmt
-from ..spectrum.tuning import Tuning
-from ..twoway.modem import Modem
-from ..twoway.modes import Modes
-from ..twoway.station import Station
-from ..twoway.turn import Burst
-from ._feeder import saturate
-from ._monitor import count_received
-from ._radio import open_radio
+from ...errors import InputError
+from ...phy.conversion import Downconverter, Upconverter
+from ...phy.receiver import Receiver
+from ...phy.tx.modulator import Samples
+from ...radio.backends import open_radio
+from ...radio.full_scale import count_received, saturate
+from ...radio.ptt import Ptt, parse_ptt
+from ...radio.settings import Settings, is_virtual_file, parse_device
+from ...radio.transceiver import Transceiver
+from ...runtime.block import Block
+from ...runtime.messages import NO_METADATA, make_pdu, split_pdu
+from ...runtime.tags import PROFILE, plan_to_pmt
+from ...spectrum.tuning import Tuning
+from ...twoway.modem import Modem
+from ...twoway.modes import Modes
+from ...twoway.station import Station
+from ...twoway.turn import Burst
 
 _FRAMES = pmt.intern("frames")
 _LISTEN_S, _LONGEST_LISTEN_S = 0.005, 0.1  # in one call

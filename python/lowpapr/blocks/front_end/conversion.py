@@ -13,15 +13,15 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from ..phy.conversion import Downconverter, Upconverter
-from ..phy.tx.synthesis import Samples
-from ..quantities import format_hz
-from ..radio.settings import warn
-from ..runtime.block import WORK_DONE, Block, Buffers
-from ..runtime.mapping import enlarge_output
-from ..runtime.messages import BURST
-from ..runtime.outbox import Outbox
-from ..runtime.tags import (
+from ...phy.conversion import Downconverter, Upconverter
+from ...phy.tx.synthesis import Samples
+from ...quantities import format_hz
+from ...radio.settings import warn
+from ...runtime.block import WORK_DONE, Block, Buffers
+from ...runtime.messages import BURST
+from ...runtime.outbox import Outbox
+from ...runtime.ports import enlarge_output
+from ...runtime.tags import (
     PROFILE,
     RATE,
     TIME,
@@ -30,8 +30,8 @@ from ..runtime.tags import (
     time_from_pmt,
     time_to_pmt,
 )
-from ..spectrum.plan import Plan
-from ..spectrum.tuning import Tuning
+from ...spectrum.plan import Plan
+from ...spectrum.tuning import Tuning
 
 _NOTICEABLE_GAIN = 0.99  # 0.1 dB
 _PIECE = 1 << 17  # of the radio's samples in one call, enough to spread the cost of the call
