@@ -9,23 +9,24 @@ from typing import Any
 
 from gnuradio import gr
 
-from ..blocks.base.packet_output import is_held_back
-from ..blocks.front_end.conversion import from_radio
-from ..blocks.front_end.signal_finder import SignalFinder
-from ..blocks.packet_file_sink import has_ended
-from ..blocks.radio_source import tap, tuning_of
-from ..blocks.receiver import receiver
-from ..errors import InputError
-from ..measure.diagnosis import Excerpt, choose_tuning, diagnose
-from ..profile.loader import load_plan
-from ..quantities import format_hz
-from ..recording.reader import Recording, files_of, mistyped, open_recording, stated_tuning
-from ..spectrum.plan import Plan
-from ..spectrum.tuning import Tuning
-from .shared import causes, common, device, link, two_way
-from .shared.burst_log import BurstLog
-from .shared.common import counted
-from .shared.excerpt_sink import ExcerptSink
+from ...blocks.base.packet_output import is_held_back
+from ...blocks.front_end.conversion import from_radio
+from ...blocks.front_end.signal_finder import SignalFinder
+from ...blocks.packet_file_sink import has_ended
+from ...blocks.radio_source import tap, tuning_of
+from ...blocks.receiver import receiver
+from ...errors import InputError
+from ...measure.diagnosis import Excerpt, choose_tuning, diagnose
+from ...profile.loader import load_plan
+from ...quantities import format_hz
+from ...recording.reader import Recording, files_of, mistyped, open_recording, stated_tuning
+from ...spectrum.plan import Plan
+from ...spectrum.tuning import Tuning
+from ..shared import common, device, link, two_way
+from ..shared.common import counted
+from . import causes
+from .burst_log import BurstLog
+from .excerpt_sink import ExcerptSink
 
 _PIECE = 1 << 19  # of a recording, in which a burst is looked for
 
