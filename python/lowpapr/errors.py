@@ -2,6 +2,7 @@
 
 import difflib
 import numbers
+import sys
 from collections.abc import Collection, Iterable
 from typing import TypeVar
 
@@ -43,3 +44,8 @@ def suggest(word: object, known: Iterable[str]) -> str:
     names = list(known)
     close = difflib.get_close_matches(str(word), names, n=1)
     return f"did you mean '{close[0]}'?" if close else f"choose from {', '.join(names)}"
+
+
+def warn(message: str) -> None:
+    """Tell the user of something that does not end the run."""
+    print(f"lowpapr: warning: {message}", file=sys.stderr)

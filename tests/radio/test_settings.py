@@ -4,7 +4,7 @@ import json
 
 import pytest
 from gnuradio import blocks, gr, lowpapr
-from gnuradio.lowpapr.radio.settings import name_device
+from gnuradio.lowpapr.radio.backends import name_device
 
 from support.radio import BACKENDS, make_sink, make_source, send
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from ..errors import InputError, check_choice, warn
 from ..quantities import format_hz
 from ..spectrum.plan import Plan
 from ..spectrum.tuning import RATE_TOLERANCE, Tuning
@@ -11,11 +12,43 @@ from .settings import (
     LEAST_LIKELY_FREQUENCY_HZ,
     LEAST_LIKELY_RATE_HZ,
     Settings,
-    name_device,
-    warn,
+    parse_device,
     warn_of_missing_unit,
 )
 from .tuning import edges_hz
+
+# Without one of these, UHD opens whichever USRP answers first.
+_USRP_KEYS = ("type", "serial", "addr", "mgmt_addr", "name", "resource", "product")
+
+
+def guess_backend(device: str) -> str:
+    """The back end whose arguments these look like.
+
+    >>> [guess_backend(d) for d in ("driver=lime", "type=b200", "type=soapy,driver=lime")]
+    ['soapy', 'usrp', 'usrp']
+    """
+    arguments = parse_device(device)
+    if arguments.get("type") == "soapy":
+        return "usrp"
+    return "usrp" if "driver" not in arguments and any(map(arguments.get, _USRP_KEYS)) else "soapy"
+
+
+def name_device(backend: str, device: str) -> dict[str, str]:
+    """The arguments to open a device with. They must name one: nothing is opened by discovery."""
+    check_choice("the back end", backend, ("soapy", "usrp"))
+    arguments = parse_device(device)
+    if backend == "usrp" and "driver" in arguments:
+        arguments.setdefault("type", "soapy")  # or UHD also searches the network for USRPs
+    if backend == "soapy" or arguments.get("type") == "soapy":
+        named = bool(arguments.get("driver"))
+    else:
+        named = any(map(arguments.get, _USRP_KEYS))
+    if not named:
+        raise InputError(
+            f"{device!r} does not name a device: give driver=NAME for SoapySDR, "
+            "or type=, serial= or addr= for a USRP"
+        )
+    return arguments
 
 
 def open_radio(

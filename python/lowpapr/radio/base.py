@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..quantities import format_hz
 from ..spectrum.tuning import MAX_RATIO, RATE_TOLERANCE
 from . import hackrf, signals
@@ -19,7 +19,6 @@ from .settings import (
     check_number,
     is_virtual_file,
     join_device,
-    warn,
 )
 
 Ranges = Sequence[tuple[float, float]]

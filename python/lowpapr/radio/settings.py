@@ -2,15 +2,12 @@
 
 import math
 import numbers
-import sys
 from dataclasses import dataclass
 
-from ..errors import InputError, check_choice
+from ..errors import InputError, warn
 from ..quantities import format_hz
 
 VIRTUAL_DRIVER = "lowpapr"
-# Without one of these, UHD opens whichever USRP answers first.
-_USRP_KEYS = ("type", "serial", "addr", "mgmt_addr", "name", "resource", "product")
 # Below these, a number was probably meant in MHz or kHz: the highest such frequency is some 24,000,
 # and the slowest link in use has 8,000 samples a second.
 LEAST_LIKELY_FREQUENCY_HZ, LEAST_LIKELY_RATE_HZ = 100e3, 1e3
@@ -59,10 +56,6 @@ def check_number(name: str, value: object, low: float = -math.inf) -> float:
     return float(value)
 
 
-def warn(message: str) -> None:
-    print(f"lowpapr: warning: {message}", file=sys.stderr)
-
-
 def warn_of_missing_unit(name: str, value_hz: float, least_hz: float) -> None:
     if 0 < value_hz < least_hz:
         prefix = "k" if least_hz == LEAST_LIKELY_RATE_HZ and value_hz >= 100 else "M"
@@ -89,33 +82,3 @@ def parse_device(device: str) -> dict[str, str]:
 
 def join_device(arguments: dict[str, str]) -> str:
     return ",".join(f"{key}={value}" for key, value in arguments.items())
-
-
-def guess_backend(device: str) -> str:
-    """The back end whose arguments these look like.
-
-    >>> [guess_backend(d) for d in ("driver=lime", "type=b200", "type=soapy,driver=lime")]
-    ['soapy', 'usrp', 'usrp']
-    """
-    arguments = parse_device(device)
-    if arguments.get("type") == "soapy":
-        return "usrp"
-    return "usrp" if "driver" not in arguments and any(map(arguments.get, _USRP_KEYS)) else "soapy"
-
-
-def name_device(backend: str, device: str) -> dict[str, str]:
-    """The arguments to open a device with. They must name one: nothing is opened by discovery."""
-    check_choice("the back end", backend, ("soapy", "usrp"))
-    arguments = parse_device(device)
-    if backend == "usrp" and "driver" in arguments:
-        arguments.setdefault("type", "soapy")  # or UHD also searches the network for USRPs
-    if backend == "soapy" or arguments.get("type") == "soapy":
-        named = bool(arguments.get("driver"))
-    else:
-        named = any(map(arguments.get, _USRP_KEYS))
-    if not named:
-        raise InputError(
-            f"{device!r} does not name a device: give driver=NAME for SoapySDR, "
-            "or type=, serial= or addr= for a USRP"
-        )
-    return arguments

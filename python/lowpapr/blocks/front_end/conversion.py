@@ -13,10 +13,10 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from ...errors import warn
 from ...phy.conversion import Downconverter, Upconverter
 from ...phy.tx.synthesis import Samples
 from ...quantities import format_hz
-from ...radio.settings import warn
 from ...runtime.block import WORK_DONE, Block, Buffers
 from ...runtime.messages import BURST
 from ...runtime.outbox import Outbox

@@ -3,7 +3,7 @@
 from ...amplifiers.branches import Branches, Samples
 from ...amplifiers.measured import MeasuredAmplifier
 from ...amplifiers.transmission import doubts, radio_predistorter, signal_band_hz
-from ...radio.settings import warn
+from ...errors import warn
 from ...spectrum.plan import Plan
 from ...spectrum.tuning import Tuning
 from ..base.lookahead import LookaheadBlock

@@ -11,10 +11,10 @@ from ...blocks.radio_sink import PredistortedSink, radio_sink
 from ...blocks.radio_source import AUTO, radio_source
 from ...errors import InputError
 from ...quantities import parse_db, parse_hz
+from ...radio.backends import guess_backend
 from ...radio.settings import (
     LEAST_LIKELY_RATE_HZ,
     VIRTUAL_DRIVER,
-    guess_backend,
     parse_device,
     warn_of_missing_unit,
 )
