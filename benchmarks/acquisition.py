@@ -3,15 +3,11 @@
 ./dev run python benchmarks/acquisition.py
 """
 
-import sys
-from pathlib import Path
-
 import numpy as np
-from gnuradio.lowpapr.cli.shared.common import print_table
+from common import print_table
 from gnuradio.lowpapr.kernels.rx_stages import clean
 from gnuradio.lowpapr.phy.receiver import kernel_preamble
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support import preambles
 
 BANDS = {

@@ -4,15 +4,15 @@
 """
 
 import functools
-import time
-from collections.abc import Callable
+import statistics
 
 import numpy as np
+from common import TARGET_LOSS, cpu_seconds, noisy_words, print_table
 from gnuradio import lowpapr
-from gnuradio.lowpapr.cli.shared.common import print_table
 from gnuradio.lowpapr.codes.registry import FAMILIES
 
-WORDS = 4000
+WORDS, ROUNDS, HIGH_SNR_DB = 4000, 5, 15
+# Each codeword has 64 chips that are not zero.
 PARAMETERS: dict[str, dict[str, object]] = {
     "qam-golay": {"m": 6, "order": 16},
     "near-golay": {"m": 6, "order": 16},
@@ -23,39 +23,25 @@ PARAMETERS: dict[str, dict[str, object]] = {
 }
 
 
-def thousands_a_second(call: Callable[[np.ndarray], object], batch: np.ndarray) -> str:
-    seconds = []
-    for _ in range(5):
-        start = time.thread_time()
-        call(batch)
-        seconds.append(time.thread_time() - start)
-    return f"{len(batch) / np.median(seconds) / 1e3:,.0f}"
-
-
 def row(code: lowpapr.Code) -> list[str]:
-    rng = np.random.default_rng(1)
-    bits = rng.integers(0, 2, (WORDS, code.bits), dtype=np.uint8)
-    words = code.encode(bits)
-    noise = rng.standard_normal((WORDS, 2 * code.length), np.float32).view(np.complex64) * 0.5**0.5
-    for snr_db in np.arange(15, -10, -0.5):
-        limit = words + noise * np.float32(10 ** (-snr_db / 20))
-        if (code.decode(limit) != bits).any(axis=1).mean() >= 0.01:
+    bits, strong = noisy_words(code, WORDS, 10 ** (-HIGH_SNR_DB / 10))
+    for power in 10 ** (-np.arange(HIGH_SNR_DB, -10, -0.5) / 10):
+        _, weak = noisy_words(code, WORDS, power)
+        if (code.decode(weak) != bits).any(axis=1).mean() >= TARGET_LOSS:
             break
-    clean = words + noise * np.float32(10 ** (-15 / 20))
-    soft = functools.partial(code.decode_soft, noise_power=10 ** (-snr_db / 10))
-    jobs = [(code.encode, bits), (code.decode, clean), (code.decode, limit), (soft, limit)]
-    return [repr(code), *(thousands_a_second(*job) for job in jobs)]
+    jobs = [
+        functools.partial(code.encode, bits),
+        functools.partial(code.decode, strong),
+        functools.partial(code.decode, weak),
+        functools.partial(code.decode_soft, weak, power),
+    ]
+    seconds = (statistics.median(cpu_seconds(job) for _ in range(ROUNDS)) for job in jobs)
+    return [repr(code), *(f"{WORDS / each / 1e3:,.0f}" for each in seconds)]
 
 
 def main() -> None:
     codes = [lowpapr.make_code(family, **PARAMETERS.get(family, {"m": 6})) for family in FAMILIES]
-    header = [
-        "Thousands of codewords per second",
-        "Encode",
-        "Decode at 15 dB",
-        "At 1% errors",
-        "Soft, there",
-    ]
+    header = ["Thousands a second", "Encode", "Decode at 15 dB", "At 1% errors", "Soft, there"]
     print_table(map(row, codes), header)
 
 

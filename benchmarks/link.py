@@ -1,6 +1,6 @@
 """Our flowgraphs beside GNU Radio's ofdm_tx and ofdm_rx, and liquid-dsp, in turn in one run.
 
-    ./dev run python benchmarks/link.py
+    ./dev run python benchmarks/link.py [--only transmit | receive | slowest]
 
 Packets go back to back, and have 100 bytes unless a row says otherwise. GNU Radio's pair uses BPSK,
 an FFT of 64, a prefix of 16 and scrambling. liquid-dsp is left out if it is not installed. Each
@@ -17,10 +17,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from common import noise_power, print_table
 from gnuradio import blocks, digital, gr, lowpapr
 from gnuradio.lowpapr.channel.fading import Fading, gaussian
 from gnuradio.lowpapr.channel.taps import STANDARD_CHANNELS, Taps
-from gnuradio.lowpapr.cli.shared.common import print_table
 from liquid import Liquid
 
 Chain = Callable[[], list[Any]]
@@ -48,14 +48,14 @@ RECORDED_SAMPLES = 1_500_000
 
 
 @dataclass
-class Path:
+class Case:
     """Something to time, with a target for its ratio to each peer: in samples, or in `bits`."""
 
     name: str
     run: Run
     samples: int
     size: int = 100
-    targets: list[tuple["Path", float]] = field(default_factory=list)
+    targets: list[tuple["Case", float]] = field(default_factory=list)
     bits: bool = False
     results: list[tuple[float, int]] = field(default_factory=list)
 
@@ -123,10 +123,10 @@ def bursts(profile: str, size: int) -> np.ndarray:
 
 def noisy(profile: str, snr_db: float, size: int = 100, taps: Taps | None = None) -> np.ndarray:
     plan, samples = lowpapr.load_plan(profile), bursts(profile, size)
-    power = np.mean(np.abs(samples) ** 2) * plan.fft_len / len(plan.used_carriers)
+    power = noise_power(plan, samples, snr_db)
     if taps:
         samples = Fading(taps, plan.sample_rate_hz, np.random.default_rng(3)).carry(samples)
-    return samples + noise(len(samples)) * np.float32(np.sqrt(power) * 10 ** (-snr_db / 20))
+    return samples + noise(len(samples)) * np.float32(power**0.5)
 
 
 @functools.cache
@@ -138,22 +138,22 @@ def play(samples: np.ndarray, times: int) -> list[Any]:
     return [blocks.vector_source_c(samples, True), blocks.head(8, times * len(samples))]
 
 
-def sending(name: str, sender: Chain, scale: int, size: int = 100, **more: Any) -> Path:
+def sending(name: str, sender: Chain, scale: int, size: int = 100, **more: Any) -> Case:
     each = len(record(sender, 1, size))
     count = scale * 3 * RECORDED_SAMPLES // each
     run = timed(lambda: [*packets(count, size), *sender(), blocks.null_sink(8)], lambda _: count)
-    return Path(name, run, count * each, size, **more)
+    return Case(name, run, count * each, size, **more)
 
 
-def receiving(name: str, profile: str, samples: np.ndarray, scale: int, **more: Any) -> Path:
+def receiving(name: str, profile: str, samples: np.ndarray, scale: int, **more: Any) -> Case:
     run = timed(
         lambda: [*play(samples, scale), lowpapr.receiver(profile)],
         lambda receiver: receiver.counts()["payload_ok"],
     )
-    return Path(f"receiver, {profile}, {name}", run, scale * len(samples), **more)
+    return Case(f"receiver, {profile}, {name}", run, scale * len(samples), **more)
 
 
-def liquid_path(scale: int) -> Path:
+def liquid_case(scale: int) -> Case:
     peer = Liquid()
     samples = peer.frames(1000, 100)
     samples += noise(len(samples)) * np.float32(10 ** (-30 / 20))
@@ -163,10 +163,10 @@ def liquid_path(scale: int) -> Path:
         delivered = peer.receive(samples, scale)
         return time.perf_counter() - start, delivered
 
-    return Path("liquid-dsp", run, scale * len(samples))
+    return Case("liquid-dsp", run, scale * len(samples))
 
 
-def transmit_paths(scale: int) -> list[Path]:
+def transmit_cases(scale: int) -> list[Case]:
     tx, ours = sending("ofdm_tx", ofdm_tx, scale), recording(one_piece("default"))
     probe = timed(
         lambda: [*play(ours, 3 * scale), lowpapr.pmepr_probe(oversample=4, window=144)], lambda _: 0
@@ -178,34 +178,34 @@ def transmit_paths(scale: int) -> list[Path]:
         sending("transmitter, balanced", one_piece("balanced"), scale, targets=[(tx, 0.7)]),
         sending("transmitter, fast, 1,000 bytes", one_piece("fast"), scale, 1000, **fast),
         sending("step blocks, default", steps, scale, targets=[(tx, 0.5)]),
-        Path("probe at 4x", probe, 3 * scale * len(ours), targets=[(tx, 1)]),
+        Case("probe at 4x", probe, 3 * scale * len(ours), targets=[(tx, 1)]),
     ]
 
 
-def ofdm_rx_path(scale: int) -> Path:
+def ofdm_rx_case(scale: int) -> Case:
     theirs, half = recording(ofdm_tx), max(scale // 2, 1)
     run = timed(
         lambda: [*play(theirs, half), digital.ofdm_rx(scramble_bits=True), blocks.null_sink(1)],
         lambda sink: sink.nitems_read(0) // 100,
     )
-    return Path("ofdm_rx", run, half * len(theirs))
+    return Case("ofdm_rx", run, half * len(theirs))
 
 
-def slowest_path(profile: str, rx: Path) -> Path:
+def slowest_case(profile: str, rx: Case) -> Case:
     """At the SNR at which one quick run takes longest."""
 
-    def at(snr_db: float) -> Path:
+    def at(snr_db: float) -> Case:
         name, samples = f"{snr_db:.1f} dB, its slowest", noisy(profile, snr_db, 1000)
         return receiving(name, profile, samples, 1, size=1000, targets=[(rx, 0.7)])
 
-    paths = (at(MARGINAL_DB[profile] + step) for step in AROUND_DB)
-    return max(paths, key=lambda path: path.run()[0])
+    cases = (at(MARGINAL_DB[profile] + step) for step in AROUND_DB)
+    return max(cases, key=lambda case: case.run()[0])
 
 
-def receive_paths(scale: int, rx: Path) -> list[Path]:
+def receive_cases(scale: int, rx: Case) -> list[Case]:
     peers = [(rx, 10.0)]
     with contextlib.suppress(OSError):
-        peers.append((liquid_path(scale), 1.7))
+        peers.append((liquid_case(scale), 1.7))
     fast = {"size": 1000, "targets": [(rx, 6)], "bits": True}
     moving = noisy("balanced", 12, 1000, STANDARD_CHANNELS["eva"].with_doppler(70))
     return [
@@ -229,16 +229,16 @@ def main() -> None:
     parser.add_argument("--scale", type=int, default=8, help="the length of each run")
     parser.add_argument("--only", choices=("transmit", "receive", "slowest"))
     args = parser.parse_args()
-    paths = transmit_paths(args.scale) if args.only in (None, "transmit") else []
+    cases = transmit_cases(args.scale) if args.only in (None, "transmit") else []
     if args.only != "transmit":
-        rx = ofdm_rx_path(args.scale)
-        paths += [rx] if args.only == "slowest" else receive_paths(args.scale, rx)
+        rx = ofdm_rx_case(args.scale)
+        cases += [rx] if args.only == "slowest" else receive_cases(args.scale, rx)
         if args.only != "receive":
-            paths += [slowest_path(profile, rx) for profile in MARGINAL_DB]
+            cases += [slowest_case(profile, rx) for profile in MARGINAL_DB]
     for _ in range(args.rounds):
-        for path in paths:
-            path.results.append(path.run())
-    print_table([path.row() for path in paths], ["Path", "MS/s", "Payload Mb/s", "Ratio"])
+        for case in cases:
+            case.results.append(case.run())
+    print_table([case.row() for case in cases], ["Path", "MS/s", "Payload Mb/s", "Ratio"])
 
 
 if __name__ == "__main__":

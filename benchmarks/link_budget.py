@@ -4,12 +4,10 @@
 """
 
 import numpy as np
+from common import noisy_bursts
 from gnuradio.lowpapr import Plan, load_plan
-from gnuradio.lowpapr.phy.frame.packet import Packet
 from gnuradio.lowpapr.phy.receiver import Receiver
-from gnuradio.lowpapr.phy.transmitter import Transmitter
 from gnuradio.lowpapr.profile.link_budget import link_budget
-from gnuradio.lowpapr.spectrum.band import band
 
 MODES = [
     ("dft-spread", 2, "1/4"),
@@ -28,17 +26,10 @@ PACKETS, STEP_DB = 100, 0.25
 
 def measured_snr_db(plan: Plan, size: int, start_db: float) -> float:
     """The lowest SNR on the band, in steps from `start_db`, that loses at most 1% of packets."""
-    rng = np.random.default_rng(0)
-    packets = [Packet(rng.bytes(size)) for _ in range(PACKETS)]
-    samples = Transmitter(plan).bursts(packets, gap=301)
-    power = np.mean(abs(samples[samples != 0]) ** 2) * plan.fft_len / len(band(plan))
-    samples *= np.exp(2j * np.pi * 1.3 / plan.fft_len * np.arange(len(samples)))
-    noise = rng.standard_normal(2 * len(samples), np.float32).view(np.complex64)
 
     def works(snr_db: float) -> bool:
-        scale = np.float32(np.sqrt(power / 2) * 10 ** (-snr_db / 20))
         lost = 0
-        for tenth in np.split(samples + scale * noise, 10):
+        for tenth in np.split(noisy_bursts(plan, PACKETS, size, snr_db), 10):
             lost += PACKETS // 10 - len(Receiver(plan).push(tenth))
             if lost > PACKETS // 100:
                 return False

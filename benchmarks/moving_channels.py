@@ -8,16 +8,17 @@ receiver that knows the channel is the lab's, with ideal synchronisation.
 """
 
 import argparse
-from pathlib import Path
 from typing import Any
 
 import numpy as np
+from common import IMAGES, print_table
 from gnuradio import lowpapr
 from gnuradio.lowpapr.channel.tap_file import find_taps
-from gnuradio.lowpapr.cli.shared.common import print_table
 from gnuradio.lowpapr.dsp import power_of
 from gnuradio.lowpapr.lab.channel import Channel
 from gnuradio.lowpapr.lab.profile_links import ProfileCode, ProfileLink
+from gnuradio.lowpapr.plotting import save_figure
+from matplotlib.figure import Figure
 
 # DFT-spread QPSK in 1.7 kHz, with a usable prefix of 2.5 ms.
 HF = {"version": 2, "sample_rate": 8000, "code": "dft-spread", "fec": "1/2", "pilots": 8}
@@ -33,7 +34,7 @@ TARGETS = {
     ("mobile", 12): [("etu", 300)],
 }
 DOPPLERS_HZ = (5, 20, 70, 150, 300, 600, 1000)
-CHARTED = {"balanced": 15, "mobile": 15, "golay-fec": 15}
+CHARTED, CHART_SNR_DB = ("balanced", "mobile", "golay-fec"), 15
 
 
 def arrived(
@@ -86,15 +87,14 @@ def limits(packets: int) -> None:
 
 
 def chart(packets: int) -> None:
-    import matplotlib.pyplot as plt
-
-    figure, axes = plt.subplots(figsize=(7.5, 4.2), layout="constrained")
-    for (profile, snr_db), colour in zip(CHARTED.items(), ("C0", "C1", "C2"), strict=True):
+    figure = Figure(figsize=(7.5, 4.2), layout="constrained")
+    axes = figure.subplots()
+    for profile, colour in zip(CHARTED, ("C0", "C1", "C2"), strict=True):
         for known, style in ((False, "o-"), (True, "x--")):
             if known and profile == "mobile":  # its payload is that of balanced
                 continue
             shares = [
-                arrived(profile, snr_db, moving("eva", hz), packets, known=known)
+                arrived(profile, CHART_SNR_DB, moving("eva", hz), packets, known=known)
                 for hz in DOPPLERS_HZ
             ]
             label = profile + ", channel known" * known
@@ -105,13 +105,13 @@ def chart(packets: int) -> None:
     axes.set_xticks(DOPPLERS_HZ, list(map(str, DOPPLERS_HZ)))
     axes.minorticks_off()
     axes.set(xlabel="Largest Doppler shift, Hz", ylabel="Packets lost, %")
-    axes.set_title(f"EVA channel, 15 dB mean SNR, {packets} packets of 1,000 bytes a point")
+    axes.set_title(f"EVA, {CHART_SNR_DB} dB mean SNR, {packets} packets of 1,000 bytes a point")
     axes.grid(alpha=0.3)
     axes.legend()
-    figure.savefig(Path(__file__).parents[1] / "docs/images/doppler.png", dpi=110)
+    save_figure(figure, IMAGES / "doppler.png")
 
 
-if __name__ == "__main__":
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument(
         "part", nargs="?", choices=("targets", "limits", "chart"), default="targets"
@@ -119,3 +119,7 @@ if __name__ == "__main__":
     parser.add_argument("--packets", type=int, default=400)
     args = parser.parse_args()
     {"targets": targets, "limits": limits, "chart": chart}[args.part](args.packets)
+
+
+if __name__ == "__main__":
+    main()

@@ -4,13 +4,10 @@
 """
 
 import argparse
-import sys
-from pathlib import Path
 
 import numpy as np
-from gnuradio.lowpapr.cli.shared.common import print_table
+from common import print_table
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.neighbours import arrived_beside
 
 PROFILES = ["default", "qam-golay-16", "uncoded", "golay-fec", "balanced", "fast", "fastest"]
@@ -27,7 +24,8 @@ NEIGHBOURS = [
     ("sparks", 0, 30),
 ]
 
-if __name__ == "__main__":
+
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--snr", type=float, default=18)
     args, rng = parser.parse_args(), np.random.default_rng(1)
@@ -36,3 +34,7 @@ if __name__ == "__main__":
         for other in NEIGHBOURS
     ]
     print_table(rows, ["Of 100", "Centre, Hz", "dB", *PROFILES])
+
+
+if __name__ == "__main__":
+    main()

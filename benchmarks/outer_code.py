@@ -1,23 +1,21 @@
 """The Eb/N0 at which the outer code loses 1% of packets on QPSK in white noise, and its speed.
 
+    ./dev run python benchmarks/outer_code.py [--compare PACKETS]
+
 With --compare, the floating-point sum-product decoder of the package ldpc (pip install ldpc) gets
 the same 800-bit packets as ours.
 """
 
 import argparse
-import math
-import sys
-import time
-from pathlib import Path
 from typing import Any
 
 import numpy as np
+from common import TARGET_LOSS, cpu_seconds, print_table, threshold_db
 from gnuradio.lowpapr.fec.outer import OuterCode, outer_code
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from support.ldpc import Reference, bpsk_llrs
 
-TARGET, STEP_DB, BATCH = 0.01, 0.1, 50
+STEP_DB, BATCH = 0.1, 50
 # Information bits, coded bits, and an Eb/N0 in dB that loses a few percent.
 CASES = [
     (800, 1600, 1.3),
@@ -40,26 +38,25 @@ def batch(code: OuterCode, ebn0_db: float, seed: int) -> tuple[Any, Any]:
 
 def loss(code: OuterCode, ebn0_db: float, enough_lost: int) -> float:
     lost = sent = 0
-    while lost < enough_lost and sent < enough_lost / TARGET:
+    while lost < enough_lost and sent < enough_lost / TARGET_LOSS:
         bits, llrs = batch(code, ebn0_db, sent)
         lost += ([code.decode(row).bits for row in llrs] != bits).any(axis=1).sum()
         sent += BATCH
-    return max(lost, 0.5) / sent
-
-
-def threshold_db(code: OuterCode, ebn0_db: float, enough_lost: int) -> float:
-    while (above := loss(code, ebn0_db, enough_lost)) <= TARGET:
-        ebn0_db -= STEP_DB
-    while (below := loss(code, ebn0_db + STEP_DB, enough_lost)) > TARGET:
-        ebn0_db, above = ebn0_db + STEP_DB, below
-    return ebn0_db + STEP_DB * math.log(above / TARGET) / math.log(above / below)
+    return lost / sent
 
 
 def speed_mbps(function: Any, rows: Any, bits: int) -> float:
-    start = time.process_time()
-    for row in [*rows] * 4:
-        function(row)
-    return 4 * len(rows) * bits / (time.process_time() - start) / 1e6
+    rows = [*rows] * 4
+    return len(rows) * bits / cpu_seconds(lambda: list(map(function, rows))) / 1e6
+
+
+def table_row(info_bits: int, coded_bits: int, start_db: float, enough_lost: int) -> list[object]:
+    code = outer_code(info_bits, coded_bits)
+    ebn0_db = threshold_db(lambda db: loss(code, db, enough_lost), start_db, STEP_DB)
+    jobs: list[Any] = [(code.decode, batch(code, ebn0_db + more, 0)[1]) for more in (0, 1, -10)]
+    jobs.append((code.encode, batch(code, 0, 0)[0]))
+    speeds = (f"{speed_mbps(*job, info_bits):.0f}" for job in jobs)
+    return [info_bits, f"{info_bits / coded_bits:.2f}", f"{ebn0_db:.2f}", *speeds]
 
 
 def compare(packets: int) -> None:
@@ -89,7 +86,7 @@ def compare(packets: int) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--errors", type=int, default=40, help="lost packets a point")
     parser.add_argument(
         "--compare", type=int, metavar="PACKETS", help="compare with ldpc's decoder"
@@ -98,20 +95,8 @@ def main() -> None:
     if args.compare:
         compare(args.compare)
         return
-    print("  bits  rate  Eb/N0 (dB)  Mb/s: at 1% loss  1 dB above  noise  encoder")
-    for info_bits, coded_bits, start_db in CASES:
-        code = outer_code(info_bits, coded_bits)
-        ebn0_db = threshold_db(code, start_db, args.errors)
-        edge, clear, noise = (
-            speed_mbps(code.decode, batch(code, ebn0_db + more, 0)[1], info_bits)
-            for more in (0, 1, -10)
-        )
-        encoder = speed_mbps(code.encode, batch(code, 0, 0)[0], info_bits)
-        print(
-            f"{info_bits:6} {info_bits / coded_bits:5.2f} {ebn0_db:11.2f}"
-            f" {edge:17.0f} {clear:11.0f} {noise:6.0f} {encoder:8.0f}",
-            flush=True,
-        )
+    header = ["Bits", "Rate", "Eb/N0, dB", "Mb/s there", "1 dB above", "On noise", "Encoder"]
+    print_table((table_row(*case, args.errors) for case in CASES), header)
 
 
 if __name__ == "__main__":

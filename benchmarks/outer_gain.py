@@ -1,6 +1,6 @@
 """Each family's gain from the outer code: Eb/N0 for 1% packet loss, without it and with it.
 
-./dev run python benchmarks/outer_gain.py
+    ./dev run python benchmarks/outer_gain.py
 
 The noise is white, synchronisation is ideal, and only the parity is counted as overhead. To save
 searches, each point demaps one pool of noisy codewords and deals it into packets many times. A
@@ -9,16 +9,14 @@ scrambler makes that sound: it lets any outer codeword be sent as the bits that 
 
 import argparse
 import math
-from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
 import yaml
+from common import noisy_words, print_table, threshold_db
 from gnuradio import lowpapr
-from gnuradio.lowpapr.cli.shared.common import print_table
 from gnuradio.lowpapr.fec.outer import outer_code
 
-TARGET = 0.01
 ROUNDS, ITERATIONS, DAMPING = 5, 20, 0.5
 # Each with its outer code's rate, and an Eb/N0 in dB near each threshold at which to start.
 CODES = """
@@ -35,14 +33,6 @@ CODES = """
 - [{family: uncoded, order: 4}, 1/2, 9.2, 1.4]
 - [{family: dft-spread, order: 16}, 1/2, 13.1, 3.6]
 """
-
-
-def noisy_words(code: lowpapr.Code, count: int, noise_power: float) -> tuple[np.ndarray, ...]:
-    """Random messages and their codewords in noise. The draws are always the same."""
-    rng = np.random.default_rng(1)
-    bits = rng.integers(0, 2, (count, code.bits), dtype=np.uint8)
-    noise = rng.standard_normal((count, 2 * code.length), np.float32).view(np.complex64)
-    return bits, code.encode(bits) + noise * np.float32((noise_power / 2) ** 0.5)
 
 
 def plain_loss(code: lowpapr.Code, info: int, ebn0_db: float, packets: int) -> float:
@@ -77,16 +67,6 @@ def coded_loss(
     return lost / (packets // deals * deals)
 
 
-def threshold_db(loss: Callable[[float], float], start_db: float, step_db: float) -> float:
-    """Step until the loss crosses the target, and interpolate its logarithm."""
-    before = loss(start_db)
-    step_db *= 1 if before > TARGET else -1
-    while ((after := loss(start_db + step_db)) > TARGET) == (before > TARGET):
-        start_db, before = start_db + step_db, after
-    first, second = np.log(np.maximum([before, after], TARGET / 20) / TARGET)
-    return start_db + step_db * first / (first - second)
-
-
 def row(entry: list, info: int, packets: int) -> list[object]:
     code, rate = lowpapr.make_code(**entry[0]), Fraction(entry[1])
     plain = threshold_db(lambda db: plain_loss(code, info, db, 2 * packets), entry[2], 0.5)
@@ -95,7 +75,7 @@ def row(entry: list, info: int, packets: int) -> list[object]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--bits", type=int, default=864, help="bits in a packet")
     parser.add_argument("--packets", type=int, default=1000, help="packets at each point")
     args = parser.parse_args()

@@ -10,14 +10,13 @@ stands for a loss of about 50%. The speed is that of decoding 0.5 dB above it, o
 
 import argparse
 import math
-import time
 from collections.abc import Iterator
 
 import numpy as np
 import yaml
+from common import cpu_seconds, print_table
 from gnuradio import lowpapr
 from gnuradio.lowpapr.channel.fading import gaussian
-from gnuradio.lowpapr.cli.shared.common import print_table
 from gnuradio.lowpapr.lab.profile_links import ProfileCode
 from gnuradio.lowpapr.profile.link_budget import bit_rate
 
@@ -72,10 +71,7 @@ def row(plan: lowpapr.Plan, count: int) -> list[object]:
     link, rng = ProfileCode(plan, PACKET_BYTES), np.random.default_rng(1)
     packets = [Packet(link, rng) for _ in range(count)]
     ebn0_db = float(np.mean([packet.least_ebn0_db() for packet in packets]))
-    start = time.process_time()
-    for packet in packets:
-        packet.arrives(ebn0_db + MARGIN_DB)
-    seconds = (time.process_time() - start) / count
+    seconds = cpu_seconds(lambda: [each.arrives(ebn0_db + MARGIN_DB) for each in packets]) / count
     rate = bit_rate(plan, PACKET_BYTES)
     samples = 8 * PACKET_BYTES / rate * plan.sample_rate_hz
     overhead = samples / link.duration * link.payload_bits / (8 * PACKET_BYTES)

@@ -7,24 +7,21 @@ is then judged on the true model. The speeds are the best of some rounds: use an
 """
 
 import argparse
-import sys
 import time
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import scipy.signal
+from common import print_table
 from gnuradio import blocks, gr, lowpapr
 from gnuradio.lowpapr.amplifiers.branches import Samples
 from gnuradio.lowpapr.amplifiers.learning import learn
 from gnuradio.lowpapr.amplifiers.loader import MEASURED, load_measured
 from gnuradio.lowpapr.amplifiers.predistorter import predistorter_of
 from gnuradio.lowpapr.amplifiers.search import matching_segments
-from gnuradio.lowpapr.cli.shared.common import print_table
 from link import ofdm_tx, packets, recording
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support import amplifiers, channel
 
 PROFILES = ("uncoded", "golay-fec", "balanced", "fastest")
@@ -84,7 +81,7 @@ def speed_rows() -> list[list[str]]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--seed", type=int, default=1)
     rng = np.random.default_rng(parser.parse_args().seed)
     print(f"The mean output at {ACLR_DB} dB ACLR, in dB from the amplifier's highest:")

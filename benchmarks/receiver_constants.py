@@ -12,12 +12,10 @@ import re
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
-from gnuradio.lowpapr.cli.shared.common import print_table
+from common import ROOT, print_table
 from moving_channels import arrived, moving
 
-ROOT = Path(__file__).parents[1]
 COPY = ROOT / "build" / "sweep"
 # The file in lib/rx, and the values to try beside the one in use.
 CONSTANTS: dict[str, tuple[str, list[float]]] = {

@@ -1,5 +1,7 @@
 """How often repair packets leave a file incomplete, for several parts of the second layer.
 
+    ./dev run python benchmarks/repair.py
+
 Packets are lost independently. A block is whole once it has as many shares as rows, so the count
 needs no coding, only the layout.
 """
@@ -9,10 +11,11 @@ import math
 from fractions import Fraction
 
 import numpy as np
+from common import print_table
 from gnuradio.lowpapr.transfer.repair import LAYERS, Layout, lay_out, parse_share, rounds
 
 
-def _failures(layout: Layout, split: list[int], loss: float, trials: int) -> int:
+def incomplete(layout: Layout, split: list[int], loss: float, trials: int) -> int:
     """`split` has the repair packets for each block of each layer."""
     rng, failures = np.random.default_rng(1), 0
     block_of = np.empty((LAYERS, layout.rows * layout.blocks), np.intp)
@@ -33,22 +36,23 @@ def _failures(layout: Layout, split: list[int], loss: float, trials: int) -> int
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--repair", type=parse_share, default="25%")
     parser.add_argument("--loss", type=float, default=0.13)
     parser.add_argument("--packets", type=int, nargs="+", default=[10, 100, 1000, 10**4, 10**6])
     parser.add_argument("--trials", type=int, default=10_000, help="fewer for the largest files")
     args = parser.parse_args()
     parts = [Fraction(0), Fraction(1, 10), Fraction(1, 5), Fraction(1, 3)]
-    print("packets  blocks  trials  as sent", *(f"{part!s:>7}" for part in parts))
+    rows = []
     for packets in args.packets:
         layout = lay_out(packets, 0, 1, args.repair)
         trials = min(args.trials, 10**8 // packets)
         sent = rounds(layout, args.repair)
         seconds = [math.floor(sum(sent) * part) for part in parts]
         splits = [sent, *([sum(sent) - second, second] for second in seconds)]
-        counts = (_failures(layout, split, args.loss, trials) for split in splits)
-        print(*(f"{number:7}" for number in (packets, layout.blocks, trials, *counts)))
+        counts = (incomplete(layout, split, args.loss, trials) for split in splits)
+        rows.append([packets, layout.blocks, trials, *counts])
+    print_table(rows, ["Packets", "Blocks", "Files", "Incomplete as sent", *map(str, parts)])
 
 
 if __name__ == "__main__":

@@ -22,9 +22,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from common import print_table
 from gnuradio import blocks, gr, lowpapr
 from gnuradio.lowpapr import cli
-from gnuradio.lowpapr.cli.shared.common import print_table
 from gnuradio.lowpapr.phy.transmitter import Transmitter
 from gnuradio.lowpapr.profile.loader import builtin_profiles
 

@@ -3,13 +3,12 @@
 ./dev run python benchmarks/search.py
 """
 
-import time
 from dataclasses import replace
 
 import numpy as np
+from common import cpu_seconds, print_table
 from gnuradio import lowpapr
 from gnuradio.lowpapr.channel.fading import gaussian
-from gnuradio.lowpapr.cli.shared.common import print_table
 from gnuradio.lowpapr.phy.conversion import Downconverter, Upconverter
 from gnuradio.lowpapr.phy.receiver import Receiver
 from gnuradio.lowpapr.phy.search import ShiftSearch
@@ -49,10 +48,9 @@ def count(converter: Downconverter | ShiftSearch, heard: np.ndarray, plan: lowpa
 
 def speed(signal_hz: float, radio_hz: float, rng: np.random.Generator) -> list[object]:
     search = ShiftSearch(lowpapr.load_plan("balanced"), Tuning(signal_hz, radio_hz))
-    noise, start = gaussian(rng, (1 << 23,)), time.process_time()
-    for piece in np.split(noise, 64):
-        search.push(piece)
-    return [signal_hz, radio_hz, f"{len(noise) / (time.process_time() - start) / 1e6:.0f}"]
+    noise = gaussian(rng, (1 << 23,))
+    seconds = cpu_seconds(lambda: list(map(search.push, np.split(noise, 64))))
+    return [signal_hz, radio_hz, f"{len(noise) / seconds / 1e6:.0f}"]
 
 
 def main() -> None:

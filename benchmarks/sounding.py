@@ -6,10 +6,10 @@ Each is sounded once for the default duration, at an SNR of 20 dB and 3.3 subcar
 """
 
 import numpy as np
+from common import print_table
 from gnuradio import lowpapr
 from gnuradio.lowpapr.channel.fading import Fading, gaussian
 from gnuradio.lowpapr.channel.taps import STANDARD_CHANNELS
-from gnuradio.lowpapr.cli.shared.common import print_table
 from gnuradio.lowpapr.cli.sound.options import DEFAULT_PROFILE, USUAL_PERIODS
 from gnuradio.lowpapr.measure.sounding import sound
 from gnuradio.lowpapr.phy.sounding import sounding_signal

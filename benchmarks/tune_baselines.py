@@ -1,5 +1,7 @@
 """Sweep the order, shaping and clipping level of the lab's LDPC baselines for the best peak Eb/N0.
 
+    ./dev run python benchmarks/tune_baselines.py
+
 Counting lost packets for every setting would take hours. So a setting is given the Eb/N0 at which
 its bits carry as much information as the outer code needs at that rate on QPSK in white noise.
 """

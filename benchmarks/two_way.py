@@ -14,6 +14,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
+from common import noise_power
 from gnuradio import lowpapr
 from gnuradio.lowpapr.channel.fading import Fading, gaussian
 from gnuradio.lowpapr.channel.tap_file import find_taps
@@ -63,8 +64,7 @@ class Channel:
 
 @functools.cache
 def _noise_at_0_db() -> float:
-    burst = Transmitter(PLAN).bursts([Packet(bytes(PACKET_BYTES))])
-    return float(np.mean(np.abs(burst) ** 2)) * PLAN.fft_len / len(PLAN.used_carriers)
+    return noise_power(PLAN, Transmitter(PLAN).bursts([Packet(bytes(PACKET_BYTES))]), 0)
 
 
 @functools.cache
@@ -177,7 +177,7 @@ def plot(rows: dict[str, list[list[float]]], turnarounds_s: list[float], path: s
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     add = parser.add_argument
     add("--channels", nargs="+", default=["awgn", "eva:70"])
     add("--snrs", type=float, nargs="*", default=[-3, 2, 7, 12, 17, 22])

@@ -6,8 +6,8 @@
 import argparse
 
 import numpy as np
+from common import noise_power, print_table
 from gnuradio import lowpapr
-from gnuradio.lowpapr.cli.shared.common import print_table
 from gnuradio.lowpapr.lab.channel import Channel
 from gnuradio.lowpapr.phy.frame.packet import Packet
 from gnuradio.lowpapr.phy.receiver import Receiver
@@ -22,9 +22,9 @@ def count(plan: lowpapr.Plan, snr_db: float, packets: int, size: int) -> list[st
     for first in range(0, packets, BATCH):
         sent = [Packet(rng.bytes(size), (first + i) % 64) for i in range(BATCH)]
         bursts = np.array(transmitter.each_burst(sent))
-        power = np.mean(np.abs(bursts) ** 2) * plan.fft_len / len(plan.used_carriers)
+        # Silence for the channel's delay, up to a length whose FFT is quick.
         rows = np.pad(bursts, ((0, 0), (0, -(bursts.shape[1] + 400) % 1024 + 400)))
-        channel = Channel(power / 10 ** (snr_db / 10), rng, max_offset=3)
+        channel = Channel(noise_power(plan, bursts, snr_db), rng, max_offset=3)
         stream = channel.carry(rows, plan.fft_len, plan.sample_rate_hz)
         heard = [found.packet for found in receiver.push(stream)]
         right += len(set(heard) & set(sent))

@@ -1,6 +1,6 @@
 """The receiver's delay.
 
-    ./dev run python benchmarks/receiver.py
+    ./dev run python benchmarks/delay.py
 
 The delay runs from the moment at which a source hands over a burst's last symbol to the moment at
 which a message block gets the PDU. It is by the wall clock, so use an idle machine.
@@ -12,19 +12,11 @@ from typing import Any
 
 import numpy as np
 import pmt
+from common import noise_power, print_table
 from gnuradio import gr, lowpapr
-from gnuradio.lowpapr.cli.shared.common import print_table
-from gnuradio.lowpapr.phy.frame.packet import Packet
-from gnuradio.lowpapr.phy.transmitter import Transmitter
+from gnuradio.lowpapr.channel.fading import gaussian
 
 PROFILES, SNR_DB, BURSTS = ("default", "golay-fec", "balanced", "fast"), 20, 30
-
-
-def noisy_burst(plan: lowpapr.Plan, size: int) -> np.ndarray:
-    rng = np.random.default_rng(1)
-    burst = Transmitter(plan).bursts([Packet(rng.bytes(size))])
-    noise = rng.standard_normal(2 * len(burst), np.float32).view(np.complex64)
-    return burst + noise * np.float32(burst.std() * 10 ** (-SNR_DB / 20))
 
 
 class Source(gr.sync_block):
@@ -62,7 +54,10 @@ class Listener(gr.basic_block):
 
 
 def delay_ms(plan: lowpapr.Plan, size: int) -> float:
-    source = Source(noisy_burst(plan, size), plan.symbol_len)
+    rng = np.random.default_rng(1)
+    burst = lowpapr.transmit(rng.bytes(size), plan)
+    burst += gaussian(rng, burst.shape, noise_power(plan, burst, SNR_DB))
+    source = Source(burst, plan.symbol_len)
     flowgraph, receiver, listener = gr.top_block(), lowpapr.receiver(plan), Listener(source)
     flowgraph.connect(source, receiver)
     flowgraph.msg_connect(receiver, "pdus", listener, "pdus")
