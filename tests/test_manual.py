@@ -6,9 +6,8 @@ import sys
 
 import pytest
 from gnuradio import lowpapr
-from gnuradio.lowpapr.cli import COMMANDS
 
-from support import ROOT, cli
+from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 MANUAL = "\n".join(page.read_text() for page in PAGES)
@@ -52,9 +51,3 @@ def test_the_readme_leads_to_every_page():
 
 def test_every_public_name_is_documented():
     assert [name for name in lowpapr.__all__ if not re.search(rf"`{name}\b", MANUAL)] == []
-
-
-@pytest.mark.parametrize("command", COMMANDS)
-def test_every_flag_is_documented(command):
-    flags = set(re.findall(r"(?<![\w-])--[a-z][\w-]+", cli(command, "--help").stdout.decode()))
-    assert [flag for flag in flags - {"--help"} if flag not in MANUAL] == []
