@@ -7,7 +7,6 @@ import sys
 import time
 from pathlib import Path
 
-import pytest
 from gnuradio import gr, lowpapr
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -63,6 +62,8 @@ def run_example(name, folder, *arguments, status=0, prefix=()):
 
 def capture(name):
     """The path of a real Wi-Fi capture; skips the test without one."""
+    import pytest  # the benchmarks use this package where pytest is not installed
+
     folder = os.environ.get("LOWPAPR_CAPTURES")
     if not folder:
         pytest.skip("set LOWPAPR_CAPTURES to the folder of OpenOFDM captures")
