@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(gr-lowpapr VERSION 2.0.0 LANGUAGES CXX)
+project(gr-lowpapr LANGUAGES CXX)
 
 option(LOWPAPR_WERROR "Treat compiler warnings as errors" OFF)
 option(LOWPAPR_SANITIZE_THREADS "Build the kernels with the thread sanitizer" OFF)

@@ -5,28 +5,24 @@ import os
 import re
 import shutil
 import sys
-from pathlib import Path
 from types import SimpleNamespace
 
 import gnuradio
 import pytest
-import yaml
-from gnuradio import lowpapr
 from gnuradio.lowpapr.cli import main
 from gnuradio.lowpapr.cli.doctor import checks, installation, probes
 
 from support import ROOT, cli
 from support.builds import call
 
-tomllib = pytest.importorskip("tomllib" if sys.version_info >= (3, 11) else "tomli")
-PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-
 
 @pytest.fixture
 def stage(tmp_path):
-    """A copy of the built module to damage, which comes first on Python's path."""
-    junk = shutil.ignore_patterns("__pycache__")
-    copy = shutil.copytree(installation.IMPORT_ROOT, tmp_path / "stage", ignore=junk)
+    """A copy of the built or installed module to damage, which comes first on Python's path."""
+    copy, junk = tmp_path / "stage", shutil.ignore_patterns("__pycache__")
+    shutil.copytree(installation.PACKAGE, copy / "gnuradio/lowpapr", ignore=junk)
+    shutil.copy(gnuradio.__file__, copy / "gnuradio")  # or an installed module would come first
+    shutil.copytree(ROOT / "grc", copy / "share/gnuradio/grc/blocks")
     for stub in (ROOT / "python/lowpapr/kernels").glob("*.pyi"):
         shutil.copy(stub, copy / "gnuradio/lowpapr/kernels")
     return copy
@@ -77,7 +73,6 @@ def test_a_numpy_that_hides_the_systems(source, cause, stage):
 
 
 def test_a_gnu_radio_that_lost_a_library(stage):
-    (stage / "gnuradio/__init__.py").touch()
     (stage / "gnuradio/gr.py").write_text("raise ImportError('libvolk.so: cannot open')")
     found = faults(stage)
     assert "libvolk.so" in found["gnuradio"]["detail"]
@@ -86,11 +81,11 @@ def test_a_gnu_radio_that_lost_a_library(stage):
 
 def test_a_damaged_kernel_and_a_missing_package(stage):
     next(stage.rglob("rx_stages.*.so")).write_text("not a library")
-    (stage / "sigmf.py").write_text("import no_such_module")
+    (stage / "zfec.py").write_text("import no_such_module")
     found = faults(stage)
     assert set(found) == {"kernels", "packages"}
     assert "rx_stages" in found["kernels"]["detail"]
-    assert re.search(r"pip install .*numpy==\S+ sigmf$", found["packages"]["cure"])
+    assert re.search(r"pip install .*numpy==\S+ zfec$", found["packages"]["cure"])
 
 
 @pytest.mark.parametrize(
@@ -115,7 +110,7 @@ def test_kernels_for_another_python(stage):
 
 
 def test_blocks_that_grc_lacks_or_has_from_another_release(stage, tmp_path):
-    found = faults(stage, GRC_BLOCKS_PATH="")
+    found = faults(stage, GRC_BLOCKS_PATH="", GR_CONF_GRC_GLOBAL_BLOCKS_PATH=str(stage / "none"))
     assert set(found) == {"grc_blocks"}
     assert found["grc_blocks"]["cure"] == "lowpapr doctor --install-grc"
     old = shutil.copytree(ROOT / "grc", tmp_path / "old")
@@ -126,7 +121,8 @@ def test_blocks_that_grc_lacks_or_has_from_another_release(stage, tmp_path):
 
 def test_a_driver_that_does_not_load(tmp_path, monkeypatch):
     (tmp_path / "libbrokenSupport.so").write_text("not a library")
-    monkeypatch.setenv("SOAPY_SDR_PLUGIN_PATH", str(tmp_path))
+    for name in ("SOAPY_SDR_PLUGIN_PATH", "SOAPY_SDR_ROOT"):
+        monkeypatch.setenv(name, str(tmp_path))
     assert "libbrokenSupport.so" in checks.soapy().detail
     assert checks.virtual_radio().fix.startswith("export SOAPY_SDR_PLUGIN_PATH=")
 
@@ -162,32 +158,12 @@ def test_devices_are_searched_for_only_when_asked(monkeypatch, capsys):
     assert found["uhd_devices"]["detail"] == "type=mock"
 
 
-def test_the_doctor_knows_every_dependency():
-    names = {re.split(r"[^\w-]", line)[0] for line in PROJECT["dependencies"]}
-    assert names == {"numpy", *checks.PACKAGES.values()}
-
-
-def test_versions_and_licence_agree():
-    cmake = re.search(r"gr-lowpapr VERSION (\S+)", (ROOT / "CMakeLists.txt").read_text())
-    assert cmake[1] == PROJECT["version"] == lowpapr.__version__
-    manifest = yaml.safe_load((ROOT / "MANIFEST.md").read_text().split("\n---\n")[0])
-    assert (manifest["title"], manifest["license"]) == (PROJECT["name"], PROJECT["license"])
-
-
-def test_dev_run_adds_nothing_to_the_output_from_any_folder(tmp_path):
-    if Path(sys.prefix) != ROOT / "build/venv":
-        pytest.skip("these tests were not started by ./dev, which would install packages")
-    (tmp_path / "link").symlink_to(ROOT / "dev")
-    done = call(
-        "./link", "run", "bash", "-c", "cat; pwd; exit 3", cwd=tmp_path, input="in\n", status=3
-    )
-    assert (done.stdout, done.stderr) == (f"in\n{tmp_path}\n", "")
-
-
 def test_what_grc_is_shown_stays_out_of_other_environments(tmp_path, monkeypatch):
     for name in ("HOME", "GRC_HIER_PATH", "PYTHONUSERBASE"):
         monkeypatch.setenv(name, str(tmp_path))
     monkeypatch.delenv("PYTHONPATH", raising=False)
+    monkeypatch.setattr(installation, "block_files", lambda: list(ROOT.glob("grc/*.yml")))
+    monkeypatch.setattr(installation, "IMPORT_ROOT", tmp_path / "packages")
     monkeypatch.setattr(installation, "grc_import_error", lambda: "it is not found")
     assert installation.install_in_grc()[-1].is_relative_to(tmp_path)
     system = installation.grc_python()

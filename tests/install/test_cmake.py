@@ -1,7 +1,9 @@
-"""cmake, ctest, install and uninstall, always into a temporary folder."""
+"""cmake, ctest, install and uninstall, always into a temporary folder.
+
+The compiler is clang, with warnings as errors, so these are its tests too.
+"""
 
 import shutil
-import sysconfig
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -9,12 +11,10 @@ import pytest
 import SoapySDR
 from gnuradio import gr
 
-from support.builds import builds, call, fresh_environment
+from support.builds import builds, call, fresh_environment, strict_clang
 from support.installs import SYSTEM_PYTHON, User, copy_of_sources
 
 pytestmark = builds("cmake")
-# Debian has no sigmf, so the user has it from pip.
-FROM_PIP = sysconfig.get_path("purelib")
 
 
 @pytest.fixture(scope="module")
@@ -23,7 +23,7 @@ def built(tmp_path_factory):
     folder = tmp_path_factory.mktemp("cmake")
     sources = copy_of_sources(folder)
     call(SYSTEM_PYTHON, "-m", "venv", "--without-pip", folder / "other")
-    environment = fresh_environment(folder)
+    environment = fresh_environment(folder) | strict_clang(tmp_path_factory)
     environment["PATH"] = f"{folder}/other/bin:{Path(SYSTEM_PYTHON).parent}:{environment['PATH']}"
     environment["VIRTUAL_ENV"] = str(folder / "other")
 
@@ -32,20 +32,26 @@ def built(tmp_path_factory):
         return call("cmake", "-B", "build", *quick, *options, cwd=sources, env=environment)
 
     first = configure()
-    call("cmake", "--build", sources / "build")
-    return SimpleNamespace(build=sources / "build", configure=configure, warnings=first.stderr)
+    call("cmake", "--build", sources / "build", env=environment)
+    return SimpleNamespace(build=sources / "build", configure=configure, first=first)
 
 
 def files_in(folder):
     return [path for path in folder.rglob("*") if not path.is_dir()]
 
 
-def test_it_picks_gnu_radios_python_and_names_what_that_lacks(built):
+def test_it_picks_gnu_radios_python_and_warns_of_nothing(built):
     command = (built.build / "stage/bin/lowpapr").read_text()
     assert Path(command.splitlines()[0][2:]).parent == Path(SYSTEM_PYTHON).parent
-    lacks_sigmf = call(SYSTEM_PYTHON, "-I", "-c", "import sigmf", status=None).returncode != 0
-    assert ("sigmf" in built.warnings) == lacks_sigmf
-    assert "numpy" not in built.warnings
+    assert "identification is Clang" in built.first.stdout
+    assert not built.first.stderr
+
+
+def test_it_names_what_a_python_lacks(built, tmp_path):
+    sources = built.build.parent
+    bare = f"-DPython_EXECUTABLE={sources.parent}/other/bin/python3"
+    warnings = call("cmake", "-S", sources, "-B", tmp_path, "-G", "Ninja", bare).stderr
+    assert {"cloudpickle", "numpy", "zfec"} <= set(warnings.split())
 
 
 def test_it_leaves_the_folders_of_dev_free(built):
@@ -55,7 +61,7 @@ def test_it_leaves_the_folders_of_dev_free(built):
 
 
 def test_ctest_passes(built, tmp_path):
-    user = User(tmp_path, tmp_path, PYTHONPATH=FROM_PIP)
+    user = User(tmp_path, tmp_path)
     assert "100% tests passed" in user.run("ctest", "--test-dir", built.build).stdout
 
 
@@ -79,7 +85,7 @@ def test_the_default_prefix_is_on_every_path_and_uninstall_clears_it(built, tmp_
     assert not any(path.is_symlink() for path in files_in(root))
 
     user.environment |= {
-        "PYTHONPATH": f"{root}{packages}:{FROM_PIP}",
+        "PYTHONPATH": f"{root}{packages}",
         "GRC_BLOCKS_PATH": f"{root}{blocks}",
         "SOAPY_SDR_PLUGIN_PATH": f"{root}{modules}",
     }
@@ -102,7 +108,7 @@ def test_the_default_prefix_is_on_every_path_and_uninstall_clears_it(built, tmp_
 
 def test_under_another_prefix_the_doctor_gives_the_paths(built, tmp_path):
     prefix = tmp_path / "my prefix"
-    user = User(tmp_path / "home", prefix / "bin", PYTHONPATH=FROM_PIP)
+    user = User(tmp_path / "home", prefix / "bin")
     try:
         built.configure(f"-DCMAKE_INSTALL_PREFIX={prefix}", "-DGR_PYTHON_DIR=python")
         user.run("cmake", "--install", built.build)

@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
+from gnuradio import lowpapr
 
 from support import ROOT
-from support.builds import builds, call, fresh_environment, quick_compiler
+from support.builds import builds, call, compiler_cache, fresh_environment
 from support.installs import SYSTEM_PYTHON, User, copy_of_sources
 
 pytestmark = builds("pip")
@@ -18,8 +19,10 @@ WHICH_NUMPY = "import numpy; print(numpy.__file__)"
 
 @pytest.fixture(scope="module", autouse=True)
 def compiler(tmp_path_factory):
+    # pip's layouts differ. Without line marks and assertions, a file does not show where it lay.
+    anywhere = {"CXXFLAGS": "-P -DNDEBUG", "CCACHE_NODIRECT": "1"}
     with pytest.MonkeyPatch.context() as patch:
-        for name, value in quick_compiler(tmp_path_factory).items():
+        for name, value in (compiler_cache(tmp_path_factory) | anywhere).items():
             patch.setenv(name, value)
         yield
 
@@ -50,7 +53,7 @@ def wheel(tmp_path_factory):
     sources = copy_of_sources(folder)
     pip(make_venv(folder), "wheel", "--no-deps", "--wheel-dir", folder, sources)
     shutil.rmtree(sources)
-    (built,) = folder.glob("*.whl")
+    (built,) = folder.glob(f"gr_lowpapr-{lowpapr.__version__}-*.whl")
     return built
 
 

@@ -11,17 +11,20 @@ _OUR_PATHS = ("PYTHONPATH", "GRC_BLOCKS_PATH", "GRC_HIER_PATH", "SOAPY_SDR_PLUGI
 
 def builds(group):
     """The marks of tests that share a build: one worker runs them all, with time to compile."""
-    return [pytest.mark.xdist_group(group), pytest.mark.timeout(1800)]
+    return [pytest.mark.slow, pytest.mark.xdist_group(group), pytest.mark.timeout(1800)]
 
 
-def quick_compiler(tmp_path_factory):
-    """Variables with which one test run's unoptimised builds compile each file only once."""
-    if not shutil.which("ccache"):
-        return {}
-    # Without line marks and assertions, a preprocessed file does not show where it lay.
-    cache = tmp_path_factory.getbasetemp() / "ccache"
-    launcher = {"CMAKE_CXX_COMPILER_LAUNCHER": "ccache", "CXXFLAGS": "-P -DNDEBUG"}
-    return launcher | {"CCACHE_DIR": str(cache), "CCACHE_NODIRECT": "1"}
+def compiler_cache(tmp_path_factory):
+    """Variables with which builds of the same layout and flags compile each file only once."""
+    base = tmp_path_factory.getbasetemp()
+    cache = {"CCACHE_DIR": str(base / "ccache"), "CCACHE_BASEDIR": str(base)}
+    return cache | {"CMAKE_CXX_COMPILER_LAUNCHER": "ccache"} if shutil.which("ccache") else {}
+
+
+def strict_clang(tmp_path_factory):
+    """Variables for an unoptimised build by the compiler that ./dev does not use."""
+    flags = {"CXX": "clang++", "CXXFLAGS": "-Werror", "CPPFLAGS": ""}
+    return compiler_cache(tmp_path_factory) | flags
 
 
 def fresh_environment(home):
