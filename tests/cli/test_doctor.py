@@ -73,6 +73,7 @@ def test_a_numpy_that_hides_the_systems(source, cause, stage):
 
 
 def test_a_gnu_radio_that_lost_a_library(stage):
+    (stage / "gnuradio/__init__.py").write_text("")
     (stage / "gnuradio/gr.py").write_text("raise ImportError('libvolk.so: cannot open')")
     found = faults(stage)
     assert "libvolk.so" in found["gnuradio"]["detail"]
