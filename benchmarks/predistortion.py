@@ -15,11 +15,11 @@ import numpy as np
 import scipy.signal
 from common import print_table
 from gnuradio import blocks, gr, lowpapr
-from gnuradio.lowpapr.amplifiers.branches import Samples
 from gnuradio.lowpapr.amplifiers.learning import learn
 from gnuradio.lowpapr.amplifiers.loader import MEASURED, load_measured
 from gnuradio.lowpapr.amplifiers.predistorter import predistorter_of
 from gnuradio.lowpapr.amplifiers.search import matching_segments
+from gnuradio.lowpapr.dsp import Samples
 from link import ofdm_tx, packets, recording
 
 from support import amplifiers, channel

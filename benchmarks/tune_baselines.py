@@ -13,11 +13,10 @@ from fractions import Fraction
 import numpy as np
 import scipy.fft
 import scipy.optimize
-from gnuradio.lowpapr.dsp import power_of
+from gnuradio.lowpapr.dsp import decibels, power_of
 from gnuradio.lowpapr.lab.baselines.ldpc import CARRIERS, LdpcBaseline, Waveform
 from gnuradio.lowpapr.lab.channel import Channel
 from gnuradio.lowpapr.lab.runner.studies import PEAK_SHARE
-from gnuradio.lowpapr.measure.pmepr import decibels
 
 BITS_A_SUBCARRIER = [Fraction(bits) for bits in ("1/3", "1/2", "1", "3/2", "2", "3", "4")]
 # The outer code's rate, and its Eb/N0 in dB for 1% loss of 100 bytes: benchmarks/outer_code.py.

@@ -1,9 +1,10 @@
 """The error that bad input raises, and the checks that many layers share."""
 
+import contextlib
 import difflib
 import numbers
 import sys
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -11,6 +12,15 @@ T = TypeVar("T")
 
 class InputError(ValueError):
     """A parameter, profile or file that cannot be used. The message names the cause."""
+
+
+@contextlib.contextmanager
+def at(place: object) -> Iterator[None]:
+    """Put the name of a file or a key before the message of an InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def check_integer(name: str, value: object, low: int, high: int | None = None) -> int:

@@ -6,12 +6,12 @@ import pytest
 import scipy.signal
 from gnuradio import lowpapr
 from gnuradio.lowpapr.cli import main
-from gnuradio.lowpapr.measure.emission import occupied_subcarriers
 from gnuradio.lowpapr.measure.spectrum import Welch
 from gnuradio.lowpapr.measure.survey import Survey
 from gnuradio.lowpapr.phy.frame.packet import Packet
 from gnuradio.lowpapr.phy.transmitter import Transmitter
 from gnuradio.lowpapr.recording.writer import RecordingWriter
+from gnuradio.lowpapr.spectrum.band import occupied_subcarriers
 
 from support import capture, cli, cli_json
 from support.codes import noise

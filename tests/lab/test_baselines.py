@@ -4,12 +4,12 @@ import signal
 import numpy as np
 import pytest
 from gnuradio import trellis
+from gnuradio.lowpapr.lab.apart import call_apart
 from gnuradio.lowpapr.lab.baselines import flowgraph
 from gnuradio.lowpapr.lab.baselines.convolutional import ClippedOfdm, convolve, viterbi
 from gnuradio.lowpapr.lab.catalogue import BASELINES, Baseline
 from gnuradio.lowpapr.lab.channel import Channel
 from gnuradio.lowpapr.lab.runner import studies
-from gnuradio.lowpapr.lab.runner.apart import call_apart
 from gnuradio.lowpapr.lab.runner.sampling import count_errors, gather_peaks
 from gnuradio.lowpapr.lab.runner.trials import Trial, run_trial
 

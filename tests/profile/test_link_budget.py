@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 import scipy.stats
 from gnuradio.lowpapr import load_plan, make_code
+from gnuradio.lowpapr.profile.code_snr import packet_snr_db
 from gnuradio.lowpapr.profile.link_budget import link_budget
-from gnuradio.lowpapr.spectrum.sensitivity import packet_snr_db
 
 from support.channel import mean_power, random_packets, receive, transmit
 from support.codes import noise

@@ -7,14 +7,14 @@ import pytest
 from gnuradio.lowpapr import InputError, load_plan
 from gnuradio.lowpapr.cli import main
 from gnuradio.lowpapr.profile.loader import with_mask
+from gnuradio.lowpapr.spectrum.band import occupied_subcarriers
 from gnuradio.lowpapr.spectrum.leakage import plan_aclr_db
-from gnuradio.lowpapr.spectrum.plan_density import occupied
 
 from support.amplifiers import aclr_db, bursts
 
 
 def measured_db(plan, rng):
-    carriers, samples = occupied(plan), bursts(plan, rng, 6, 500, 4)[1]
+    carriers, samples = occupied_subcarriers(plan), bursts(plan, rng, 6, 500, 4)[1]
     centre = (carriers[0] + carriers[-1]) / 2 / plan.fft_len / 4
     samples = samples * np.exp(-2j * np.pi * centre * np.arange(len(samples)))
     return aclr_db(samples, (carriers[-1] - carriers[0] + 1) / plan.fft_len / 4)

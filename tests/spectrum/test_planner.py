@@ -12,8 +12,8 @@ from gnuradio.lowpapr.codes.registry import FAMILIES
 from gnuradio.lowpapr.codes.sparse import sparse_zone
 from gnuradio.lowpapr.phy.frame.packet import Packet
 from gnuradio.lowpapr.phy.transmitter import Transmitter
+from gnuradio.lowpapr.profile.code_snr import needed_snr_db
 from gnuradio.lowpapr.profile.loader import survey_profile
-from gnuradio.lowpapr.spectrum.sensitivity import needed_snr_db
 
 from support.codes import noise, random_messages
 from support.cubes import scattered

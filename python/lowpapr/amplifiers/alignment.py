@@ -7,8 +7,8 @@ import scipy.fft
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
-from ..dsp import phasor
-from .branches import Band, Samples
+from ..dsp import Samples, phasor
+from .branches import Band
 from .regression import INNER, MARGIN, SEGMENT
 from .segments import Segment
 

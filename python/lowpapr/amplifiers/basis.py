@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .branches import Branch, Branches, Samples, spline_weights
+from ..dsp import Samples
+from .branches import Branch, Branches, spline_weights
 
 _GRID = 4096  # steps of amplitude; taking the nearest errs by under −75 dB
 # The measured amplifiers were sampled at 4 and 5 times their signals' bandwidth. From twice that

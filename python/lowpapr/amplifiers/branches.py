@@ -15,9 +15,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.interpolate import CubicSpline
 
+from ..dsp import Samples
 from ..kernels import branches as kernel
 
-Samples = NDArray[np.complex64]
 Band = tuple[float, float]  # its edges, in cycles a sample
 
 # The kernel joins so many points of each spline by straight lines, whose error is under −80 dB.

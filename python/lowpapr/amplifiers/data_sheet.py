@@ -12,7 +12,8 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from ..errors import InputError
-from ..profile.limit_table import Cells, Row, split_rows
+from ..profile.limit_table import Row, split_rows
+from ..profile.text_file import Cells
 from .branches import TABLE_POINTS, Branch, Branches
 from .measured import MeasuredAmplifier
 

@@ -14,12 +14,12 @@ import scipy.fft
 import scipy.signal
 from numpy.typing import NDArray
 
-from ..dsp import power_of
+from ..dsp import Samples, power_of
 from ..measure.spectrum import Welch
 from ..quantities import format_hz
 from .alignment import Alignment
 from .basis import delay_step
-from .branches import Band, Samples
+from .branches import Band
 from .measured import LEAST_SAMPLES_A_HERTZ, MeasuredAmplifier
 from .regression import INNER, Fit, Regression
 from .segments import LEAST_SEGMENTS, NotLearnt, Segment

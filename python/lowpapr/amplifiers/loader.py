@@ -8,7 +8,7 @@ import numpy as np
 from ..channel.amplifier import MODELS, Amplifier
 from ..errors import InputError, suggest
 from ..files import Name
-from ..profile.yaml_file import read_text
+from ..profile.text_file import read_text
 from .branches import TABLE_POINTS, Branch, Branches
 from .data_sheet import parse_table
 from .measured import MeasuredAmplifier

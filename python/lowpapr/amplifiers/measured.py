@@ -8,9 +8,10 @@ import numpy as np
 import scipy.signal
 from numpy.typing import ArrayLike, NDArray
 
+from ..dsp import Samples
 from ..errors import InputError
 from ..quantities import format_hz
-from .branches import TABLE_POINTS, Band, Branch, Branches, Samples
+from .branches import TABLE_POINTS, Band, Branch, Branches
 from .regression import SEGMENT, Regression
 from .stimulus import band_noise
 

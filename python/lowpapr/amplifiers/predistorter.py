@@ -14,9 +14,9 @@ import scipy.fft
 from numpy.typing import NDArray
 
 from ..channel.amplifier import Amplifier
-from ..dsp import power_of
+from ..dsp import Samples, power_of
 from .basis import Basis, Term, delay_step
-from .branches import TABLE_POINTS, Branch, Branches, Samples, spline_weights
+from .branches import TABLE_POINTS, Branch, Branches, spline_weights
 from .measured import MeasuredAmplifier
 from .stimulus import band_noise, in_band
 

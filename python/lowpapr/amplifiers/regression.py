@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg.blas import cherk
 
-from ..dsp import power_of
+from ..dsp import Samples, power_of
 from .basis import Basis, Term, delay_step
-from .branches import Branches, Samples
+from .branches import Branches
 
 # A segment's first and last samples only lead in and out of filters, and are not fitted.
 SEGMENT, MARGIN = 2048, 96

@@ -9,8 +9,7 @@ import scipy.fft
 import scipy.signal
 from numpy.typing import NDArray
 
-from ..dsp import phasor, power_of
-from .branches import Samples
+from ..dsp import Samples, phasor, power_of
 from .regression import SEGMENT
 from .segments import HOP, LEAST_SEGMENTS, NotLearnt, Segment, Selection
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .branches import Samples
+from ..dsp import Samples
 from .regression import INNER, MARGIN, SEGMENT
 
 HOP = SEGMENT - 2 * MARGIN

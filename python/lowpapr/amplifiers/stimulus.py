@@ -4,7 +4,8 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
-from .branches import Band, Samples
+from ..dsp import Samples
+from .branches import Band
 
 
 def in_band(length: int, band: Band) -> NDArray[np.bool_]:

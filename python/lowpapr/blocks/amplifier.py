@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..amplifiers.branches import Samples
 from ..amplifiers.loader import load_amplifier
 from ..channel.amplifier import Amplifier
+from ..dsp import Samples
 from ..errors import check_number
 from ..files import Name
 from .base.lookahead import LookaheadBlock

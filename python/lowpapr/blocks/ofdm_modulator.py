@@ -6,8 +6,8 @@ import numpy as np
 import pmt
 
 from ..codes.base import Words
+from ..dsp import decibels
 from ..errors import InputError
-from ..measure.pmepr import decibels
 from ..phy.burst import burst_format
 from ..phy.tx.levels import levels_of
 from ..phy.tx.limiter import Limiter

@@ -9,10 +9,11 @@ import pmt
 from gnuradio import gr
 from numpy.typing import ArrayLike, NDArray
 
+from ..dsp import decibels
 from ..errors import InputError, check_choice, check_integer
 from ..measure.ccdf import Ccdf
 from ..measure.meter import BurstMeter, Readings, WindowMeter, WordMeter, idle_power
-from ..measure.pmepr import check_oversample, decibels, peak_margin_db
+from ..measure.pmepr import check_oversample, peak_margin_db
 from ..profile.loader import Source, load_plan
 from ..runtime.block import Block, Buffers
 from ..runtime.ports import enlarge_output, vector

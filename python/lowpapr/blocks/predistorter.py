@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ..amplifiers.branches import Branch, Branches, Samples
+from ..amplifiers.branches import Branch, Branches
 from ..amplifiers.loader import load_measured
 from ..amplifiers.predistorter import predistorter_of
 from ..amplifiers.transmission import check_rate, doubts
+from ..dsp import Samples
 from ..errors import check_number
 from ..files import Name
 from .base.lookahead import LookaheadBlock

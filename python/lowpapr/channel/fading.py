@@ -7,11 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
-from ..dsp import phasor
+from ..dsp import Samples, phasor
 from ..errors import InputError
 from .taps import Tap, Taps
-
-Samples = NDArray[np.complex64]
 
 # The sum of N rays is in a deep fade 1/2N less often than a Rayleigh path: 0.8% here.
 _RAYS = 64

@@ -11,8 +11,7 @@ from collections.abc import Iterable
 
 from ..errors import InputError, suggest
 from ..files import AtomicFile, Name
-from ..profile.limit_table import split_cells
-from ..profile.yaml_file import read_text
+from ..profile.text_file import read_text, split_cells
 from ..quantities import parse_db, parse_hz, parse_seconds
 from .taps import STANDARD_CHANNELS, Tap, Taps
 

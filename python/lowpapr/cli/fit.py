@@ -6,9 +6,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..amplifiers.branches import Samples
 from ..amplifiers.search import PROBES, matching_segments
 from ..amplifiers.segments import NotLearnt, Segment
+from ..dsp import Samples
 from ..errors import InputError, check_number
 from ..files import AtomicFile, is_stream
 from ..measure.envelope import finite

@@ -5,9 +5,10 @@ import dataclasses
 import math
 from typing import Any
 
+from ..dsp import decibels
 from ..errors import InputError, check_integer
 from ..measure.emission import Segment, check_emission, segment_table
-from ..measure.pmepr import decibels, peak_margin_db
+from ..measure.pmepr import peak_margin_db
 from ..measure.spectrum import Spectrum
 from ..measure.survey import Survey
 from ..profile.loader import load_plan

@@ -15,7 +15,7 @@ from ..amplifiers.loader import MEASURED, load_amplifier
 from ..amplifiers.measured import MeasuredAmplifier
 from ..amplifiers.predistorter import predistorter_of
 from ..channel.amplifier import Amplifier
-from ..channel.fading import Samples
+from ..dsp import Samples
 from ..errors import InputError
 from .parcel import Parcel, checked_call
 

@@ -7,9 +7,10 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
-from ..channel.fading import Fading, Samples, gaussian, rotation
+from ..channel.fading import Fading, gaussian, rotation
 from ..channel.tap_file import find_taps
 from ..channel.taps import STANDARD_CHANNELS, Taps
+from ..dsp import Samples
 from ..errors import InputError
 from ..files import Name
 

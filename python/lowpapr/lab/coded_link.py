@@ -7,9 +7,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..channel.fading import Samples
 from ..codes.base import Bits
-from ..dsp import power_of
+from ..dsp import Samples, power_of
 from ..fec.outer import outer_code
 from ..kernels.receiver import decode
 from ..phy.rx.codes import demapper_of

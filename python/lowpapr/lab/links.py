@@ -8,9 +8,8 @@ import numpy as np
 import scipy.fft
 from numpy.typing import NDArray
 
-from ..channel.fading import Samples
 from ..codes.base import Bits
-from ..dsp import power_of
+from ..dsp import Samples, power_of
 from .channel import Channel
 from .parcel import checked_call
 

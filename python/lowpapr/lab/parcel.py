@@ -15,7 +15,7 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
-from ..channel.fading import Samples
+from ..dsp import Samples
 from ..errors import InputError
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..channel.fading import Samples
+from ..dsp import Samples
 from ..phy.burst import burst_format
 from ..phy.frame.packet import Packet
 from ..phy.receiver import Receiver

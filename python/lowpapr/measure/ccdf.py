@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .pmepr import decibels
+from ..dsp import decibels
 
 # A bin is a float32's exponent and 8 leading mantissa bits: at most 0.017 dB wide, at any level.
 _SHIFT = 15

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..dsp import power_of
+from ..dsp import Samples, decibels, power_of
 from ..phy.conversion import Downconverter
 from ..phy.receiver import Receiver
 from ..phy.reports import BurstReport
@@ -20,8 +20,7 @@ from ..phy.search import ShiftSearch
 from ..profile.loader import builtin_profiles, load_plan
 from ..spectrum.plan import Plan
 from ..spectrum.tuning import Tuning, band_edges
-from .envelope import Samples, finite
-from .pmepr import decibels
+from .envelope import finite
 from .scene import Band, Scene, look_at
 
 _BLOCK = 1 << 12  # samples whose power is taken together

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
 from ..quantities import format_hz
-from ..spectrum.band import band
+from ..spectrum.band import occupied_subcarriers
 from ..spectrum.leakage import channels
 from ..spectrum.plan import Plan
 
@@ -45,11 +45,6 @@ class Segment:
     high_hz: float
     limit_db: float
     margin_db: float | None
-
-
-def occupied_subcarriers(plan: Plan) -> Sequence[int]:
-    """Where a burst has power. In version 2 the preamble and the limiter fill the whole band."""
-    return plan.used_carriers if plan.version == 1 else band(plan)
 
 
 def check_emission(plan: Plan, frequencies_hz: ArrayLike, density: ArrayLike) -> list[Segment]:

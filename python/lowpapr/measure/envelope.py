@@ -8,11 +8,10 @@ import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from ..dsp import power_of
+from ..dsp import Samples, power_of
 from ..kernels.envelope import envelope
 from .pmepr import check_oversample
 
-Samples = NDArray[np.complex64]
 Powers = NDArray[np.float32]
 
 REACH = 24  # samples that the interpolator sees on each side, and so its delay

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..dsp import power_of
+from ..dsp import Samples, power_of
 from ..errors import check_integer
-from .envelope import REACH, Envelope, Powers, Samples, Trace
+from .envelope import REACH, Envelope, Powers, Trace
 from .pmepr import check_oversample, envelope_power
 
 Positions = NDArray[np.int64]

@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
+from ..dsp import decibels
 from ..plotting import literal
 from ..spectrum.plan import Plan
 from .ccdf import Ccdf
 from .emission import draw_emission
-from .pmepr import decibels
 from .survey import Survey
 
 

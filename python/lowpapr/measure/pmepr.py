@@ -6,7 +6,7 @@ import numpy as np
 import scipy.fft
 from numpy.typing import ArrayLike, NDArray
 
-from ..dsp import power_of
+from ..dsp import decibels, power_of
 from ..errors import InputError, check_integer
 
 MAX_OVERSAMPLE = 256
@@ -90,11 +90,6 @@ def peak_margin_db(oversample: int) -> float:
     if check_oversample(oversample) == 1:
         return math.inf
     return -20 * math.log10(math.cos(math.pi / (2 * oversample)))
-
-
-def decibels(ratio: ArrayLike) -> NDArray[np.float64]:
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return 10.0 * np.log10(np.asarray(ratio, np.float64))
 
 
 def _as_complex(name: str, values: ArrayLike) -> NDArray[np.complexfloating]:

@@ -7,11 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import median_filter, uniform_filter1d
 
-from ..dsp import power_of
+from ..dsp import Samples, decibels, power_of
 from ..spectrum.plan import Plan
 from ..spectrum.tuning import Tuning, band_edges
-from .envelope import Samples
-from .pmepr import decibels
 from .spectrum import Welch
 
 _BINS = 1024  # across the signal's own rate, at least

@@ -9,8 +9,8 @@ import numpy as np
 from ..phy.frame.packet import Packet
 from ..phy.receiver import Receiver
 from ..phy.transmitter import Transmitter
+from ..spectrum.band import occupied_subcarriers
 from ..spectrum.plan import Plan
-from .emission import occupied_subcarriers
 
 PACKET_BYTES = 1000
 PACKETS = 300  # at each SNR, of which 1% may be lost

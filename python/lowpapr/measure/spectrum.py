@@ -8,8 +8,7 @@ import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from .envelope import Samples
-from .pmepr import decibels
+from ..dsp import Samples, decibels
 
 _LEAST_SHARE = 0.05  # of an adjacent channel, inside the sample rate, for it to count as measured
 

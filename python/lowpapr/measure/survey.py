@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
+from ..dsp import Samples, decibels
 from .ccdf import BINS, EDGES, Ccdf, bin_of
-from .envelope import EdgeAllowance, Envelope, Samples, Trace, finite
+from .envelope import EdgeAllowance, Envelope, Trace, finite
 from .meter import WindowMeter
-from .pmepr import check_oversample, decibels
+from .pmepr import check_oversample
 from .spectrum import Welch
 
 _IDLE_RANGE_DB = np.arange(30.0, 9.0, -1)

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..quantities import parse_db, parse_hz
-from .limit_table import UNIT, Cells, read_table
-from .yaml_file import read_text
+from .limit_table import UNIT, read_table
+from .text_file import Cells, read_text
 
 _UNITS = {"h": "Hz", "k": "kHz", "m": "MHz", "g": "GHz"}
 _X_UNIT_KEY = re.compile(r"(x|freq).*unit", re.I)

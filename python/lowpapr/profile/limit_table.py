@@ -5,14 +5,12 @@ is plainly a title, a setting, a header, a row of units or a comment, or is refu
 """
 
 import collections
-import csv
 import re
 import unicodedata
 from typing import NamedTuple
 
 from ..errors import InputError
-
-Cells = list[str]
+from .text_file import Cells, split_cells
 
 UNIT = re.compile(r"(?<![a-z])(?:(?:kilo|mega|giga|[kmg])[ _-]?)?(?:hz|hertz)(?![a-z])", re.I)
 
@@ -126,18 +124,6 @@ def _row(number: int, text: str, separator: str) -> Row:
         cells = split_cells(line, separator)
     is_ruler = not re.search(r"[\w?#]", "".join(cells).replace("_", ""))
     return Row(number, bare, [] if is_ruler else cells, comment)
-
-
-def split_cells(line: str, separator: str) -> Cells:
-    """A line of CSV, without the empty cells at its end."""
-    try:
-        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-    except csv.Error:
-        cells = [line]
-    cells = [cell.strip().lstrip("'") for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
 
 
 def _numbers(cells: Cells) -> list[int]:

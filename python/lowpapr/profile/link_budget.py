@@ -9,7 +9,7 @@ from ..phy.frame.v2 import body_size
 from ..phy.tx.peak_choice import best_peak_db, limiter_budget
 from ..spectrum.band import band
 from ..spectrum.plan import Plan
-from ..spectrum.sensitivity import packet_snr_db
+from .code_snr import packet_snr_db
 
 DEFAULT_PACKET_BYTES = 1000
 

@@ -6,7 +6,7 @@ Loading goes one way: a file's text, plain values, a checked `Request`, a `Plan`
 import functools
 import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,15 +14,16 @@ from typing import Any
 import yaml
 
 from ..codes.registry import own_family
-from ..errors import InputError, suggest
+from ..errors import InputError, at, suggest
 from ..spectrum.advice import Survey, best_plan, survey
 from ..spectrum.band import band
 from ..spectrum.plan import Plan
 from ..spectrum.request import Request
 from .link_budget import auto_peak_db
 from .peak import with_peak
-from .schema import at, read_request
-from .yaml_file import parse_yaml, plain, read_text
+from .schema import read_request
+from .text_file import read_text
+from .yaml_file import parse_yaml, plain
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Plan
 
@@ -89,6 +90,25 @@ def profile_yaml(plan: Plan) -> str:
     text = yaml.safe_dump(plan.to_profile(), default_flow_style=None, sort_keys=False, width=100)
     hint = ": remove 'placement' to plan afresh" if plan.version == 1 else ""
     return f"# A resolved profile{hint}\n{text}"
+
+
+def profile_files(source: str) -> list[Path]:
+    """The files that loading a profile reads: its own, and the limit file that it names."""
+
+    def limit_names(value: Any) -> Iterator[str]:
+        for key, item in value.items() if isinstance(value, dict) else ():
+            if isinstance(item, str) and "limit" in key.lower():
+                yield item
+            yield from limit_names(item)
+
+    if not os.path.isfile(source):
+        return []
+    try:
+        names = list(limit_names(plain(parse_yaml(read_text(source)))))
+    except InputError:
+        names = []  # the loader reports it
+    paths = [Path(source).parent / os.path.expanduser(name.replace("\0", "")) for name in names]
+    return [Path(source), *filter(os.path.isfile, paths)]
 
 
 def with_mask(source: Source, mask: Mapping[str, Any]) -> Plan:

@@ -6,13 +6,13 @@ import math
 import os
 import re
 import unicodedata
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, Literal
 
-from ..errors import InputError, check_integer, suggest
+from ..errors import InputError, at, check_integer, suggest
 from ..quantities import format_hz, parse_db, parse_hz
 from ..spectrum.cube import Cube
 from ..spectrum.mask import BUILTIN_LIMITS, Mask, Notch, Points, Ranges, merge_ranges
@@ -45,15 +45,6 @@ _DEFAULT_MAX_PMEPR_DB = 6.0
 _DEFAULT_DEPTH_DB = 25.0
 _DEFAULT_CP_LEN, _DEFAULT_TAPER = 16, 4
 _AUTO = "auto"
-
-
-@contextlib.contextmanager
-def at(place: object) -> Iterator[None]:
-    """Put the name of a file or a key before the message of an InputError."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def section(value: Any, keys: Collection[str]) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Reading users' text files and YAML into plain, bounded values.
+"""Reading users' YAML into plain, bounded values.
 
 PyYAML does the parsing. Only the step from its events to values is ours, because a profile may
 come inside a stranger's recording, and no loader has all that this needs. PyYAML's own keeps the
@@ -7,54 +7,22 @@ right, but does not bound what aliases expand to. StrictYAML refuses the aliases
 use, and makes every scalar text unless it is given a second schema.
 """
 
-import codecs
 import numbers
 import os
 import re
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
-from pathlib import Path
 from typing import Any
 
 import yaml
 
 from ..errors import InputError
 
-MAX_FILE_BYTES = 256 * 1024
 MAX_VALUES = 50_000
 MAX_DEPTH = 8
 _MAX_TEXT = 4096
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
-# Word processors leave these where a space or a plain quote was typed, or nothing at all.
-_TYPOGRAPHY = str.maketrans("\u00a0\u202f\u2009“”", '   ""', "\ufeff\u200b\x1a")
-
-
-def read_text(path: str | os.PathLike[str]) -> str:
-    """A small text file in UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ends."""
-    try:
-        with open(path, "rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot read it: {getattr(error, 'strerror', error)}") from None
-    if len(data) > MAX_FILE_BYTES:
-        raise InputError(f"the file is larger than the limit of {MAX_FILE_BYTES // 1024} KiB")
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and data[:2].count(0) == 1:
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", "replace")
-    if "\0" in text.rstrip("\0"):
-        raise InputError("this is not a text file; save it as plain text")
-    return re.sub("\r+\n?", "\n", text.rstrip("\0")).translate(_TYPOGRAPHY)
 
 
 def parse_yaml(text: str) -> Any:
@@ -79,25 +47,6 @@ def parse_yaml(text: str) -> Any:
     if len(documents) > 1:
         raise InputError("there are several YAML documents; keep one, and remove the '---' line")
     return documents[0] if documents else None
-
-
-def profile_files(source: str) -> list[Path]:
-    """The files that loading a profile reads: its own, and the limit file that it names."""
-
-    def limit_names(value: Any) -> Iterator[str]:
-        for key, item in value.items() if isinstance(value, dict) else ():
-            if isinstance(item, str) and "limit" in key.lower():
-                yield item
-            yield from limit_names(item)
-
-    if not os.path.isfile(source):
-        return []
-    try:
-        names = list(limit_names(plain(parse_yaml(read_text(source)))))
-    except InputError:
-        names = []  # the loader reports it
-    paths = [Path(source).parent / os.path.expanduser(name.replace("\0", "")) for name in names]
-    return [Path(source), *filter(os.path.isfile, paths)]
 
 
 def plain(value: Any) -> Any:

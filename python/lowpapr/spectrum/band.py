@@ -16,6 +16,11 @@ def band(plan: Plan) -> tuple[int, ...]:
     return allowed_band(plan.mask, plan.sample_rate_hz, plan.fft_len, plan.cp_len, plan.taper)
 
 
+def occupied_subcarriers(plan: Plan) -> list[int]:
+    """Where a burst has power, rising. In version 2 the preamble fills the whole band."""
+    return plan.used_carriers if plan.version == 1 else list(band(plan))
+
+
 @functools.lru_cache(maxsize=64)
 def plan_for(
     plan: Plan, code: Code, words: int, fec: Fraction | None, pilots: int | None = None

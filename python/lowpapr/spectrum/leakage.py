@@ -12,9 +12,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import InputError
+from .band import occupied_subcarriers
 from .density import POINTS_PER_CARRIER, Density, carrier_density, summed_density
 from .plan import Plan
-from .plan_density import occupied, payload_density, white_density
+from .plan_density import payload_density, white_density
 
 CHANNEL_SPACING = 1.2  # in channel widths, as in 802.11a: 20 MHz for 16.6 MHz
 # The spectrum of a few short bursts strays from the mean one.
@@ -41,7 +42,10 @@ def white_aclr_db(carriers: Sequence[int], fft_len: int, cp_len: int, taper: int
 
 def plan_aclr_db(plan: Plan) -> float:
     """Of preamble and header, or of the payload if that is worse. Infinite with no neighbour."""
-    return min(_aclr_db(each(plan), occupied(plan)) for each in (white_density, payload_density))
+    return min(
+        _aclr_db(each(plan), occupied_subcarriers(plan))
+        for each in (white_density, payload_density)
+    )
 
 
 def lengthened(

@@ -7,7 +7,7 @@ import hashlib
 
 import numpy as np
 
-from .band import band
+from .band import occupied_subcarriers
 from .density import (
     POINTS_PER_CARRIER,
     Density,
@@ -21,15 +21,10 @@ from .plan import Plan
 _BATCH_POINTS = 2**18
 
 
-def occupied(plan: Plan) -> list[int]:
-    """The rising subcarriers that any part of a burst uses."""
-    return plan.used_carriers if plan.version == 1 else list(band(plan))
-
-
 def white_density(plan: Plan) -> Density:
     """The density of uncorrelated subcarriers of equal power, which preamble and header have."""
     one = carrier_density(plan.fft_len, plan.cp_len, plan.taper)
-    return _relative(summed_density(occupied(plan), one), plan)
+    return _relative(summed_density(occupied_subcarriers(plan), one), plan)
 
 
 def payload_density(plan: Plan) -> Density:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..quantities import format_hz
-from .band import band
+from .band import occupied_subcarriers
 from .density import symbol_window
 from .plan import Plan
 
@@ -103,5 +103,5 @@ class Tuning:
 
 def band_edges(plan: Plan) -> tuple[float, float]:
     """The outer edges of the subcarriers in use, in cycles a sample."""
-    used = band(plan) if plan.version > 1 else plan.used_carriers
+    used = occupied_subcarriers(plan)
     return (min(used) - 0.5) / plan.fft_len, (max(used) + 0.5) / plan.fft_len

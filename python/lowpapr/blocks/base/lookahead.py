@@ -4,7 +4,7 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from ...amplifiers.branches import Samples
+from ...dsp import Samples
 from ...runtime.block import Block, Buffers
 from ...runtime.ports import enlarge_output
 

@@ -1,8 +1,9 @@
 """Predistortion in its place in a transmitter: after resampling and shifting, before the radio."""
 
-from ...amplifiers.branches import Branches, Samples
+from ...amplifiers.branches import Branches
 from ...amplifiers.measured import MeasuredAmplifier
 from ...amplifiers.transmission import doubts, radio_predistorter, signal_band_hz
+from ...dsp import Samples
 from ...errors import warn
 from ...spectrum.plan import Plan
 from ...spectrum.tuning import Tuning

@@ -27,11 +27,11 @@ from ...lab.linktest.schedule import (
 )
 from ...lab.linktest.sender import HIGHEST_ANNOUNCEMENT_DBFS, Sender
 from ...lab.linktest.streams import StepSource
-from ...measure.emission import occupied_subcarriers
 from ...profile.loader import load_plan
 from ...quantities import format_hz, parse_db, parse_hz
 from ...radio.full_scale import FULL_SCALE
 from ...recording.formats import locate
+from ...spectrum.band import occupied_subcarriers
 from ...spectrum.plan import Plan
 from ...spectrum.tuning import Tuning, band_edges
 from ..shared import common, device, link

@@ -10,15 +10,15 @@ import numpy as np
 from gnuradio import analog, blocks, filter, gr
 
 from ...amplifiers.loader import NAMES
-from ...channel.fading import Fading, Samples, check_rate
-from ...dsp import power_of
+from ...channel.fading import Fading, check_rate
+from ...dsp import Samples, power_of
 from ...errors import InputError, check_integer
 from ...files import AtomicFile
 from ...lab.amplifier import make_stage
 from ...lab.channel import CHANNELS, channel_taps
-from ...measure.emission import occupied_subcarriers
 from ...quantities import format_hz, parse_db, parse_hz
 from ...recording.reader import open_recording
+from ...spectrum.band import occupied_subcarriers
 from ...spectrum.plan import Plan
 from ..shared import common, link
 

@@ -17,9 +17,9 @@ from ...profile.loader import (
 )
 from ...profile.recommend import Needs, recommend
 from ...quantities import parse_db, parse_hz
+from ...spectrum.band import occupied_subcarriers
 from ...spectrum.guards import calm_taper
 from ...spectrum.plan import Plan
-from ...spectrum.plan_density import occupied
 from ..shared import common
 from .report import Report, recommendation_report, survey_report
 
@@ -124,7 +124,9 @@ def _show(report: Report, args: argparse.Namespace) -> None:
 
 
 def _warn_of_ringing(plan: Plan) -> None:
-    taper = math.ceil(min(calm_taper(max(occupied(plan), key=abs), plan.fft_len), 1e9) - 1e-9)
+    taper = math.ceil(
+        min(calm_taper(max(occupied_subcarriers(plan), key=abs), plan.fft_len), 1e9) - 1e-9
+    )
     if taper > plan.taper:
         fix = "double sample_rate and the lengths under ofdm"
         if taper <= plan.fft_len / 4:

@@ -7,9 +7,10 @@ from matplotlib.figure import Figure
 
 from ...measure.emission import draw_emission
 from ...plotting import literal, save_figure
+from ...spectrum.band import occupied_subcarriers
 from ...spectrum.density import grid_hz
 from ...spectrum.plan import Plan
-from ...spectrum.plan_density import burst_density, occupied
+from ...spectrum.plan_density import burst_density
 
 
 def plot_plan(plan: Plan, source: str, path: str) -> None:
@@ -22,8 +23,8 @@ def plot_plan(plan: Plan, source: str, path: str) -> None:
     spectrum.set_title(literal(title))
 
     width = min(1.5, 300 / plan.fft_len)
-    empty = np.setdiff1d(plan.mask.usable(plan.spacing_hz), occupied(plan))
-    spare = np.setdiff1d(occupied(plan), plan.used_carriers)
+    empty = np.setdiff1d(plan.mask.usable(plan.spacing_hz), occupied_subcarriers(plan))
+    spare = np.setdiff1d(occupied_subcarriers(plan), plan.used_carriers)
     strip.vlines(empty, 0, 0.3, color="0.6", lw=width)
     strip.vlines(spare, 0, 0.62, color="0.2", lw=width)
     for index, word in enumerate(plan.carriers):

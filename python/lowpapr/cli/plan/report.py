@@ -9,15 +9,16 @@ from typing import Any
 
 from ...codes.sparse import sparse_zone
 from ...measure.emission import check_emission, segment_table
+from ...profile.code_snr import needed_snr_db
 from ...profile.link_budget import link_budget
 from ...profile.recommend import Needs, Recommendation
 from ...quantities import format_bit_rate, format_hz
 from ...spectrum.advice import Survey, code_text
+from ...spectrum.band import occupied_subcarriers
 from ...spectrum.density import grid_hz
 from ...spectrum.leakage import plan_aclr_db
 from ...spectrum.plan import Plan, pilot_spacing
-from ...spectrum.plan_density import burst_density, occupied
-from ...spectrum.sensitivity import needed_snr_db
+from ...spectrum.plan_density import burst_density
 from ..shared.common import print_table, progress
 
 Facts = dict[str, Any]
@@ -45,7 +46,7 @@ class Report:
             "profile": plan.to_profile(),
         }
         if plan.version > 1:
-            self.facts["band"] = occupied(plan)
+            self.facts["band"] = occupied_subcarriers(plan)
         self.rows = [
             ("Code", f"{code_text(plan.code)} × {plan.words_per_symbol}"),
             *(_codeword_rows if plan.version == 1 else _packet_rows)(plan, summary),
@@ -184,7 +185,7 @@ def _aclr_text(plan: Plan, aclr_db: float) -> str:
 
 
 def _subcarrier_rows(plan: Plan) -> Rows:
-    used = occupied(plan)
+    used = occupied_subcarriers(plan)
     text = f"{len(used)} from {used[0]} to {used[-1]}, {format_hz(plan.spacing_hz)} apart"
     if len(plan.used_carriers) < len(used):
         text += f"; the payload is on {len(plan.used_carriers)} of them"

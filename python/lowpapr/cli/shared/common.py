@@ -63,7 +63,7 @@ def check_outputs(
 
     The files of `profiles` and of ``args.profile``, with their limit files, count as inputs.
     """
-    from ...profile.yaml_file import profile_files  # `doctor` must start without PyYAML
+    from ...profile.loader import profile_files  # `doctor` must start without PyYAML
 
     if getattr(args, "json", False) and "-" in outputs:
         raise InputError("--json and the output '-' would both use standard output")

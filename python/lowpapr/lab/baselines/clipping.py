@@ -3,8 +3,7 @@
 import numpy as np
 import scipy.fft
 
-from ...channel.fading import Samples
-from ...dsp import power_of
+from ...dsp import Samples, power_of
 
 OVERSAMPLE = 4
 

@@ -7,9 +7,9 @@ import scipy.fft
 from gnuradio import digital, trellis
 from numpy.typing import NDArray
 
-from ...channel.fading import Samples, rotation
+from ...channel.fading import rotation
 from ...codes.base import Bits
-from ...dsp import power_of
+from ...dsp import Samples, power_of
 from ..links import IdealLink
 from .clipping import clip_and_filter
 from .flowgraph import run_blocks

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, digital
 
-from ...channel.fading import Samples
+from ...dsp import Samples
 from ..links import WholeLink
 from .flowgraph import run_blocks
 

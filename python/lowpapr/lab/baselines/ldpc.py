@@ -5,9 +5,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from ...channel.fading import Samples, rotation
+from ...channel.fading import rotation
 from ...codes.base import Bits
 from ...codes.registry import make_code
+from ...dsp import Samples
 from ...phy.symbol_code import SymbolCode
 from ..channel import Channel
 from ..coded_link import CodedLink

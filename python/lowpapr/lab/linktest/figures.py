@@ -9,13 +9,12 @@ import scipy.fft
 from numpy.typing import NDArray
 
 from ...codes.base import Words
-from ...dsp import power_of
+from ...dsp import Samples, power_of
 from ...measure.evm import fit_known
 from ...measure.pmepr import papr_db
 from ...measure.spectrum import Spectrum, Welch
 from ...phy.frame.packet import Packet
 from ...phy.transmitter import Transmitter
-from ...phy.tx.modulator import Samples
 from ...spectrum.leakage import CHANNEL_SPACING
 from ...spectrum.plan import Plan
 from ...spectrum.tuning import Tuning, band_edges

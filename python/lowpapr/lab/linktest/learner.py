@@ -8,9 +8,9 @@ import numpy as np
 from ...amplifiers.search import burst_segments
 from ...amplifiers.segments import Selection
 from ...channel.amplifier import Amplifier
+from ...dsp import Samples
 from ...phy.conversion import Resampler
 from ...phy.frame.packet import Packet
-from ...phy.tx.modulator import Samples
 from ...spectrum.tuning import Tuning, band_edges
 from .schedule import Schedule, Step, gap_len
 from .sender import step_gain, transmitter_of

@@ -5,11 +5,11 @@ from collections import deque
 import numpy as np
 
 from ...amplifiers.segments import Selection
+from ...dsp import Samples
 from ...measure.envelope import finite
 from ...phy.burst import burst_format
 from ...phy.receiver import Receiver
 from ...phy.reports import BurstReport, Reception
-from ...phy.tx.modulator import Samples
 from ...spectrum.tuning import Tuning
 from .figures import Analyser, Channels
 from .learner import StepLearner

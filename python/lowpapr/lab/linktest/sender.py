@@ -9,10 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...dsp import power_of
+from ...dsp import Samples, power_of
 from ...measure.pmepr import papr_db
 from ...phy.transmitter import Transmitter
-from ...phy.tx.modulator import Samples
 from ...spectrum.plan import Plan
 from .schedule import COPIES, Schedule, Step, announcer_plan, gap_len
 

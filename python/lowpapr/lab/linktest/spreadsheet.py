@@ -8,8 +8,7 @@ from collections.abc import Sequence
 
 from ...errors import InputError
 from ...files import AtomicFile, Name
-from ...profile.limit_table import split_cells
-from ...profile.yaml_file import read_text
+from ...profile.text_file import read_text, split_cells
 from ..report.results import csv_cell
 from .results import Record
 

@@ -3,9 +3,10 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from ...dsp import decibels
 from ...measure.ccdf import Ccdf
 from ...measure.plots import draw_ccdf
-from ...measure.pmepr import decibels, pmepr
+from ...measure.pmepr import pmepr
 from ...phy.mc_cdma import McCdma
 
 CODED = "reed-muller"

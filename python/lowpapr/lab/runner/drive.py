@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-from ...measure.pmepr import decibels
+from ...dsp import decibels
 from . import studies
 from .engine import Job
 from .statistics import UNKNOWN, Estimate

@@ -10,7 +10,7 @@ from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Executor, Future
 from typing import Any, TypeVar
 
-from .apart import call_apart
+from ..apart import call_apart
 from .journal import Journal
 from .trials import Trial, run_trial
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from ...dsp import decibels
 from ...measure.ccdf import Ccdf
-from ...measure.pmepr import decibels
 from ..links import IDEAL
 from .engine import Job
 from .sampling import count_errors, find_loss, gather_peaks, measure_distortion

@@ -8,11 +8,9 @@ import numpy as np
 import scipy.fft
 
 from ...channel.amplifier import efficiency
-from ...channel.fading import Samples
 from ...channel.taps import Taps
 from ...codes.base import Bits
-from ...dsp import power_of
-from ...measure.pmepr import decibels
+from ...dsp import Samples, decibels, power_of
 from ...measure.spectrum import Spectrum
 from ...spectrum.leakage import CHANNEL_SPACING
 from ..amplifier import OVERSAMPLE, Stage, resample

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...channel.taps import MAX_TAPS, Tap, Taps
+from ...dsp import Samples
 from ...phy.sounding import SoundingSignal
-from ...phy.tx.modulator import Samples
 from .doppler import LINE_BINS, Doppler, doppler_spectra
 from .paths import CUT_OFF_DB, Paths, Reals, find_paths, reach
 from .snapshots import take_snapshots

@@ -10,9 +10,8 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize_scalar
 
 from ...codes.base import Words
-from ...dsp import phasor, power_of
+from ...dsp import Samples, phasor, power_of
 from ...phy.sounding import SoundingSignal
-from ...phy.tx.modulator import Samples
 
 FEWEST_PERIODS = 64
 MOST_OFFSET = 1 / 8  # of the sample rate
