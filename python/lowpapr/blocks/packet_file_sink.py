@@ -2,11 +2,11 @@
 
 import functools
 import os
-import sys
 import weakref
 from typing import Any
 
-from ..files import AtomicFile
+from ..errors import warn
+from ..files import AtomicFile, is_stream
 from ..phy.frame.packet import Packet
 from ..runtime.block import Block
 from ..runtime.messages import PDUS, read_packet
@@ -41,11 +41,11 @@ class packet_file_sink(Block):
     ) -> None:
         super().__init__("packet_file_sink", None, None)
         self._path, self._strict = os.fspath(path), strict
-        self._is_pipe = self._path == "-" or (os.path.exists(path) and not os.path.isfile(path))
+        self._is_pipe = is_stream(path)
         sink = weakref.proxy(self)
         self._open = functools.partial(AtomicFile, path, lambda: sink._out_of_patience())
         self._output = self._open()
-        self._relay = Relay(_say) if stream else None
+        self._relay = Relay(warn) if stream else None
         self._reassembler = Reassembler(self._output.file if self._is_pipe else None)
         self.outcome: Outcome | None = None
         self._ended = self._failed_before = self._in_place = self._said_waiting = False
@@ -83,7 +83,7 @@ class packet_file_sink(Block):
         finally:
             self._output.discard()
         if choice := outcome.choice():
-            _say(choice)
+            warn(choice)
         if self._strict and not outcome.complete:
             self._supervisor.fall_short(self.name(), OSError(f"{self._path}: {outcome.faults()}"))
 
@@ -101,7 +101,7 @@ class packet_file_sink(Block):
             self._reassembler.add(packet)
             if self._reassembler.pipe_waits and not self._said_waiting:
                 self._said_waiting = True
-                _say("the output waits for a missing packet; to go on without, use --stream")
+                warn("the output waits for a missing packet; to go on without, use --stream")
             return
         if read_repair(packet):  # of no use for what has been written already
             return
@@ -128,7 +128,3 @@ class packet_file_sink(Block):
 def has_ended(sink: packet_file_sink) -> bool:
     """Whether there is no more to wait for: a file is whole, or a stream's end mark has come."""
     return sink._relay.ended if sink._relay else sink.complete()
-
-
-def _say(message: str) -> None:
-    print(f"lowpapr: warning: {message}", file=sys.stderr)

@@ -2,7 +2,6 @@
 
 import dataclasses
 import os
-import select
 import stat
 import tempfile
 import time
@@ -14,7 +13,7 @@ import numpy as np
 import pmt
 
 from ..errors import InputError, check_integer
-from ..files import open_input
+from ..files import is_readable, open_input, read_at
 from ..phy.frame.packet import MAX_PAYLOAD
 from ..runtime.block import WORK_DONE, Block, Buffers
 from ..runtime.messages import LAST, PACKET_LEN, RESUME, TRANSFER_ID
@@ -114,7 +113,7 @@ class packet_file_source(Block):
             may_leave = len(self._held) >= (1 if self._stream else self._packet_size)
             may_leave &= not self._share  # repair knows of no empty packet for the end mark
             wait_s = max(self._held_until - time.monotonic(), 0) if may_leave else _WAIT_S
-            if select.select([self._file], [], [], wait_s)[0]:
+            if is_readable(self._file, wait_s):
                 self._read()
             elif may_leave:
                 self._cut.append((self._held, False))
@@ -133,7 +132,7 @@ class packet_file_source(Block):
             )
             descriptor, start = self._file.fileno(), self._start
             self._repairs = make_repairs(
-                lambda offset, count: os.pread(descriptor, count, start + offset),
+                lambda offset, count: read_at(descriptor, start + offset, count),
                 layout,
                 self._share,
                 self._passes - 1,

@@ -9,9 +9,11 @@ from ..amplifiers.measured import MeasuredAmplifier
 from ..amplifiers.transmission import LEAST_SAMPLES_A_HERTZ, signal_band_hz, usual_rate_hz
 from ..errors import InputError
 from ..profile.loader import Source, load_plan
+from ..radio.backends import BACKENDS
 from ..radio.base import Radio
 from ..radio.ptt import Ptt, parse_ptt
-from ..radio.settings import Settings, check_number
+from ..radio.settings import Settings, check_finite
+from ..radio.stream import StreamingRadio
 from ..radio.tuning import edges_hz, make_tuning
 from ..runtime.tags import check_burst_rate
 from ..spectrum.plan import Plan
@@ -20,7 +22,7 @@ from .front_end.conversion import ToRadio
 from .front_end.feeder import Feeder
 from .front_end.predistortion import predistortion
 from .front_end.radio_block import RadioBlock
-from .front_end.streaming import SoapySink
+from .front_end.streaming import StreamSink
 from .recording_sink import TunedRecordingSink
 
 
@@ -39,7 +41,8 @@ class radio_sink(RadioBlock):
         sample_rate_hz: Unless 0, the signal's rate in place of the profile's. It scales the
             waveform, so it is refused for a profile with notches or limits.
         gain_db: None for the lowest.
-        antenna, bandwidth_hz: Empty or 0 for the driver's choice.
+        antenna: Empty for the driver's choice.
+        bandwidth_hz: Of the analogue filter; 0 for the driver's choice.
         lo_offset_hz: How far from the centre to put the local oscillator and its leakage.
         bursts: Have a SoapySDR device end its transmission after each burst, as a USRP does
             whenever there is a `len_tag_key`. A burst with a ``tx_time`` tag is always sent apart,
@@ -89,7 +92,7 @@ class radio_sink(RadioBlock):
         if backend == "file":
             self.connect(self, converter(None), TunedRecordingSink(device, plan, None, tuning))
             return
-        bursts = bool(check_number("the period", period_s, low=0) or bursts)
+        bursts = bool(check_finite("the period", period_s, low=0) or bursts)
         if bursts and not len_tag_key:
             raise InputError("bursts need a length tag key")
         radio = self._open(
@@ -102,13 +105,13 @@ class radio_sink(RadioBlock):
                 antenna=antenna,
                 bandwidth_hz=bandwidth_hz,
                 lo_offset_hz=lo_offset_hz,
-                bursts=bursts or (backend == "usrp" and bool(len_tag_key)),
+                bursts=bursts or (BACKENDS[backend].needs_flowgraph and bool(len_tag_key)),
             ),
         )
         if period_s:
             with radio.failures():
                 radio.time_ns()  # refuses a device with no clock
-        sink = SoapySink(radio) if backend == "soapy" else radio.block
+        sink = StreamSink(radio) if isinstance(radio, StreamingRadio) else radio.block
         feeder = Feeder(radio, sink, len_tag_key, period_s, Ptt(wiring, radio) if wiring else None)
         self.connect(self, converter(radio), *self._corrections(), *feeder.chain())
         if radio.events_port:
@@ -126,7 +129,7 @@ class PredistortedSink(radio_sink):
         self._amplifier = amplifier
         super().__init__(**arguments)
 
-    def _open(self, settings: Settings) -> Any:
+    def _open(self, settings: Settings) -> Radio:
         if settings.or_above:
             rate_hz = usual_rate_hz(self._amplifier, self._plan, self._tuning)
             settings = replace(settings, sample_rate_hz=rate_hz)

@@ -9,7 +9,8 @@ from typing import Any
 from ..files import is_stream
 from ..measure.diagnosis import choose_tuning
 from ..profile.loader import Source, load_plan
-from ..radio.settings import Settings, check_number, is_virtual_file, parse_device
+from ..radio.settings import Settings, check_finite, is_virtual_file, parse_device
+from ..radio.stream import StreamingRadio
 from ..radio.tuning import edges_hz, make_tuning
 from ..recording.reader import open_recording, stated_tuning
 from ..runtime.tags import PROFILE, plan_to_pmt
@@ -19,7 +20,7 @@ from .front_end.conversion import from_radio
 from .front_end.monitor import Monitor
 from .front_end.radio_block import RadioBlock
 from .front_end.signal_finder import SignalFinder
-from .front_end.streaming import SoapySource
+from .front_end.streaming import StreamSource
 from .recording_source import recording_source
 
 AUTO = "auto"
@@ -55,7 +56,7 @@ class radio_source(RadioBlock):
         swap_iq: bool = False,
     ) -> None:
         plan, searching = load_plan(profile), shift_hz == AUTO
-        shift_hz = 0 if searching else check_number(f"the shift, unless {AUTO!r},", shift_hz)
+        shift_hz = 0 if searching else check_finite(f"the shift, unless {AUTO!r},", shift_hz)
         tuning = make_tuning(plan, sample_rate_hz, radio_rate_hz, shift_hz, swap_iq)
         super().__init__("radio_source", False, backend, device, plan, tuning)
         if backend == "file":
@@ -78,8 +79,8 @@ class radio_source(RadioBlock):
             radio = self._open(settings)
             # A receiver can then tell when only one of the two blocks was given the profile.
             tags = [] if sample_rate_hz else [(PROFILE, plan_to_pmt(plan))]
-            if backend == "soapy":
-                self._raw = SoapySource(radio, tags)
+            if isinstance(radio, StreamingRadio):
+                self._raw = StreamSource(radio, tags)
             else:
                 self._raw = Monitor(radio, radio.block, tags)
                 self.connect(radio.block, self._raw)

@@ -2,13 +2,13 @@
 
 import functools
 import os
-import sys
 import threading
 import weakref
 
 import numpy as np
 import pmt
 
+from ..errors import warn
 from ..profile.loader import Source, load_plan
 from ..recording.metadata import parse_rate
 from ..recording.writer import RecordingWriter
@@ -128,7 +128,7 @@ class recording_sink(Block):
             self._writer.commit()
             self._committed, self._lost = True, False
         for warning in self._writer.warnings():
-            print(f"lowpapr: warning: {warning}", file=sys.stderr)
+            warn(warning)
 
     def _abandoned(self) -> bool:
         return self._discarded or self._any_failed()

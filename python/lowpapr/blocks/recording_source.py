@@ -1,12 +1,11 @@
 """A recording as a stream of samples."""
 
 import os
-import sys
 from collections.abc import Iterator
 
 import numpy as np
 
-from ..errors import InputError, check_integer
+from ..errors import InputError, check_integer, warn
 from ..recording.formats import Samples
 from ..recording.reader import CHUNK_SAMPLES, Recording, open_recording
 from ..runtime.block import WORK_DONE, Block, Buffers
@@ -67,7 +66,7 @@ class recording_source(Block):
     def _say_warnings(self) -> None:
         if self._speaks:
             for warning in self.recording.warnings[self._warnings_said :]:
-                print(f"lowpapr: warning: {warning}", file=sys.stderr)
+                warn(warning)
                 self._warnings_said += 1
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from ..errors import InputError, check_integer
 from ..phy.tx.modulator import DEFAULT_BACKOFF_DB
 from ..profile.loader import Source, load_plan
-from ..radio.settings import Settings
+from ..radio.backends import guess_backend
 from ..radio.tuning import make_tuning
 from ..runtime.block import Block
 from ..runtime.messages import NO_METADATA, PDUS, make_pdu, split_pdu
@@ -64,15 +64,20 @@ class two_way_link(Block):
         modes = Modes(profile, tuning.signal_rate_hz)
         self._air: Air = PortAir(self, modes)
         if device:
-            rates = {"sample_rate_hz": tuning.radio_rate_hz, "or_above": not radio_rate_hz}
-            sending, listening = (
-                Settings(transmit, hz, gain_db=gain_db, antenna=antenna, **rates)  # type: ignore[arg-type]
-                for transmit, hz, gain_db, antenna in (
-                    (True, frequency_hz, tx_gain_db, tx_antenna),
-                    (False, rx_frequency_hz or frequency_hz, rx_gain_db, rx_antenna),
-                )
+            sending = {"frequency_hz": frequency_hz, "gain_db": tx_gain_db, "antenna": tx_antenna}
+            rx_hz = rx_frequency_hz or frequency_hz
+            listening = {"frequency_hz": rx_hz, "gain_db": rx_gain_db, "antenna": rx_antenna}
+            self._air = RadioAir(
+                modes,
+                device,
+                tuning,
+                sending,
+                listening,
+                backoff_db,
+                ptt,
+                backend=guess_backend(device),
+                or_above=not radio_rate_hz,
             )
-            self._air = RadioAir(modes, device, tuning, sending, listening, backoff_db, ptt)
         self._station = Station(modes, random.Random())
         self._waiting: deque[bytes] = deque()
         self._taken = self._refused = self._delivered = 0

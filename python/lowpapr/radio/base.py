@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..errors import InputError, warn
 from ..quantities import format_hz
@@ -16,10 +16,11 @@ from .settings import (
     VIRTUAL_DRIVER,
     DeviceError,
     Settings,
-    check_number,
+    check_finite,
     is_virtual_file,
     join_device,
 )
+from .stall import stall_error
 
 Ranges = Sequence[tuple[float, float]]
 
@@ -39,11 +40,29 @@ _turns: weakref.WeakValueDictionary[object, "Radio"] = weakref.WeakValueDictiona
 _turns_lock = threading.RLock()
 
 
+class Actual(NamedTuple):
+    """A device's settings as it gives them back. The defaults are for what it lacks."""
+
+    sample_rate_hz: float
+    frequency_hz: float
+    lo_offset_hz: float = 0
+    gain_db: float = 0
+    antenna: str = ""
+    bandwidth_hz: float = 0
+
+
 class Radio(ABC):
     """An open and configured device, in one direction.
 
+    A back end fills in the abstract methods, and those below them for what its devices have. They
+    may raise RuntimeError, LookupError or ValueError, which reach the user as one line.
+
+    Args:
+        beside: The other direction of the same device, since not every driver opens one twice.
+
     Attributes:
-        actual: The settings as the device last gave them back.
+        block: GNU Radio's sink or source, in a back end that is no `StreamingRadio`.
+        actual: The fields of `Actual`, as the device last gave them back.
         counts: Samples and faults so far. Overruns are None if the driver may not report them.
         sent: The packets, bytes and samples that have left a transmitter.
         depth: The most samples that the driver and the device can hold.
@@ -57,13 +76,14 @@ class Radio(ABC):
         half_duplex: What a device that cannot send and receive at once is known by, or else None.
     """
 
+    block: Any
     tail = latency = unreported_bursts = 0
     retuned = is_hackrf = False
     half_duplex: object = None
     events_port: str | None = None
 
-    def __init__(self, arguments: dict[str, str], settings: Settings) -> None:
-        self.name = join_device(arguments)
+    def __init__(self, arguments: dict[str, str], settings: Settings, beside: Any = None) -> None:
+        self.name, self._beside = join_device(arguments), beside
         self.settings, self.asked_hz = settings, settings.sample_rate_hz
         self._arguments, self.paced = arguments, not is_virtual_file(arguments)
         self.actual: dict[str, Any] = {}
@@ -155,7 +175,7 @@ class Radio(ABC):
         # twice as much more each time cannot pass over the next one up.
         for excess in (0, *(2.0**power for power in range(-10, 1))):
             self._set_rate(asked_hz * (1 + excess))
-            rate_hz: float = self._read_back()["sample_rate_hz"]
+            rate_hz = self._read_back().sample_rate_hz
             error = rate_hz / wanted_hz - 1
             if abs(error) <= RATE_TOLERANCE or (or_above and error > 0):
                 return rate_hz
@@ -193,33 +213,33 @@ class Radio(ABC):
             known = ", ".join(self._antennas()) or "none"
             raise InputError(f"{self.name} has no antenna {antenna!r}: it has {known}")
         self._set_antenna(antenna)
-        self.actual = self._read_back()
+        self.actual = self._read_back()._asdict()
 
     def set_bandwidth(self, bandwidth_hz: float) -> None:
         """0 leaves the analogue filter as it is."""
         if not bandwidth_hz:
             return
-        bandwidth_hz = check_number("the bandwidth", bandwidth_hz, low=0)
+        bandwidth_hz = check_finite("the bandwidth", bandwidth_hz, low=0)
         # Drivers round to their nearest filter, so only the ends of the range are firm.
         ends = [end for span in self._bandwidth_ranges() for end in span]
         self._check("a bandwidth", bandwidth_hz, [(min(ends), max(ends))] if ends else [])
         self._set_bandwidth(bandwidth_hz)
-        self.actual = self._read_back()
+        self.actual = self._read_back()._asdict()
 
     def set_gain(self, gain_db: float | None) -> None:
         """Set the overall gain; None is the lowest that the device has."""
         low, high = self._gain_range()
-        gain_db = low if gain_db is None else check_number("the gain", gain_db)
+        gain_db = low if gain_db is None else check_finite("the gain", gain_db)
         self._check("a gain", gain_db, [(low, high)], lambda gain: f"{gain:g} dB")
         self._set_gain(gain_db)
-        self.actual = self._read_back()
+        self.actual = self._read_back()._asdict()
 
     def set_frequency(self, frequency_hz: float) -> None:
-        frequency_hz = check_number("the frequency", frequency_hz, low=1)
+        frequency_hz = check_finite("the frequency", frequency_hz, low=1)
         offset_hz = self.settings.lo_offset_hz
         self._check("a frequency", frequency_hz, self._frequency_ranges())
         self._tune(frequency_hz, offset_hz)
-        actual = self.actual = self._read_back()
+        actual = self.actual = self._read_back()._asdict()
         if offset_hz and (
             abs(actual["lo_offset_hz"] - offset_hz) > abs(offset_hz) / 2
             or abs(actual["frequency_hz"] - frequency_hz) > TUNING_TOLERANCE_HZ
@@ -240,7 +260,11 @@ class Radio(ABC):
         return
 
     def count_event(self, message: Any) -> None:
+        """Count the faults in a message from `events_port`."""
         raise NotImplementedError
+
+    def stall_error(self) -> DeviceError:
+        return stall_error(self.name, self.settings.transmit)
 
     def _check(
         self, what: str, value: float, ranges: Ranges, show: Callable[[float], str] = format_hz
@@ -257,44 +281,58 @@ class Radio(ABC):
         return " ".join(str(error).split())
 
     @abstractmethod
-    def _prepare_stream(self) -> None:
-        """Try the stream, so that one that cannot be had is refused before the flowgraph starts."""
+    def _open(self) -> None:
+        """Open the device that `_arguments` name, or share that of `_beside`."""
 
-    @abstractmethod
-    def time_ns(self) -> int:
-        """The device's clock, which times bursts."""
-
-    @abstractmethod
-    def gpio_banks(self) -> Sequence[str]: ...
-    @abstractmethod
-    def make_gpio_output(self, bank: str, mask: int) -> None: ...
-    @abstractmethod
-    def write_gpio(self, bank: str, mask: int, high: bool) -> None: ...
-
-    @abstractmethod
-    def _read_back(self) -> dict[str, Any]: ...
-    @abstractmethod
-    def _open(self) -> None: ...
-    @abstractmethod
-    def _rate_ranges(self) -> Ranges: ...
-    @abstractmethod
-    def _frequency_ranges(self) -> Ranges: ...
-    @abstractmethod
-    def _bandwidth_ranges(self) -> Ranges: ...
-    @abstractmethod
-    def _gain_range(self) -> tuple[float, float]: ...
-    @abstractmethod
-    def _antennas(self) -> Sequence[str]: ...
     @abstractmethod
     def _set_rate(self, rate_hz: float) -> None: ...
     @abstractmethod
     def _tune(self, frequency_hz: float, lo_offset_hz: float) -> None: ...
     @abstractmethod
-    def _set_bandwidth(self, bandwidth_hz: float) -> None: ...
+    def _gain_range(self) -> tuple[float, float]: ...
     @abstractmethod
     def _set_gain(self, gain_db: float) -> None: ...
+
     @abstractmethod
-    def _set_antenna(self, antenna: str) -> None: ...
+    def _read_back(self) -> Actual:
+        """Ask the device for its settings. It is called after each one that is made."""
+
+    @abstractmethod
+    def _prepare_stream(self) -> None:
+        """Try the stream, so that one that cannot be had is refused before the flowgraph starts."""
+
+    # What a device may lack. With no ranges, any value is tried.
+
+    def _rate_ranges(self) -> Ranges:
+        return []
+
+    def _frequency_ranges(self) -> Ranges:
+        return []
+
+    def _bandwidth_ranges(self) -> Ranges:
+        return []
+
+    def _set_bandwidth(self, bandwidth_hz: float) -> None:
+        raise InputError(f"{self.name} has no filter to set")
+
+    def _antennas(self) -> Sequence[str]:
+        return []
+
+    def _set_antenna(self, antenna: str) -> None:
+        raise NotImplementedError
+
+    def time_ns(self) -> int:
+        """The device's clock, which times bursts."""
+        raise InputError(f"{self.name} has no clock, so it cannot send timed bursts")
+
+    def gpio_banks(self) -> Sequence[str]:
+        return []
+
+    def make_gpio_output(self, bank: str, mask: int) -> None:
+        raise NotImplementedError
+
+    def write_gpio(self, bank: str, mask: int, high: bool) -> None:
+        raise NotImplementedError
 
 
 def _divide_a_clock(ranges: Ranges) -> bool:

@@ -41,14 +41,14 @@ class Settings:
     width_hz: float = 0
 
     def __post_init__(self) -> None:
-        check_number("the frequency", self.frequency_hz, low=0)
-        check_number("the sample rate", self.sample_rate_hz, low=1)
-        check_number("the gain", 0 if self.gain_db is None else self.gain_db)
-        check_number("the bandwidth", self.bandwidth_hz, low=0)
-        check_number("the LO offset", self.lo_offset_hz)
+        check_finite("the frequency", self.frequency_hz, low=0)
+        check_finite("the sample rate", self.sample_rate_hz, low=1)
+        check_finite("the gain", 0 if self.gain_db is None else self.gain_db)
+        check_finite("the bandwidth", self.bandwidth_hz, low=0)
+        check_finite("the LO offset", self.lo_offset_hz)
 
 
-def check_number(name: str, value: object, low: float = -math.inf) -> float:
+def check_finite(name: str, value: object, low: float = -math.inf) -> float:
     if not isinstance(value, numbers.Real) or not math.isfinite(value):
         raise InputError(f"{name} must be a number, not {value!r}")
     if value < low:

@@ -1,6 +1,5 @@
 """Signals that would end the process with its transmitter still on."""
 
-import os
 import signal
 import threading
 import weakref
@@ -21,7 +20,7 @@ def guard(transmitter: object) -> None:
 def _interrupt(number: int, _frame: object) -> None:
     if not _transmitters:
         signal.signal(number, signal.SIG_DFL)
-        os.kill(os.getpid(), number)
+        signal.raise_signal(number)
     elif callable(handler := signal.getsignal(signal.SIGINT)):
         handler(signal.SIGINT, None)
     else:

@@ -5,36 +5,17 @@ from typing import Any
 
 import SoapySDR
 
-from ..errors import InputError
-from .base import BUFFERS_IN_FLIGHT, LARGEST_BUFFER, Radio, Ranges
-from .settings import VIRTUAL_DRIVER, Settings
+from .base import BUFFERS_IN_FLIGHT, LARGEST_BUFFER, Actual, Ranges
+from .settings import VIRTUAL_DRIVER
 from .soapy_stream import SoapyStream
+from .stream import StreamingRadio
 from .virtual import driver_settings
 
 _REMOTE_DEPTH = 1 << 25  # SoapyRemote asks for socket buffers of 42 MB, and a sample may be 2 bytes
-_CLOSING_S = 1.0  # ten times the longest that a call to a driver waits
 
 
-class SoapyRadio(Radio):
-    """
-    Args:
-        beside: The other direction of the same device, since not every driver opens one twice.
-    """
-
-    stream: SoapyStream
-
-    def __init__(
-        self, arguments: dict[str, str], settings: Settings, beside: "SoapyRadio | None" = None
-    ) -> None:
-        self._beside = beside
-        super().__init__(arguments, settings)
-
-    def acknowledged(self, idle: bool) -> bool:
-        self.stream.poll(idle)
-        return self.stream.acknowledged()
-
-    def await_silence(self) -> None:
-        self.stream.closed.wait(_CLOSING_S)
+class SoapyRadio(StreamingRadio):
+    """One direction of channel 0."""
 
     def gpio_banks(self) -> list[str]:
         return list(self._device.listGPIOBanks())
@@ -46,9 +27,9 @@ class SoapyRadio(Radio):
         self._device.writeGPIO(bank, mask * high, mask)
 
     def time_ns(self) -> int:
-        if not self._device.hasHardwareTime():
-            raise InputError(f"{self.name} has no clock, so it cannot send timed bursts")
-        return self._device.getHardwareTime()
+        return (
+            self._device.getHardwareTime() if self._device.hasHardwareTime() else super().time_ns()
+        )
 
     def _open(self) -> None:
         if self._beside:
@@ -73,36 +54,35 @@ class SoapyRadio(Radio):
         fix = "set SOAPY_SDR_PLUGIN_PATH" if driver == VIRTUAL_DRIVER else "install its module"
         return f"SoapySDR has no driver {driver!r}: {fix}, and check with 'lowpapr doctor'"
 
-    def _prepare_stream(self) -> None:
+    def _make_stream(self) -> SoapyStream:
         if self._arguments["driver"] == VIRTUAL_DRIVER:
             transmit, rate_hz = self.settings.transmit, self.actual["sample_rate_hz"]
             for key, numbers in driver_settings(self._arguments, transmit, rate_hz).items():
                 self._device.writeSetting(key, numbers)
-        stream = self.stream = SoapyStream(
-            self._device, self.name, self.settings.transmit, self.counts
-        )
-        driver, self.tail = self._arguments["driver"], stream.mtu
+        return SoapyStream(self._device, self.name, self.settings.transmit, self.counts)
+
+    def _prepare_stream(self) -> None:
+        super()._prepare_stream()
+        driver = self._arguments["driver"]
         if driver == "remote":  # its MTU is its datagram's, whatever the radio behind it holds
             self.tail, self.depth = LARGEST_BUFFER, _REMOTE_DEPTH
         # A bladeRF fills up the last buffer of each burst, so its queue may be full at any time.
         self.latency = max(
             BUFFERS_IN_FLIGHT * self.tail, LARGEST_BUFFER * (driver != VIRTUAL_DRIVER)
         )
-        # This runs before the device's own: a process may exit while its flowgraph still runs.
-        weakref.finalize(self, stream.close)
 
-    def _read_back(self) -> dict[str, Any]:
+    def _read_back(self) -> Actual:
         device, channel = self._device, self._channel
         frequency_hz = device.getFrequency(*channel)
         lo_hz = device.getFrequency(*channel, "RF") if self._has_mixer() else frequency_hz
-        return {
-            "sample_rate_hz": device.getSampleRate(*channel),
-            "frequency_hz": frequency_hz,
-            "lo_offset_hz": lo_hz - frequency_hz,
-            "gain_db": self._true_gain(device.getGain(*channel)),
-            "antenna": device.getAntenna(*channel),
-            "bandwidth_hz": device.getBandwidth(*channel),
-        }
+        return Actual(
+            sample_rate_hz=device.getSampleRate(*channel),
+            frequency_hz=frequency_hz,
+            lo_offset_hz=lo_hz - frequency_hz,
+            gain_db=self._true_gain(device.getGain(*channel)),
+            antenna=device.getAntenna(*channel),
+            bandwidth_hz=device.getBandwidth(*channel),
+        )
 
     def _has_mixer(self) -> bool:
         """Whether a digital mixer can make up for an LO that is off the centre."""

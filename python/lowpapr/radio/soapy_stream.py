@@ -8,6 +8,8 @@ import SoapySDR
 from numpy.typing import NDArray
 
 from .settings import DeviceError
+from .stall import stall_error
+from .stream import Stream
 
 _MAX_EVENTS = 100_000  # a driver that always has something to report must not hold us
 # LimeSuite reports packets that it dropped on the way in as a time error.
@@ -18,16 +20,8 @@ _LOSSES = (
 )
 
 
-class SoapyStream:
-    """Reads or writes samples, and adds the faults that the driver reports to `counts`.
-
-    One thread streams. Any other may call `poll`, `acknowledged` or `close`.
-
-    Attributes:
-        mtu: The samples in one of the driver's buffers.
-        has_status: Whether the driver answers when it is asked for the stream's status.
-        closed: Set whenever there is no stream.
-    """
+class SoapyStream(Stream):
+    """Reads or writes samples, and adds the faults that the driver reports to `counts`."""
 
     def __init__(self, device: Any, name: str, transmit: bool, counts: dict[str, Any]) -> None:
         self._device, self._name, self._transmit, self._counts = device, name, transmit, counts
@@ -35,10 +29,10 @@ class SoapyStream:
         self._lock, self._streaming = threading.RLock(), threading.Lock()
         self._stream: Any = None
         self._in_burst, self._unacknowledged = False, 0
-        self.has_status, self.closed = True, threading.Event()
+        self.has_status = True
         self._set_up()  # so that a stream that cannot be had is refused before the flowgraph starts
         try:
-            self.mtu: int = device.getStreamMTU(self._stream) or 1024
+            self.mtu = device.getStreamMTU(self._stream) or self.mtu
         finally:
             self._take_down()
 
@@ -48,14 +42,13 @@ class SoapyStream:
             self._in_burst, self._unacknowledged = False, 0
             try:
                 if error := self._device.activateStream(self._stream):
-                    raise self.failure(error)
+                    raise self._failure(error)
             except BaseException:
                 self._take_down()
                 raise
             self.poll()
 
     def close(self) -> None:
-        """End the stream. Drivers drop what they have not yet sent."""
         with self._streaming, self._lock:
             if self._stream is not None:
                 try:
@@ -64,7 +57,6 @@ class SoapyStream:
                     self._take_down()
 
     def write(self, samples: NDArray[np.complex64], last: bool, time_ns: int | None) -> int | None:
-        """Offer samples, which end a burst if `last`. Returns the count taken, or None if late."""
         flags = SoapySDR.SOAPY_SDR_END_BURST if last else 0
         if time_ns is not None:
             flags |= SoapySDR.SOAPY_SDR_HAS_TIME
@@ -78,18 +70,19 @@ class SoapyStream:
                 self._in_burst = not (last and result == count)
                 self._unacknowledged += not self._in_burst
             elif result not in (0, SoapySDR.SOAPY_SDR_TIMEOUT) and not self._count(result):
-                raise self.failure(result)
+                raise self._failure(result)
         return None if result == SoapySDR.SOAPY_SDR_TIME_ERROR else max(result, 0)
 
     def read(self, target: NDArray[np.complex64]) -> tuple[int, int | None]:
-        """Fill the start of `target`. Returns a count or an error, and the first sample's time."""
         with self._streaming:
             result = self._device.readStream(self._open_stream(), [target], len(target))
         self._count(result.ret)
+        if result.ret <= 0:
+            self.last_error = SoapySDR.errToStr(result.ret)
+            return 0, None
         return result.ret, result.timeNs if result.flags & SoapySDR.SOAPY_SDR_HAS_TIME else None
 
     def poll(self, idle: bool = False) -> None:
-        """Take the driver's reports. If `idle`, it had nothing to send, which is no underrun."""
         with self._lock:
             for _ in range(_MAX_EVENTS if self.has_status and self._stream is not None else 0):
                 status = self._device.readStreamStatus(self._stream, 0)
@@ -106,13 +99,11 @@ class SoapyStream:
                     break
 
     def acknowledged(self) -> bool:
-        """Whether the driver has reported the end of every burst that it was given."""
         with self._lock:
             return not self._in_burst and self._unacknowledged <= 0
 
-    def failure(self, result: int) -> DeviceError:
-        verb, reason = "taking" if self._transmit else "giving", SoapySDR.errToStr(result)
-        return DeviceError(f"{self._name} has stopped {verb} samples ({reason}): is it unplugged?")
+    def _failure(self, result: int) -> DeviceError:
+        return stall_error(self._name, self._transmit, SoapySDR.errToStr(result))
 
     def _count(self, result: int) -> bool:
         """Count a driver's result, and say whether it is a fault that streaming survives."""
@@ -133,11 +124,7 @@ class SoapyStream:
 
     def _set_up(self) -> None:
         self._stream = self._device.setupStream(self._direction, SoapySDR.SOAPY_SDR_CF32, [0])
-        self.closed.clear()
 
     def _take_down(self) -> None:
         stream, self._stream = self._stream, None
-        try:
-            self._device.closeStream(stream)
-        finally:
-            self.closed.set()
+        self._device.closeStream(stream)

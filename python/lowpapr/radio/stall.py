@@ -2,6 +2,8 @@
 
 import time
 
+from .settings import DeviceError
+
 PATIENCE_S = 3.0
 MAX_STEP_S = 0.5
 
@@ -20,3 +22,8 @@ class Stall:
         self._waited_s += min(now - self._asked, MAX_STEP_S)
         self._asked = now
         return self._waited_s > PATIENCE_S + extra_s
+
+
+def stall_error(device: str, transmit: bool, reason: str = "") -> DeviceError:
+    verb, because = "taking" if transmit else "giving", f" ({reason})" if reason else ""
+    return DeviceError(f"{device} has stopped {verb} samples{because}: is it unplugged?")

@@ -1,20 +1,16 @@
-"""One SoapySDR device that sends and listens in turn, under one owner."""
+"""One device that sends and listens in turn, under one owner."""
 
 import time
 from collections.abc import Callable, Iterable
 from itertools import chain
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .drain import CLOCK_TOLERANCE
 from .ptt import Ptt
-from .settings import DeviceError
 from .stall import Stall
-
-if TYPE_CHECKING:  # SoapySDR may be missing
-    from .soapy import SoapyRadio
+from .stream import StreamingRadio
 
 Samples = NDArray[np.complex64]
 
@@ -25,9 +21,11 @@ _LINK_S = 0.02  # from the driver to the antenna, for samples that no buffer hol
 class Transceiver:
     """Has at most one stream open, also on a full-duplex device, which so never hears itself."""
 
-    def __init__(self, receiver: "SoapyRadio", transmitter: "SoapyRadio", ptt: Ptt | None) -> None:
+    def __init__(
+        self, receiver: StreamingRadio, transmitter: StreamingRadio, ptt: Ptt | None
+    ) -> None:
         self.receiver, self.transmitter, self._ptt = receiver, transmitter, ptt
-        self._open: SoapyRadio | None = None
+        self._open: StreamingRadio | None = None
         self._stall = Stall()
 
     def read(self, count: int) -> Samples:
@@ -35,13 +33,13 @@ class Transceiver:
         radio, samples, done = self.receiver, np.empty(count, np.complex64), 0
         self._turn_to(radio)
         with radio.failures():
-            while done < count and (result := radio.stream.read(samples[done:])[0]) > 0:
-                done += result
+            while done < count and (more := radio.stream.read(samples[done:])[0]):
+                done += more
             radio.stream.poll()
         if done:
             self._stall.reset()
         elif self._stall.expired():
-            raise radio.stream.failure(result)
+            raise radio.stall_error()
         return samples[:done]
 
     def send(self, pieces: Iterable[Samples], stop: Callable[[], bool]) -> None:
@@ -70,20 +68,15 @@ class Transceiver:
         radio, self._open = self._open, None
         try:
             if radio:
-                with radio.failures():
-                    radio.stream.close()
+                radio.stop()
         finally:
-            if radio:
-                radio.end_turn()
             if self._ptt:
                 self._ptt.release()
 
-    def _turn_to(self, radio: "SoapyRadio") -> None:
+    def _turn_to(self, radio: StreamingRadio) -> None:
         if self._open is not radio:
-            radio.take_turn()
             self._open = radio
-            with radio.failures():
-                radio.stream.open()
+            radio.start()
             self._stall.reset()
 
     def _write(
@@ -99,7 +92,7 @@ class Transceiver:
                 played_at = max(played_at, time.monotonic()) + count * sample_s
                 self._stall.reset()
             elif self._stall.expired(radio.tail * sample_s):
-                raise DeviceError(f"{radio.name} has stopped taking samples: is it unplugged?")
+                raise radio.stall_error()
         return played_at
 
     def _drain(self, played_at: float, stop: Callable[[], bool]) -> None:

@@ -7,7 +7,7 @@ import pmt
 from gnuradio import uhd
 
 from ..runtime.tags import LENGTH
-from .base import BUFFERS_IN_FLIGHT, LARGEST_BUFFER, Radio, Ranges
+from .base import BUFFERS_IN_FLIGHT, LARGEST_BUFFER, Actual, Radio, Ranges
 from .settings import VIRTUAL_DRIVER
 
 _COUNTED = {
@@ -36,7 +36,6 @@ class _Keeper:
 class UsrpRadio(Radio):
     """`block` is gr-uhd's sink or source, which both streams and holds the settings."""
 
-    block: Any
     events_port = "async_msgs"
     _lo_offset_hz = 0.0
 
@@ -92,15 +91,15 @@ class UsrpRadio(Radio):
         # It would log to standard output, and without end once the device is gone.
         self.block.set_log_level("off")
 
-    def _read_back(self) -> dict[str, Any]:
-        return {
-            "sample_rate_hz": self.block.get_samp_rate(),
-            "frequency_hz": self.block.get_center_freq(0),
-            "lo_offset_hz": self._lo_offset_hz,
-            "gain_db": self.block.get_gain(0),
-            "antenna": self.block.get_antenna(0),
-            "bandwidth_hz": self.block.get_bandwidth(0),
-        }
+    def _read_back(self) -> Actual:
+        return Actual(
+            sample_rate_hz=self.block.get_samp_rate(),
+            frequency_hz=self.block.get_center_freq(0),
+            lo_offset_hz=self._lo_offset_hz,
+            gain_db=self.block.get_gain(0),
+            antenna=self.block.get_antenna(0),
+            bandwidth_hz=self.block.get_bandwidth(0),
+        )
 
     def _rate_ranges(self) -> Ranges:
         return []  # they move with the master clock, which UHD may choose to suit the rate

@@ -3,7 +3,7 @@
 import queue
 import time
 import weakref
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, Protocol
 
@@ -13,10 +13,11 @@ from ...errors import InputError
 from ...phy.conversion import Downconverter, Upconverter
 from ...phy.receiver import Receiver
 from ...phy.tx.modulator import Samples
-from ...radio.backends import open_radio
+from ...radio.backends import BACKENDS, open_radio
 from ...radio.full_scale import count_received, saturate
 from ...radio.ptt import Ptt, parse_ptt
 from ...radio.settings import Settings, is_virtual_file, parse_device
+from ...radio.stream import StreamingRadio
 from ...radio.transceiver import Transceiver
 from ...runtime.block import Block
 from ...runtime.messages import NO_METADATA, make_pdu, split_pdu
@@ -60,23 +61,44 @@ def check_has_air(device: str) -> None:
 
 
 class RadioAir:
-    """A transmitter, a receiver and a SoapySDR device, all in the caller's thread."""
+    """A transmitter, a receiver and a device, all in the caller's thread.
+
+    Args:
+        sending: The transmitter's other `Settings`, by name.
+        listening: The receiver's.
+        or_above: Whether the device may run above the tuning's radio rate.
+    """
 
     def __init__(
         self,
         modes: Modes,
         device: str,
         tuning: Tuning,
-        sending: Settings,
-        listening: Settings,
+        sending: Mapping[str, Any] | Settings,
+        listening: Mapping[str, Any] | Settings,
         backoff_db: float,
         ptt: str,
+        *,
+        backend: str = "soapy",
+        or_above: bool = False,
     ) -> None:
         check_has_air(device)
+        if BACKENDS[backend].needs_flowgraph:
+            raise InputError(
+                f"{device} streams only in a flowgraph: give the link no device, and join its "
+                "ports 'frames' to a Transmitter and a Receiver, with a Radio Sink and Source"
+            )
         plan, wiring = modes.sturdiest.plan, parse_ptt(ptt) if ptt else None
         self._modem, self._receiver = Modem(modes, backoff_db), Receiver(plan)
-        transmitter, up = open_radio("soapy", device, plan, tuning, sending)
-        receiver, down = open_radio("soapy", device, plan, tuning, listening, transmitter)
+        outward, inward = (
+            named
+            if isinstance(named, Settings)
+            else Settings(transmit, sample_rate_hz=tuning.radio_rate_hz, or_above=or_above, **named)
+            for transmit, named in ((True, sending), (False, listening))
+        )
+        transmitter, up = open_radio(backend, device, plan, tuning, outward)
+        receiver, down = open_radio(backend, device, plan, tuning, inward, transmitter)
+        assert isinstance(transmitter, StreamingRadio) and isinstance(receiver, StreamingRadio)
         self._up, self._down = Upconverter(plan, up), Downconverter(plan, down)
         line = Ptt(wiring, transmitter) if wiring else None
         self._radio = Transceiver(receiver, transmitter, line)

@@ -14,7 +14,6 @@ from ...radio.base import Radio
 from ...radio.drain import LINGER_S, Drain
 from ...radio.full_scale import saturate
 from ...radio.ptt import Ptt
-from ...radio.settings import DeviceError
 from ...radio.stall import Stall
 from ...radio.timetable import Timetable
 from ...runtime.block import WORK_DONE, Block, Buffers
@@ -101,7 +100,7 @@ class Feeder(Block):
         if self._sink.detail().done():
             return WORK_DONE  # the sink has failed, and said why
         if self._follow_sink():
-            raise DeviceError(f"{self._radio.name} has stopped taking samples: is it unplugged?")
+            raise self._radio.stall_error()
         if self._joining and len(inputs[0]):
             return self._skip_to_burst(len(inputs[0]))
         samples, backlog, written = inputs[0], self._written - self._taken, 0

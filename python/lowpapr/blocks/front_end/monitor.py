@@ -6,7 +6,6 @@ import numpy as np
 
 from ...radio.base import Radio
 from ...radio.full_scale import count_received
-from ...radio.settings import DeviceError
 from ...radio.stall import Stall
 from ...runtime.block import Block, Buffers
 from ...runtime.outbox import Tags
@@ -42,7 +41,7 @@ class Monitor(Block):
         radio, samples = self._radio, inputs[0][: len(outputs[0])]
         count = len(samples)
         if not count:
-            raise DeviceError(f"{radio.name} has stopped giving samples: is it unplugged?")
+            raise radio.stall_error()
         self._stall.reset()
         # The source tags the first sample, and the first after every overflow.
         for tag in self.get_tags_in_window(0, 0, count, RATE):

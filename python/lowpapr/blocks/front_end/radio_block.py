@@ -5,14 +5,12 @@ from typing import Any
 from gnuradio import gr
 
 from ...errors import check_choice
-from ...radio.backends import open_radio
+from ...radio.backends import BACKENDS, open_radio
 from ...radio.base import Radio
-from ...radio.settings import LEAST_LIKELY_RATE_HZ, Settings, check_number, warn_of_missing_unit
+from ...radio.settings import LEAST_LIKELY_RATE_HZ, Settings, check_finite, warn_of_missing_unit
 from ...radio.tuning import edges_hz
 from ...spectrum.plan import Plan
 from ...spectrum.tuning import Tuning
-
-BACKENDS = ("soapy", "usrp", "file")
 
 
 class RadioBlock(gr.hier_block2):
@@ -23,14 +21,15 @@ class RadioBlock(gr.hier_block2):
     ) -> None:
         port, none = gr.io_signature(1, 1, gr.sizeof_gr_complex), gr.io_signature(0, 0, 0)
         super().__init__(name, *((port, none) if transmit else (none, port)))
-        self._backend, self._device = check_choice("the back end", backend, BACKENDS), str(device)
+        self._backend = check_choice("the back end", backend, [*BACKENDS, "file"])
+        self._device = str(device)
         self._radio: Radio | None = None
         self._plan, self._tuning = plan, tuning
         warn_of_missing_unit("the sample rate", tuning.signal_rate_hz, LEAST_LIKELY_RATE_HZ)
         if tuning.radio_rate_hz != tuning.signal_rate_hz:
             warn_of_missing_unit("the radio rate", tuning.radio_rate_hz, LEAST_LIKELY_RATE_HZ)
 
-    def _open(self, settings: Settings) -> Any:
+    def _open(self, settings: Settings) -> Radio:
         """Open the device, and make the tuning follow the rate that it runs at."""
         self._radio, self._tuning = open_radio(
             self._backend, self._device, self._plan, self._tuning, settings
@@ -42,7 +41,7 @@ class RadioBlock(gr.hier_block2):
         if self._radio:
             with self._radio.failures():
                 self._radio.set_frequency(
-                    check_number("the frequency", frequency_hz) - self._tuning.shift_hz
+                    check_finite("the frequency", frequency_hz) - self._tuning.shift_hz
                 )
 
     def set_gain(self, gain_db: float | None) -> None:

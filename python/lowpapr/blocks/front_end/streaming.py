@@ -1,4 +1,4 @@
-"""The sink and the source of a SoapySDR device.
+"""The sink and the source of a radio that has a `Stream`.
 
 gr-soapy's blocks cannot serve. They open the device a second time, never ask for the stream's
 status, hang when a driver throws on activation, and drop samples in burst mode.
@@ -6,7 +6,6 @@ status, hang when a driver throws on activation, and drop samples in burst mode.
 
 import time
 from collections import deque
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pmt
@@ -14,6 +13,7 @@ from numpy.typing import NDArray
 
 from ...radio.full_scale import count_received
 from ...radio.stall import Stall
+from ...radio.stream import StreamingRadio
 from ...radio.underruns import UnderrunClock
 from ...runtime.block import Block, Buffers
 from ...runtime.outbox import Tags
@@ -29,16 +29,13 @@ from ...runtime.tags import (
 )
 from .monitor import read_ahead
 
-if TYPE_CHECKING:  # SoapySDR may be missing
-    from ...radio.soapy import SoapyRadio
-
 _GATHER_S = 0.005  # of samples in one call, since each call costs about 0.1 ms
 
 
-class SoapyBlock(Block):
+class StreamBlock(Block):
     """Has the device's stream open while the flowgraph runs."""
 
-    def __init__(self, radio: "SoapyRadio") -> None:
+    def __init__(self, radio: StreamingRadio) -> None:
         if radio.settings.transmit:
             super().__init__("radio_sink", [np.complex64], None)
         else:
@@ -46,19 +43,13 @@ class SoapyBlock(Block):
         self._radio, self._stream = radio, radio.stream
 
     def _on_start(self) -> None:
-        self._radio.take_turn()
-        with self._radio.failures():
-            self._stream.open()
+        self._radio.start()
 
     def _on_stop(self) -> None:
-        try:
-            with self._radio.failures():
-                self._stream.close()
-        finally:
-            self._radio.end_turn()
+        self._radio.stop()
 
 
-class SoapySink(SoapyBlock):
+class StreamSink(StreamBlock):
     """Sends what a `Feeder` has tagged, as gr-uhd's sink would."""
 
     def _on_start(self) -> None:
@@ -112,13 +103,13 @@ class SoapySink(SoapyBlock):
         return count
 
 
-class SoapySource(SoapyBlock):
+class StreamSource(StreamBlock):
     """Tags the first sample, and the first after a loss or a new frequency, as gr-uhd's does.
 
     Those samples get `more_tags` too.
     """
 
-    def __init__(self, radio: "SoapyRadio", more_tags: Tags) -> None:
+    def __init__(self, radio: StreamingRadio, more_tags: Tags) -> None:
         super().__init__(radio)
         self._more_tags = more_tags
         read_ahead(self, radio)
@@ -134,18 +125,18 @@ class SoapySource(SoapyBlock):
         wanted = min(len(target), radio.actual["sample_rate_hz"] * _GATHER_S)
         with radio.failures():
             while done < wanted:
-                result, time_ns = self._stream.read(target[done:])
-                if result <= 0:
+                count, time_ns = self._stream.read(target[done:])
+                if not count:
                     break
                 if not done:
                     self._tag(time_ns)
-                done += result
+                done += count
             self._stream.poll()
         if done:
             self._stall.reset()
             count_received(radio, target[:done])
         elif self._stall.expired():
-            raise self._stream.failure(result)
+            raise radio.stall_error()
         return done
 
     def _tag(self, time_ns: int | None) -> None:
