@@ -1,4 +1,4 @@
-"""The band and the placement rule of version 2, from docs/masks.md."""
+"""The band and the placement rule of version 2, from docs/subcarriers.md."""
 
 from itertools import chain, combinations
 
