@@ -27,7 +27,6 @@ validation:
   anchors: warn
 
 markdown_extensions:
-  - pycon # the docstrings' examples
   - pymdownx.highlight
   - pymdownx.superfences
   - tables
@@ -42,6 +41,7 @@ plugins:
           options:
             docstring_section_style: list
             docstring_options: {warn_missing_types: false}
+            extensions: [docs/hooks.py:FenceExamples]
             inherited_members: true
             merge_init_into_class: true
             members_order: source

@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
+import griffe
 from gnuradio import lowpapr
 from gnuradio.lowpapr.cli import COMMANDS
 from mkdocs.config.defaults import MkDocsConfig
@@ -22,6 +23,7 @@ from mkdocs.structure.pages import Page
 DOCS = Path(__file__).parent
 ROOT = DOCS.parent
 LINK_TARGET = re.compile(r"(?<=\]\()[\w./-]+(?=[#)])")
+DOCTEST = re.compile(r"^>>> .*(\n.+)*", re.MULTILINE)
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
@@ -101,3 +103,11 @@ def docstrings(title: str, names: list[str]) -> str:
             members = re.findall(rf"^{name}\.(\w+)$", released, re.MULTILINE)
             sections[-1] += f"\n    options:\n      members: {members}"
     return "\n\n".join(sections)
+
+
+class FenceExamples(griffe.Extension):
+    """Marks a docstring's doctests as code, since Markdown takes ``>>>`` for a quotation."""
+
+    def on_instance(self, *, obj: griffe.Object, **_: object) -> None:
+        if obj.docstring:
+            obj.docstring.value = DOCTEST.sub(r"```pycon\n\g<0>\n```", obj.docstring.value)

@@ -1,7 +1,7 @@
 """The band of version 2: the subcarriers that may all be on together within a mask.
 
-This is part of the air format, and docs/subcarriers.md states it. No step depends on an order of work,
-so any implementation gets the same band.
+This is part of the air format, and docs/subcarriers.md states it. No step depends on an order of
+work, so any implementation gets the same band.
 """
 
 import functools

@@ -1,7 +1,7 @@
 """The placement rule of version 2: codewords lie on the first cubes that fit the band.
 
-The order is part of the air format, and docs/subcarriers.md states it. The search is not: a better one
-may find a placement where this one gives up, but never a different placement.
+The order is part of the air format, and docs/subcarriers.md states it. The search is not: a better
+one may find a placement where this one gives up, but never a different placement.
 """
 
 import functools
