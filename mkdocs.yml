@@ -17,7 +17,7 @@ theme:
   name: material
   font: false # the reader's own, and not Google's
   icon: {logo: material/sine-wave}
-  features: [content.code.copy, navigation.footer, navigation.tabs, search.highlight]
+  features: [navigation.footer, navigation.tabs, search.highlight, toc.integrate]
   palette: {primary: blue grey}
 
 validation:

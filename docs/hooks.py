@@ -101,7 +101,7 @@ def docstrings(title: str, names: list[str]) -> str:
         sections.append(f"::: {value.__module__.removeprefix('gnuradio.')}.{name}")
         if inspect.isclass(value):
             members = re.findall(rf"^{name}\.(\w+)$", released, re.MULTILINE)
-            sections[-1] += f"\n    options:\n      members: {members}"
+            sections[-1] += f"\n    options:\n      filters: ['^({'|'.join(members)})$']"
     return "\n\n".join(sections)
 
 
