@@ -13,10 +13,10 @@ from ..profile.loader import Source, load_plan
 from ..recording.metadata import parse_rate
 from ..recording.writer import RecordingWriter
 from ..runtime.block import Block, Buffers
+from ..runtime.messages import BURST, PACKET_LEN
 from ..runtime.tags import PROFILE, plan_from_pmt
 from ..spectrum.tuning import Tuning
 
-_BURST, _LENGTH = pmt.intern("burst"), pmt.intern("packet_len")
 _FIELDS = {name: pmt.intern(name) for name in ("sequence", "last", "bytes", "samples")}
 
 
@@ -63,6 +63,7 @@ class recording_sink(Block):
 
     @property
     def samples_written(self) -> int:
+        """Samples in the recording so far."""
         return self._writer.samples
 
     @property
@@ -135,10 +136,10 @@ class recording_sink(Block):
 
     def _annotate(self, count: int) -> None:
         bursts: dict[int, dict[str, int]] = {}
-        for tag in self.get_tags_in_window(0, 0, count, _LENGTH):
+        for tag in self.get_tags_in_window(0, 0, count, PACKET_LEN):
             if pmt.is_integer(tag.value):
                 bursts[tag.offset] = {"samples": pmt.to_long(tag.value)}
-        for tag in self.get_tags_in_window(0, 0, count, _BURST):
+        for tag in self.get_tags_in_window(0, 0, count, BURST):
             if pmt.is_dict(tag.value):
                 bursts.setdefault(tag.offset, {}).update(_fields_of(tag.value))
         shift = self._writer.samples - self.nitems_read(0)

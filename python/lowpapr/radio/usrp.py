@@ -6,7 +6,7 @@ from typing import Any
 import pmt
 from gnuradio import uhd
 
-from ..runtime.tags import LENGTH
+from ..runtime.messages import PACKET_LEN
 from .base import BUFFERS_IN_FLIGHT, LARGEST_BUFFER, Actual, Radio, Ranges
 from .settings import VIRTUAL_DRIVER
 
@@ -64,7 +64,7 @@ class UsrpRadio(Radio):
     def _open(self) -> None:
         stream = uhd.stream_args(cpu_format="fc32", args="", channels=[0])
         if self.settings.transmit:
-            length_tag = str(LENGTH) if self.settings.bursts else ""
+            length_tag = str(PACKET_LEN) if self.settings.bursts else ""
             self.block = uhd.usrp_sink(self.name, stream, length_tag)
         else:
             self.block = uhd.usrp_source(self.name, stream)

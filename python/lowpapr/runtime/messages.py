@@ -25,9 +25,9 @@ TRANSFER_ID = pmt.intern("transfer_id")
 CODE = pmt.intern("lowpapr_code")
 BODY_BITS = pmt.intern("body_bits")
 RESUME = pmt.intern("resume")
+BYTES = pmt.intern("bytes")
+SAMPLES = pmt.intern("samples")
 _SEQUENCE = pmt.intern("sequence")
-_BYTES = pmt.intern("bytes")
-_SAMPLES = pmt.intern("samples")
 _TRANSFER_BYTES = pmt.intern("transfer_bytes")
 _TRANSFER_CRC = pmt.intern("transfer_crc")
 _SNR = pmt.intern("snr_db")
@@ -43,11 +43,11 @@ NO_METADATA = pmt.make_dict()
 def header_dict(label: Label, metadata: Any = NO_METADATA) -> Any:
     fields = pmt.dict_add(metadata, _SEQUENCE, pmt.from_long(label.sequence))
     fields = pmt.dict_add(fields, LAST, pmt.from_bool(label.last))
-    return pmt.dict_add(fields, _BYTES, pmt.from_long(label.length))
+    return pmt.dict_add(fields, BYTES, pmt.from_long(label.length))
 
 
 def read_header(fields: Any) -> Label:
-    return Label(_number(fields, _BYTES), _number(fields, _SEQUENCE), is_last(fields))
+    return Label(_number(fields, BYTES), _number(fields, _SEQUENCE), is_last(fields))
 
 
 def burst_tags(label: Label, metadata: Any, samples: int, gap: int) -> list[tuple[Any, Any]]:
@@ -59,7 +59,7 @@ def burst_tags(label: Label, metadata: Any, samples: int, gap: int) -> list[tupl
     if pmt.dict_has_key(metadata, TIME):
         tags.append((TIME, pmt.dict_ref(metadata, TIME, pmt.PMT_NIL)))
         metadata = pmt.dict_delete(metadata, TIME)
-    fields = pmt.dict_add(header_dict(label, metadata), _SAMPLES, pmt.from_long(samples))
+    fields = pmt.dict_add(header_dict(label, metadata), SAMPLES, pmt.from_long(samples))
     return [*tags, (BURST, fields)]
 
 
@@ -67,7 +67,7 @@ def burst_tags(label: Label, metadata: Any, samples: int, gap: int) -> list[tupl
 def _size_tags(length: int, last: bool, samples: int, gap: int) -> tuple[tuple[Any, Any], Any]:
     """What the tags of bursts of one size share, since each call to pmt is slow."""
     fields = pmt.dict_delete(header_dict(Label(length, 0, last)), _SEQUENCE)
-    fields = pmt.dict_add(fields, _SAMPLES, pmt.from_long(samples))
+    fields = pmt.dict_add(fields, SAMPLES, pmt.from_long(samples))
     return (PACKET_LEN, pmt.from_long(samples + gap)), fields
 
 

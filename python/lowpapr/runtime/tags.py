@@ -10,7 +10,6 @@ from ..profile.loader import load_plan
 from ..quantities import format_hz
 from ..spectrum.plan import Plan
 
-LENGTH = pmt.intern("packet_len")
 TIME = pmt.intern("tx_time")
 END_OF_BURST = pmt.intern("tx_eob")
 RATE = pmt.intern("rx_rate")

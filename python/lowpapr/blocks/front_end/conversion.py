@@ -18,7 +18,7 @@ from ...phy.conversion import Downconverter, Upconverter
 from ...phy.tx.synthesis import Samples
 from ...quantities import format_hz
 from ...runtime.block import WORK_DONE, Block, Buffers
-from ...runtime.messages import BURST
+from ...runtime.messages import BURST, SAMPLES
 from ...runtime.outbox import Outbox
 from ...runtime.ports import enlarge_output
 from ...runtime.tags import (
@@ -35,7 +35,6 @@ from ...spectrum.tuning import Tuning
 
 _NOTICEABLE_GAIN = 0.99  # 0.1 dB
 _PIECE = 1 << 17  # of the radio's samples in one call, enough to spread the cost of the call
-_SAMPLES = pmt.intern("samples")
 
 
 def to_radio(plan: Plan, tuning: Tuning, len_tag_key: str = "packet_len") -> list[Any]:
@@ -174,8 +173,8 @@ class ToRadio(ConvertingBlock):
             delay_ns = round(resampler.span / 2 / self._tuning.signal_rate_hz * 1e9)
             value = time_to_pmt(max(time_from_pmt(value) - delay_ns, 0))
         elif pmt.eq(key, BURST) and pmt.is_dict(value):
-            length = pmt.dict_ref(value, _SAMPLES, pmt.PMT_NIL)
-            value = pmt.dict_add(value, _SAMPLES, self._moved(self._length_key, length)[1])
+            length = pmt.dict_ref(value, SAMPLES, pmt.PMT_NIL)
+            value = pmt.dict_add(value, SAMPLES, self._moved(self._length_key, length)[1])
         return key, value
 
     def _is_length(self, key: Any, value: Any) -> bool:

@@ -17,15 +17,14 @@ from ...radio.ptt import Ptt
 from ...radio.stall import Stall
 from ...radio.timetable import Timetable
 from ...runtime.block import WORK_DONE, Block, Buffers
-from ...runtime.messages import BURST
-from ...runtime.tags import END_OF_BURST, LENGTH, TIME, time_from_pmt, time_to_pmt
+from ...runtime.messages import BURST, BYTES, PACKET_LEN
+from ...runtime.tags import END_OF_BURST, TIME, time_from_pmt, time_to_pmt
 
 BURST_PADDING = 32  # a B200's filters stop at the end of a burst with about 18 samples in them
 QUEUE_S = 0.1  # of samples waiting for the sink
 POLL_S = 0.005
 MARGIN_S = 0.2  # a device with less than this left to send may run dry before a busy host is back
 REPORTS_S = 1.0  # the longest wait for a last report, which a busy host is slow to pass on
-_BYTES = pmt.intern("bytes")
 
 
 class Feeder(Block):
@@ -218,13 +217,13 @@ class Feeder(Block):
             if self._read < (self._burst_end or 0) or length < 1:
                 raise self._bad_tags()
             tagged_ns = time_from_pmt(tags[str(TIME)]) if str(TIME) in tags else None
-            self.add_item_tag(0, self._written, LENGTH, pmt.from_long(length + BURST_PADDING))
+            self.add_item_tag(0, self._written, PACKET_LEN, pmt.from_long(length + BURST_PADDING))
             self._radio.unreported_bursts += bool(self._radio.events_port)
             if (
                 time_ns := self._timetable.add_burst(length + BURST_PADDING, tagged_ns)
             ) is not None:
                 self.add_item_tag(0, self._written, TIME, time_to_pmt(time_ns))
-        size = pmt.dict_ref(fields, _BYTES, pmt.PMT_NIL) if pmt.is_dict(fields) else pmt.PMT_NIL
+        size = pmt.dict_ref(fields, BYTES, pmt.PMT_NIL) if pmt.is_dict(fields) else pmt.PMT_NIL
         self._burst_bytes = pmt.to_long(size) if pmt.is_integer(size) else 0
         self._burst_end = self._read + length
 
@@ -241,7 +240,7 @@ class Feeder(Block):
         tail = 0 if self._timetable.timed else self._radio.tail  # with a clock, none is held
         self._padding = cut_off + tail
         if tail and self._bursts:
-            self.add_item_tag(0, self._written + cut_off, LENGTH, pmt.from_long(tail))
+            self.add_item_tag(0, self._written + cut_off, PACKET_LEN, pmt.from_long(tail))
         elif tail:
             self.add_item_tag(0, self._written + tail - 1, END_OF_BURST, pmt.PMT_T)
 

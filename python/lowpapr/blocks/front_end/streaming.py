@@ -16,11 +16,11 @@ from ...radio.stall import Stall
 from ...radio.stream import StreamingRadio
 from ...radio.underruns import UnderrunClock
 from ...runtime.block import Block, Buffers
+from ...runtime.messages import PACKET_LEN
 from ...runtime.outbox import Tags
 from ...runtime.tags import (
     END_OF_BURST,
     FREQUENCY,
-    LENGTH,
     RATE,
     RECEIVE_TIME,
     TIME,
@@ -72,7 +72,7 @@ class StreamSink(StreamBlock):
 
     def _read_tags(self, end: int) -> None:
         for tag in sorted(self.get_tags_in_range(0, self._seen, end), key=lambda tag: tag.offset):
-            if pmt.eq(tag.key, LENGTH):
+            if pmt.eq(tag.key, PACKET_LEN):
                 self._ends.append(tag.offset + pmt.to_long(tag.value))
             elif pmt.eq(tag.key, END_OF_BURST):
                 self._ends.append(tag.offset + 1)

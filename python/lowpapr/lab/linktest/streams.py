@@ -6,9 +6,10 @@ import numpy as np
 import pmt
 
 from ...runtime.block import WORK_DONE, Block, Buffers
+from ...runtime.messages import PACKET_LEN
 from ...runtime.outbox import Outbox
 from ...runtime.ports import enlarge_output
-from ...runtime.tags import LENGTH, RATE
+from ...runtime.tags import RATE
 from ...spectrum.tuning import Tuning
 from .listener import Listener
 from .sender import Sender
@@ -32,7 +33,7 @@ class StepSource(Block):
 
     def _process(self, inputs: Buffers, outputs: Buffers) -> int:
         while len(self._outbox) < len(outputs[0]) and (piece := next(self._pieces, None)):
-            tags = [(LENGTH, pmt.from_long(piece.step_len))] if piece.step_len else []
+            tags = [(PACKET_LEN, pmt.from_long(piece.step_len))] if piece.step_len else []
             self._outbox.put(piece.samples, tags)
         return self._outbox.drain(outputs[0]) if self._outbox else WORK_DONE
 
