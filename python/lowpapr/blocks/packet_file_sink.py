@@ -14,7 +14,6 @@ from ..transfer.outcome import Outcome
 from ..transfer.reassembly import Reassembler
 from ..transfer.relay import Relay
 from ..transfer.repair import read_repair
-from .base.packet_output import await_last_packets
 
 
 class packet_file_sink(Block):
@@ -63,9 +62,6 @@ class packet_file_sink(Block):
             self._reassembler = Reassembler(self._output.file if self._is_pipe else None)
         elif self._is_pipe:
             self._reassembler.reopen(self._output.file)
-
-    def _on_stop(self) -> None:
-        await_last_packets(self)
 
     def _on_end(self) -> None:
         self._ended = self._failed_before = True

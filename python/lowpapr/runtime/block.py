@@ -6,6 +6,7 @@ An exception in an ordinary Python block kills its thread, hangs ``wait()`` and 
 
 import sys
 import threading
+import time
 import types
 import weakref
 from collections.abc import Callable, Sequence
@@ -22,6 +23,8 @@ from .supervisor import Supervisor
 
 WORK_DONE = -1
 _PATIENCE_S = 2.0  # with a reader that takes nothing, once a signal has asked for the end
+_LAST_PACKETS_S = 3.0  # several times what the slowest push of a receiver takes
+_POLL_S = 0.01
 Buffers = Sequence[NDArray[Any]]
 
 
@@ -64,6 +67,10 @@ class Block(Member, gr.basic_block):
     def _on_end(self) -> None:
         """Called after `_on_stop`, except for a ``lock`` that the block outlasts."""
 
+    def _decodes_for(self, reader: "Block") -> bool:
+        """Whether `reader` takes packets that this block may still give after a stop."""
+        return False
+
     def _subscribe(self, port: str, handler: Callable[[Any], None]) -> None:
         """Add a message input."""
         block = weakref.proxy(self)
@@ -86,6 +93,13 @@ class Block(Member, gr.basic_block):
         for port, handler in self._handlers.items():
             while not self.empty_p(pmt.intern(port)):
                 handler(self.delete_head_nowait(pmt.intern(port)))
+
+    def _await_last_packets(self) -> None:
+        """A stop reaches all blocks at once, while the one before may still be decoding."""
+        deadline = time.monotonic() + _LAST_PACKETS_S
+        writers = {each for each in running_blocks() if each._decodes_for(self)}
+        while writers & running.copy() and not self._any_failed() and time.monotonic() < deadline:
+            time.sleep(_POLL_S)
 
     def _enlarge_input(self, items: int) -> None:
         """Ask for input buffers of twice `items`, in a block whose relative rate does not matter.
@@ -124,6 +138,8 @@ class Block(Member, gr.basic_block):
         return True
 
     def stop(self) -> bool:
+        if self._handlers:
+            self._await_last_packets()
         self._handle_waiting_messages()
         self._guard(self._on_stop)
         self._supervisor.leave(self, lambda: self._guard(self._on_end))
@@ -174,6 +190,11 @@ class Block(Member, gr.basic_block):
         except Exception as error:
             self._fail(error)
             return None
+
+
+def running_blocks() -> list[Block]:
+    """Those of all flowgraphs that have started and not yet stopped."""
+    return [each for each in running.copy() if isinstance(each, Block)]
 
 
 def run(

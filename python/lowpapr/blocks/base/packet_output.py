@@ -1,4 +1,4 @@
-"""How the receiver and the deframer hand on a packet."""
+"""The base of blocks that give packets."""
 
 import time
 from typing import Any
@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 import pmt
 
-from ...runtime.block import Block, Buffers
-from ...runtime.flowgraph import running
+from ...runtime.block import Block, Buffers, running_blocks
 from ...runtime.messages import PDUS, entries, make_pdu
 from ...runtime.outbox import Outbox
 
@@ -15,7 +14,6 @@ from ...runtime.outbox import Outbox
 _MOST_QUEUED_BYTES = 1 << 22
 _PDU_BYTES = 1000  # about what a PDU takes besides its payload
 _PAUSE_S = 0.01
-_LAST_PACKETS_S = 3.0  # several times what the slowest push of a receiver takes
 
 
 class PacketOutput(Block):
@@ -34,6 +32,9 @@ class PacketOutput(Block):
             return 0
         return super().general_work(input_items, output_items)
 
+    def _decodes_for(self, reader: Block) -> bool:
+        return reader.alias() in _readers_ports(self)
+
     def _add_packet_output(self, len_tag_key: str) -> None:
         self._len_tag_key = pmt.intern(len_tag_key)
         self.message_port_register_out(PDUS)
@@ -50,25 +51,10 @@ def is_held_back(block: PacketOutput) -> bool:
     """Whether a block that takes its PDUs has too many waiting."""
     most = _MOST_QUEUED_BYTES // (block._payload_bytes + _PDU_BYTES)
     ports = _readers_ports(block)
-    readers = (each for each in running.copy() if isinstance(each, Block) and each._handlers)
+    readers = (each for each in running_blocks() if each._handlers)
     return any(
         reader.nmsgs(ports[reader.alias()]) > most for reader in readers if reader.alias() in ports
     )
-
-
-def await_last_packets(reader: Block) -> None:
-    """Hand a stopping block the PDUs of the blocks before it, which may still be decoding."""
-    deadline = time.monotonic() + _LAST_PACKETS_S
-    writers = [
-        each
-        for each in running.copy()
-        if isinstance(each, PacketOutput) and reader.alias() in _readers_ports(each)
-    ]
-    while not reader._any_failed() and time.monotonic() < deadline:
-        if not any(writer in running for writer in writers):
-            break
-        time.sleep(_PAUSE_S)
-    reader._handle_waiting_messages()
 
 
 def _readers_ports(block: PacketOutput) -> dict[str, Any]:
