@@ -121,3 +121,48 @@ def test_a_lead_in_does_not_fill_a_notch_or_ripple_the_spectrum(lead_in, rng):
         return 10 * np.log10(power / power.sum())
 
     assert np.max(density(lead_in) - density(0)) < 1.5
+
+
+class SignsOfOurOwn(lowpapr.Code):
+    family = "signs-of-our-own"
+
+    def __init__(self):
+        self.parameters, self.length, self.radices = {}, 64, (64,)
+        self.size, self.pmepr_bound = 2**64, 64
+
+    def _encode(self, bits):
+        return (2.0 * bits - 1).astype(np.complex64)
+
+    def _decode(self, matched, weights):
+        return (matched.real > 0).astype(np.uint8)
+
+    def _demap(self, matched, weights):
+        return SoftSigns(4 * matched.real)
+
+
+class SoftSigns(lowpapr.SoftWords):
+    def __init__(self, ratios):
+        self.ratios = ratios
+
+    def llrs(self, priors=None):
+        return self.ratios
+
+
+def test_a_receiver_follows_a_change_to_a_users_code_and_gives_each_packet_once():
+    own = {"version": 2, "code": {"family": SignsOfOurOwn.family}, "fec": "1/2", "pilots": 8}
+    flowgraph = gr.top_block()
+    sender, receiver = lowpapr.transmitter("golay-fec", gap=3000), lowpapr.receiver("golay-fec")
+    flowgraph.connect(sender, receiver)
+    heard = listen(flowgraph, receiver)
+
+    def send(payload):
+        post(sender, "pdus", pdu(payload))
+        wait_for(lambda: payload in payloads_of(heard()))
+
+    with running(flowgraph):
+        send(b"before")
+        receiver.set_profile(own)
+        send(b"heard with both profiles")
+        sender.set_profile(own)
+        send(b"in our own code")
+    assert len(heard()) == receiver.counts()["payload_ok"] == 3
