@@ -65,6 +65,11 @@ parameters:
   dtype: int
   default: '100'
   hide: ${ 'part' if output == 'ccdf' else 'all' }
+- id: band_edge
+  label: Margin for Band Edge
+  dtype: bool
+  default: 'False'
+  hide: ${ 'all' if unit == 'vector' else 'part' }
 # GRC shows why an expression failed here, but not in an assert.
 - id: check
   label: Profile
@@ -115,7 +120,8 @@ templates:
         bound_db=${bound_db},
         idle_db=${idle_db},
         output='${output}',
-        refresh=${refresh})
+        refresh=${refresh},
+        band_edge=${band_edge})
   callbacks:
   - set_bound_db(${bound_db})
   - set_refresh(${refresh})
@@ -138,9 +144,10 @@ documentation: |-
   Parameters:
     Reading per: each vector, each run of so many Samples, or each burst that the length tag marks.
     Profile: for vectors, gives the code's own Mean Power and bound. Leave it empty for other signals.
-    Oversample: the true peak is at most 0.69 dB above a reading at 4, and 0.17 dB at 8.
+    Oversample: the true peak is at most 0.69 dB above a reading at 4, and 0.17 dB at 8. For samples, this holds if the signal lies within 0.46 of the sample rate on either side.
     Mean Power: the power that counts as 0 dB (for vectors, the sum over the subcarriers). None takes each reading's own.
     Alarm Above: the bound, or None.
     Idle Below: 16 samples in a row under this power are left out of the mean. None leaves nothing out.
+    Margin for Band Edge: margin_db also allows for power beyond 0.46 of the sample rate, as an overloaded receiver gives. The block is then about four times as slow.
 
 file_format: 1

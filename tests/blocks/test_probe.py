@@ -110,6 +110,20 @@ def test_margin_covers_the_worst_peak_between_points():
     assert -probe.margin_db() < probe.pmepr_db() < -0.5
 
 
+@pytest.mark.parametrize("oversample", [4, 8])
+def test_margin_covers_power_at_the_edge_of_the_band_if_asked(oversample):
+    def shortfall_db(samples, **options):
+        probe = lowpapr.pmepr_probe(oversample=oversample, idle_db=None, **options)
+        run_chain(blocks.vector_source_c(samples), probe)
+        return papr_db(samples, 32) - probe.papr_db() - probe.margin_db()
+
+    tones = np.repeat(np.random.default_rng(0).choice([-0.155, 0.155], 300), 13)
+    fsk = np.pad(3 * np.exp(2j * np.pi * np.cumsum(tones)), 2000)
+    overloaded = np.clip(fsk.view(float), -1, 1).view(complex)  # its third harmonic is at 0.465
+    assert shortfall_db(overloaded) > 0 > shortfall_db(overloaded, band_edge=True) > -1.5
+    assert shortfall_db(SIGNAL, band_edge=True) == pytest.approx(shortfall_db(SIGNAL), abs=0.05)
+
+
 @pytest.mark.parametrize(("idle_db", "share"), [(-30, 1), (None, 0.25)])
 def test_idle_time(rng, idle_db, share):
     burst = SIGNAL[:2000] / np.abs(SIGNAL[:2000])

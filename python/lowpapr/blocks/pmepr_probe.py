@@ -1,5 +1,6 @@
 """An instrument for the peaks of any signal."""
 
+import copy
 import math
 import threading
 from typing import Any
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..dsp import decibels
 from ..errors import InputError, check_choice, check_integer
 from ..measure.ccdf import Ccdf
+from ..measure.envelope import EdgeAllowance, Envelope, Samples, finite
 from ..measure.meter import BurstMeter, Readings, WindowMeter, WordMeter, idle_power
 from ..measure.pmepr import check_oversample, peak_margin_db
 from ..profile.loader import Source, load_plan
@@ -46,6 +48,8 @@ class pmepr_probe(Block):
             the oversampled power, over the mean if that is known; ``ccdf`` vectors of the log10
             of the probability of exceeding 0, 0.1, ... 14 dB.
         refresh: Readings from one ``ccdf`` to the next. Each is sent twice.
+        band_edge: For samples, have `margin_db` allow for power beyond 0.46 of the sample rate on
+            either side, as an overloaded receiver gives. It takes about four times as long.
     """
 
     def __init__(
@@ -61,6 +65,7 @@ class pmepr_probe(Block):
         idle_db: float | None = -120,
         output: str = "input",
         refresh: int = 100,
+        band_edge: bool = False,
     ) -> None:
         vlen = check_integer("vlen", vlen, 1, 1 << 16)
         self._oversample = check_oversample(oversample)
@@ -86,7 +91,7 @@ class pmepr_probe(Block):
         every_point = vlen > 1 or output == "envelope"
         self._batch = max(1, _BATCH_POINTS // (vlen * (oversample if every_point else 1)))
         self._pending: NDArray[Any] = np.empty(0, np.float32)
-        self._items = 0
+        self._items, self._band_edge = 0, bool(band_edge) and vlen == 1
         self._lock = threading.RLock()
         self.set_bound_db(bound_db)
         self.set_refresh(refresh)
@@ -121,6 +126,7 @@ class pmepr_probe(Block):
             return self._ccdf.probability(levels_db)
 
     def readings(self) -> int:
+        """How many readings have been made."""
         return self._ccdf.count
 
     def alarms(self) -> int:
@@ -128,8 +134,15 @@ class pmepr_probe(Block):
         return self._alarms
 
     def margin_db(self) -> float:
-        """How far the true peak can lie above a reading, between the oversampled points."""
-        return peak_margin_db(self._oversample)
+        """How far the true peak of all the input can lie above the highest point that was seen.
+
+        Without `band_edge`, this holds only for samples within 0.46 of their rate on either side.
+        """
+        margin_db = peak_margin_db(self._oversample)
+        with self._lock:
+            if self._edge and self._peak:
+                margin_db += max(float(decibels(self._edge.highest() / self._peak)), 0)
+        return margin_db
 
     def set_bound_db(self, bound_db: float | None) -> None:
         """Set the alarm's level. None is the profile's bound, or else no alarm."""
@@ -138,6 +151,7 @@ class pmepr_probe(Block):
         self._bound_db = self._code_bound_db if bound_db is None else float(bound_db)
 
     def set_refresh(self, refresh: int) -> None:
+        """Change the readings from one ``ccdf`` output to the next."""
         with self._lock:
             self._refresh = check_integer("refresh", refresh, 1)
 
@@ -145,6 +159,7 @@ class pmepr_probe(Block):
         """Forget all readings."""
         with self._lock:
             self._ccdf = Ccdf()
+            self._edge = _EdgeWatch(self._oversample) if self._band_edge else None
             self._latest_db = math.nan
             self._peak = self._energy = 0.0
             self._count = self._alarms = 0
@@ -158,6 +173,9 @@ class pmepr_probe(Block):
             items = inputs[0][: min(self._batch, len(outputs[0])) if passing else self._batch]
             if isinstance(self._meter, BurstMeter):
                 self._mark_bursts(self._meter, len(items))
+            if edge := self._edge:
+                with self._lock:
+                    edge.push(items)
             given = self._take(self._meter.push(items), bool(outputs))
             self._pending = items if passing else given
             self._items += len(items)
@@ -223,6 +241,24 @@ class pmepr_probe(Block):
             for position, level in zip(positions[above], levels_db[above], strict=True):
                 alarm = {"position": int(position), "pmepr_db": float(level)}
                 self.message_port_pub(_ALARM, pmt.to_pmt(alarm | {"bound_db": self._bound_db}))
+
+
+class _EdgeWatch:
+    """The allowance of ``lowpapr measure``, for a stream that goes on after it is asked."""
+
+    def __init__(self, oversample: int) -> None:
+        self._envelope, self._allowance = Envelope(oversample), EdgeAllowance()
+
+    def push(self, samples: Samples) -> None:
+        self._allowance.push(finite(samples)[0])
+        self._allowance.add_peaks(self._envelope.push(samples).peak)
+
+    def highest(self) -> float:
+        """The most power that the stream can have had so far, at the oversampled points."""
+        ended = copy.deepcopy(self)
+        peaks = ended._envelope.flush().peak
+        ended._allowance.add_peaks(peaks)
+        return ended._allowance.finish() if len(peaks) else 0.0
 
 
 def _code_figures(profile: Source, vlen: int) -> tuple[float, float]:
