@@ -37,10 +37,12 @@ class amplifier(LookaheadBlock):
         super().__init__("amplifier", reach, "packet_len")
 
     def set_smoothness(self, smoothness: float) -> None:
+        """Change Rapp's p, also while the flowgraph runs. The other models ignore it."""
         if isinstance(self._model, Amplifier):
             self._model = Amplifier(self._model.model, smoothness)
 
     def set_gain_db(self, gain_db: float) -> None:
+        """Change the drive, also while the flowgraph runs."""
         self._gain = np.float32(10 ** (check_number("gain_db", gain_db, -100, 100) / 20))
 
     def _map(self, samples: Samples) -> Samples:

@@ -4,11 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
 from ..phy.frame.body import parse_body
 from ..runtime.messages import measurements_of, packet_dict, read_header
 from ..runtime.ports import optional_bytes
-from .base.frames import Frame
+from .base.frames import Frame, check_bits
 from .base.packet_output import PacketOutput
 from .base.received_frames import ReceivedFrameBlock
 
@@ -35,8 +34,7 @@ class deframer(PacketOutput, ReceivedFrameBlock):
     def _emit(self, frames: list[Frame]) -> None:
         version = self._format.plan.version
         for bits, tags in frames:
-            if bits.max() > 1:
-                raise InputError("bits must be 0 or 1, one to an item; unpack bytes first")
+            check_bits(bits)
             header = tags[self._marker]
             label = read_header(header) if version == 1 else None
             self._frames += 1

@@ -3,10 +3,8 @@
 from typing import Any
 
 import numpy as np
-import pmt
 
 from ..fec.outer import outer_code
-from ..runtime.messages import PACKET_LEN
 from .base.frames import Frame
 from .base.received_frames import ReceivedFrameBlock
 
@@ -27,5 +25,4 @@ class fec_decoder(ReceivedFrameBlock):
                 bits = outer_code(self._body_bits(tags), len(llrs)).decode(llrs).bits
             else:
                 bits = (llrs > 0).view(np.uint8)
-            others = ((pmt.intern(key), value) for key, value in tags.items())
-            self._outbox.put(bits, [(PACKET_LEN, pmt.from_long(len(bits))), *others])
+            self._pass_on(bits, tags)

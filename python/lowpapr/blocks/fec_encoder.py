@@ -3,13 +3,10 @@
 from typing import Any
 
 import numpy as np
-import pmt
 
-from ..errors import InputError
 from ..phy.burst import burst_format
 from ..profile.loader import load_plan
-from ..runtime.messages import PACKET_LEN
-from .base.frames import Frame, FrameBlock
+from .base.frames import Frame, FrameBlock, check_bits
 
 
 class fec_encoder(FrameBlock):
@@ -25,8 +22,5 @@ class fec_encoder(FrameBlock):
 
     def _emit(self, frames: list[Frame]) -> None:
         for bits, tags in frames:
-            if bits.max() > 1:
-                raise InputError("bits must be 0 or 1, one to an item; unpack bytes first")
-            coded = self._format.protect(bits)
-            others = ((pmt.intern(key), value) for key, value in tags.items())
-            self._outbox.put(coded, [(PACKET_LEN, pmt.from_long(len(coded))), *others])
+            check_bits(bits)
+            self._pass_on(self._format.protect(bits), tags)

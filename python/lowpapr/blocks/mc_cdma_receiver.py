@@ -34,6 +34,7 @@ class mc_cdma_receiver(Block):
         self.set_relative_rate(link.processes / link.symbol_len)
 
     def set_taps(self, taps: ArrayLike) -> None:
+        """Change the channel's impulse response, also while the flowgraph runs."""
         self._channel = self._system.channel_of(taps)
 
     def _needs(self) -> int:

@@ -1,6 +1,5 @@
 """The first of the receive steps."""
 
-import dataclasses
 from typing import Any
 
 import numpy as np
@@ -9,8 +8,7 @@ import pmt
 from ..codes.base import Words
 from ..phy.burst import burst_format
 from ..phy.frame.modes import mode_of
-from ..phy.receiver import Receiver
-from ..phy.reports import BurstReport, Counts
+from ..phy.reports import BurstReport
 from ..profile.loader import load_plan
 from ..runtime.block import Buffers
 from ..runtime.code_check import code_name
@@ -24,13 +22,13 @@ from ..runtime.messages import (
 )
 from ..runtime.outbox import Outbox
 from ..runtime.ports import enlarge_output, vector
-from .base.sample_input import SampleBlock, Step
+from .base.sample_input import DemodulatingBlock
 
 # Keeps a subcarrier with no signal at all from being divided by zero.
 _LEAST_WEIGHT = np.float32(1e-20)
 
 
-class ofdm_demodulator(SampleBlock):
+class ofdm_demodulator(DemodulatingBlock):
     """Finds bursts, decodes their headers, and gives their payloads' subcarriers.
 
     It is `receiver` up to the payload's decoder, and has the same ports ``symbols``, ``channel``
@@ -46,47 +44,32 @@ class ofdm_demodulator(SampleBlock):
     def __init__(self, profile: Any = "default", channel_output: bool = False) -> None:
         plan = load_plan(profile)
         symbol = vector(plan.fft_len)
-        super().__init__("ofdm_demodulator", [symbol] * (1 + channel_output))
-        self._plan, self._channel_output = plan, channel_output
+        super().__init__("ofdm_demodulator", [symbol] * (1 + channel_output), plan)
+        self._channel_output = channel_output
         self._subcarriers = burst_format(plan).subcarriers
         self._code = pmt.intern(code_name(plan.code))
-        self._counts, self._frames, self._skipped = Counts(), 0, 0
-        self._listen()
+        self._frames = self._skipped = 0
         for port in range(1 + channel_output):
             enlarge_output(self, symbol, port=port)
 
     def counts(self) -> dict[str, int]:
         """Bursts so far: ``detected``, ``header_ok``, ``frames`` given, and ``skipped``."""
-        found = {"detected": self._counts.detected, "header_ok": self._counts.header_ok}
-        return found | {"frames": self._frames, "skipped": self._skipped}
+        return self._found() | {"frames": self._frames, "skipped": self._skipped}
 
     def _listen(self) -> None:
-        self._listener = Receiver(self._plan, self._counts, decode=False)
-        self._origin = self._position
+        super()._listen()
         self._outbox, self._gains = Outbox(self), Outbox(self)
 
-    def _on_restart(self) -> None:
-        super()._on_restart()
-        self._listen()
-
-    def _receive(self, step: Step) -> None:
-        reports: list[BurstReport] = []
-        self._listener.watch = reports.append
-        step(self._listener)
-        for found in reports:
-            report = dataclasses.replace(
-                found, sample_position=self._origin + found.sample_position
-            )
-            self._publish(report)
-            if report.mode == mode_of(self._plan):
-                self._put(report)
-            elif report.mode:
-                self._skipped += 1
-                if self._skipped == 1:
-                    self._warn(
-                        f"skipped a burst of {report.mode}, since the profile's mode is "
-                        f"{mode_of(self._plan)}. More of these are only counted"
-                    )
+    def _take(self, report: BurstReport) -> None:
+        if report.mode == mode_of(self._plan):
+            self._put(report)
+        elif report.mode:
+            self._skipped += 1
+            if self._skipped == 1:
+                self._warn(
+                    f"skipped a burst of {report.mode}, since the profile's mode is "
+                    f"{mode_of(self._plan)}. More of these are only counted"
+                )
 
     def _put(self, report: BurstReport) -> None:
         if not (report.header and report.chips):

@@ -53,6 +53,7 @@ class ofdm_modulator(BurstOutput, FrameBlock):
         self.set_lead_in(lead_in)
 
     def set_backoff_db(self, backoff_db: float) -> None:
+        """Change how far the peak stays below full scale, from the next burst."""
         self._modulator = (Modulator(self._format, backoff_db), backoff_db)
 
     def _length(self, tags: dict[str, Any]) -> int:

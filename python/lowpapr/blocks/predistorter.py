@@ -23,8 +23,8 @@ class predistorter(LookaheadBlock):
         backoff_db: Lowers the input first; from −100 to 100.
         sample_rate_hz: Of the input; 0 is the model's own. The signal must lie in the band of the
             one that was measured, and the rate must be at least three times that band's width.
-        frequency_hz, radio_gain_db: The radio's settings. If they are given and differ from the
-            model's, the block warns.
+        frequency_hz: The radio's. If it is given and differs from the model's, the block warns.
+        radio_gain_db: The radio's gain, which is checked likewise.
         enabled: If not, the signal is only scaled, so that a weak one leaves at the same power.
         len_tag_key: The tag that gives a burst's length. A burst's end is passed on at once.
     """
@@ -56,9 +56,11 @@ class predistorter(LookaheadBlock):
             self._warn(doubt)
 
     def set_backoff_db(self, backoff_db: float) -> None:
+        """Change how far the input is lowered, also while the flowgraph runs."""
         self._gain = np.float32(10 ** (-check_number("backoff_db", backoff_db, -100, 100) / 20))
 
     def set_enabled(self, enabled: bool) -> None:
+        """Switch between predistorting and only scaling, also while the flowgraph runs."""
         self._enabled = bool(enabled)
 
     def _map(self, samples: Samples) -> Samples:

@@ -49,6 +49,7 @@ class sounding_source(gr.hier_block2):
             self.connect(source, *head, self._gains[port], (self, port))
 
     def set_amplitude(self, amplitude: float) -> None:
+        """Change that of a non-zero chip, also while the flowgraph runs."""
         if not (isinstance(amplitude, Real) and 0 < amplitude < np.inf):
             raise InputError(f"amplitude must be a number above 0, not {amplitude!r}")
         for gain in self._gains:

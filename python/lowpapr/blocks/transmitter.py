@@ -65,6 +65,7 @@ class transmitter(BurstOutput, PacketBlock):
         return super().counts() | {"samples": self._outbox.written}
 
     def set_backoff_db(self, backoff_db: float) -> None:
+        """Change how far the peak stays below full scale, from the next burst."""
         with self._setting:
             self._wanted = (Transmitter(self._wanted[0].format.plan, backoff_db), backoff_db)
 

@@ -27,7 +27,7 @@ class two_way_link(Block):
 
     Args:
         profile: Gives the mask, and the rate to start with.
-        device: SoapySDR's arguments.
+        device: SoapySDR's arguments. A USRP needs the ports ``frames``.
         frequency_hz: The signal's centre.
         rx_frequency_hz: Unless 0, where the other end sends, if not on `frequency_hz`.
         max_queue: PDUs that may wait to be confirmed; more are refused and counted.

@@ -1,4 +1,4 @@
-"""What the transmitter and the OFDM modulator put around each burst."""
+"""What the blocks that give bursts put around each."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -16,7 +16,7 @@ from ...spectrum.plan import Plan
 
 
 class BurstOutput:
-    """The settings that both blocks share. Each takes effect from the next burst."""
+    """Gives a block with an `_outbox` its gap, its lead-in and the tags of its bursts."""
 
     _outbox: Outbox
     _gap = _lead_in = 0
@@ -24,9 +24,11 @@ class BurstOutput:
     _profile_tag: tuple[Plan, tuple[Any, Any]] | None = None
 
     def set_gap(self, gap: int) -> None:
+        """Change the zeros after each burst, from the next one."""
         self._gap = check_integer("gap", gap, 0, 2**40)
 
     def set_lead_in(self, lead_in: int) -> None:
+        """Change the samples of filler before each burst, from the next one."""
         self._lead_in = check_integer("the lead-in", lead_in, 0, MAX_LEAD_IN)
 
     def _put_bursts(

@@ -57,6 +57,11 @@ class FrameBlock(Block):
         """Put the output of some frames in the outbox."""
         raise NotImplementedError
 
+    def _pass_on(self, items: NDArray[Any], tags: dict[str, Any]) -> None:
+        """Put a frame in the outbox with its tags, and with its new length."""
+        others = ((pmt.intern(key), value) for key, value in tags.items())
+        self._outbox.put(items, [(PACKET_LEN, pmt.from_long(len(items))), *others])
+
     def _on_restart(self) -> None:
         self._outbox.drop_begun()
         self._pieces, self._left = [], 0
@@ -94,3 +99,8 @@ class FrameBlock(Block):
             raise self._misplaced(f"item {offset} of the input starts no frame")
         tags.pop(str(PACKET_LEN), None)
         self._left, self._tags = length, tags
+
+
+def check_bits(items: NDArray[Any]) -> None:
+    if items.max() > 1:
+        raise InputError("bits must be 0 or 1, one to an item; unpack bytes first")

@@ -1,6 +1,7 @@
 """The base of blocks that find bursts in a stream of samples."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,12 +9,13 @@ import pmt
 from gnuradio import gr
 
 from ...phy.receiver import Receiver
-from ...phy.reports import BurstReport, Reception
+from ...phy.reports import BurstReport, Counts, Reception
 from ...quantities import format_hz
 from ...runtime.block import Block, Buffers
 from ...runtime.outbox import Outbox
 from ...runtime.report_messages import REPORT_MESSAGES
 from ...runtime.tags import PROFILE, plan_from_pmt
+from ...spectrum.plan import Plan
 
 # The most samples in one push, which is 8 of the slices that the receiver's threads share. The
 # input buffer holds twice as many, so that the next push fills up meanwhile. None is waited for.
@@ -106,3 +108,35 @@ class SampleBlock(Block):
     def _flush(self) -> None:
         self._receive(Receiver.flush)
         self._held = 0
+
+
+class DemodulatingBlock(SampleBlock):
+    """Hands each burst's report to `_take`, with its payload demodulated but not decoded."""
+
+    def __init__(self, name: str, out_sig: Any, plan: Plan) -> None:
+        super().__init__(name, out_sig)
+        self._plan, self._rate_hz, self._counts = plan, plan.sample_rate_hz, Counts()
+        self._listen()
+
+    def _take(self, report: BurstReport) -> None:
+        raise NotImplementedError
+
+    def _found(self) -> dict[str, int]:
+        return {"detected": self._counts.detected, "header_ok": self._counts.header_ok}
+
+    def _listen(self) -> None:
+        self._listener = Receiver(self._plan, self._counts, decode=False)
+        self._origin = self._position
+
+    def _on_restart(self) -> None:
+        super()._on_restart()
+        self._listen()
+
+    def _receive(self, step: Step) -> None:
+        reports: list[BurstReport] = []
+        self._listener.watch = reports.append
+        step(self._listener)
+        for found in reports:
+            report = replace(found, sample_position=self._origin + found.sample_position)
+            self._publish(report)
+            self._take(report)
