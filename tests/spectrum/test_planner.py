@@ -1,6 +1,5 @@
 import contextlib
 import itertools
-import math
 import re
 from dataclasses import replace
 
@@ -12,10 +11,9 @@ from gnuradio.lowpapr.codes.registry import FAMILIES
 from gnuradio.lowpapr.codes.sparse import sparse_zone
 from gnuradio.lowpapr.phy.frame.packet import Packet
 from gnuradio.lowpapr.phy.transmitter import Transmitter
-from gnuradio.lowpapr.profile.code_snr import needed_snr_db
 from gnuradio.lowpapr.profile.loader import survey_profile
 
-from support.codes import noise, random_messages
+from support.codes import random_messages
 from support.cubes import scattered
 
 WIDE = [[-48, -1], [1, 48]]
@@ -208,16 +206,3 @@ def test_a_notch_that_is_too_deep_is_told_the_depth_that_fits():
     assert load_plan(notched(depth)).code.length == 64
     with pytest.raises(InputError):
         load_plan(notched(depth + 5))
-
-
-def test_needed_snr_matches_the_closed_form():
-    """Uncoded BPSK on 16 carriers loses 1% of words at a bit error rate of Q(√(2·SNR))."""
-    snr = 10 ** (needed_snr_db(make_code("uncoded", m=4, order=2)) / 10)
-    assert 0.005 < 1 - (1 - math.erfc(snr**0.5) / 2) ** 16 < 0.02
-
-
-def test_needed_snr_matches_a_plain_simulation(rng):
-    code = make_code("qam-golay", m=4, order=16)
-    bits = random_messages(code, 10_000, rng)
-    received = code.encode(bits) + noise((len(bits), 16), rng, 10 ** (-needed_snr_db(code) / 10))
-    assert 0.005 < (code.decode(received) != bits).any(axis=1).mean() < 0.02

@@ -17,6 +17,7 @@ from ..phy.conversion import Downconverter
 from ..phy.receiver import Receiver
 from ..phy.reports import BurstReport
 from ..phy.search import ShiftSearch
+from ..profile.link_budget import undistorted_snr_db
 from ..profile.loader import builtin_profiles, load_plan
 from ..spectrum.plan import Plan
 from ..spectrum.tuning import Tuning, band_edges
@@ -90,11 +91,13 @@ class Burst(NamedTuple):
     """A burst whose header decodes, and whose payload does not.
 
     Attributes:
+        needed_snr_db: For 1% loss in white noise, of the mode and the size that its header names.
         recorded: The share of it that came before the stream's end.
         step_db: How far its level rises or falls from that of its start, or 0 if that is little.
     """
 
     snr_db: float
+    needed_snr_db: float
     recorded: float
     step_db: float
 
@@ -148,7 +151,7 @@ def diagnose(
 
 
 def is_as_wide(plan: Plan, tuning: Tuning, band: Band) -> bool:
-    return _misfit(plan, tuning, band) <= _WIDTH_TOLERANCE
+    return _width_error(plan, tuning, band) <= _WIDTH_TOLERANCE
 
 
 def choose_tuning(pieces: Iterable[Samples], plan: Plan, tunings: Sequence[Tuning]) -> Tuning:
@@ -205,7 +208,8 @@ def _first_burst(excerpt: Excerpt, plan: Plan, tuning: Tuning) -> Burst | None:
     changes_db = decibels(np.maximum(powers, 1e-6 * powers[:1]) / powers[:1])
     rise_db, fall_db = changes_db.max(initial=0), changes_db.min(initial=0)
     step_db = rise_db if rise_db > _RISE_DB else fall_db if fall_db < -_FALL_DB else 0
-    return Burst(report.snr_db, len(burst) / length if is_cut else 1, float(step_db))
+    needed_db = undistorted_snr_db(report.header.format.plan, report.header.body_bits // 8)
+    return Burst(report.snr_db, needed_db, len(burst) / length if is_cut else 1, float(step_db))
 
 
 def _convert(samples: Samples, plan: Plan, tuning: Tuning) -> Samples:
@@ -234,7 +238,7 @@ def _other_links(plan: Plan, tuning: Tuning, band: Band, rate_known: bool) -> It
     """The rates and the built-in profiles that fit a band."""
     rates = sorted(
         (_with_rate(tuning, 1e3 * rate, rate_known) for rate in _COMMON_RATES),
-        key=lambda guess: _misfit(plan, guess, band),
+        key=lambda guess: _width_error(plan, guess, band),
     )
     # The recording's rate is easily given as the signal's.
     own_rate = replace(tuning, signal_rate_hz=plan.sample_rate_hz)
@@ -258,7 +262,7 @@ def _with_rate(tuning: Tuning, rate_hz: float, rate_known: bool) -> Tuning:
     )
 
 
-def _misfit(plan: Plan, tuning: Tuning, band: Band) -> float:
+def _width_error(plan: Plan, tuning: Tuning, band: Band) -> float:
     low, high = band_edges(plan)
     return abs(math.log((high - low) * tuning.signal_rate_hz / tuning.radio_rate_hz / band.width))
 

@@ -1,4 +1,7 @@
-"""The SNR that a code needs, estimated with its own decoder."""
+"""The SNR that a code needs with an ideal receiver, estimated with its own decoder.
+
+``peak: auto`` follows from it, so stored profiles depend on every number that it gives.
+"""
 
 import functools
 import math
@@ -19,7 +22,7 @@ _OUTER_CODE_GAP_DB = 0.4
 
 
 @functools.lru_cache(maxsize=64)
-def needed_snr_db(code: Code) -> float:
+def codeword_snr_db(code: Code) -> float:
     """The SNR per subcarrier at which 1% of codewords are wrong, with an ideal receiver.
 
     Each random word keeps its own noise, which is only scaled. A word that a maximum-likelihood
@@ -57,7 +60,7 @@ def packet_snr_db(code: Code, fec: float | None, bits: int) -> float:
     """
     words = max(bits / (code.bits * (fec or 1)), 1)
     if fec is None:
-        snr = 10 ** (needed_snr_db(code) / 10)
+        snr = 10 ** (codeword_snr_db(code) / 10)
         # Where the distance is unknown, the exponent at 1% is taken to be 8, as it is for Golay.
         distance = code.min_distance or 32 / snr
         return 10 * math.log10(snr + 4 * math.log(words) / distance)

@@ -9,7 +9,7 @@ from typing import Any
 
 from ...codes.sparse import sparse_zone
 from ...measure.emission import check_emission, segment_table
-from ...profile.code_snr import needed_snr_db
+from ...profile.code_snr import codeword_snr_db
 from ...profile.link_budget import link_budget
 from ...profile.recommend import Needs, Recommendation
 from ...quantities import format_bit_rate, format_hz
@@ -133,7 +133,7 @@ def _summary(plan: Plan, packet_bytes: int) -> Facts:
         "taper": plan.taper,
     }
     if plan.version == 1:
-        return summary | {"snr_db": needed_snr_db(plan.code)}
+        return summary | {"snr_db": codeword_snr_db(plan.code)}
     budget = link_budget(plan, packet_bytes)
     return summary | {
         "fec": str(plan.fec) if plan.fec else None,
