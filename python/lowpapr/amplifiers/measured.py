@@ -5,7 +5,6 @@ import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-import scipy.signal
 from numpy.typing import ArrayLike, NDArray
 
 from ..dsp import Samples
@@ -120,6 +119,8 @@ def _resampled(system: Branches, band: Band, ratio: float) -> Branches:
     if math.isclose(ratio, step := round(ratio), rel_tol=1e-3):
         stretched = (Branch(m * step, e * step, gains) for m, e, gains in system.branches)
         return replace(system, branches=tuple(stretched))
+    import scipy.signal  # slow to import, and every transmitter imports this file
+
     # Weak noise beside the band shows the filter there, which a predistorted signal reaches.
     rows, length = 12, round(SEGMENT / ratio)
     edge = min(ratio, 1) / 2

@@ -15,7 +15,7 @@ import sys
 import threading
 import traceback
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -32,6 +32,7 @@ _SETTINGS = {
 # The process imports from this one's path, and so not from a folder that it happens to be in.
 _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import _serve; _serve()"
 _CLOSED = (EOFError, BrokenPipeError, pickle.UnpicklingError)
+_HUNG = 124  # an exit status, as that of timeout(1)
 _thread = threading.local()
 
 
@@ -47,13 +48,24 @@ def call_apart(function: Callable[..., T], *arguments: Any) -> T:
     except _CLOSED:
         status = process.wait()
         del _thread.server
-        if status == -signal.SIGALRM:
+        if status == _HUNG:
             raise ChildProcessError("a flowgraph of GNU Radio's own blocks hung") from None
         cause = signal.strsignal(-status) if status < 0 else f"exit status {status}"
         raise ChildProcessError(f"a worker's process died ({cause})") from None
     if error is not None:
         raise error from ChildProcessError(trace)
     return result
+
+
+@contextlib.contextmanager
+def time_limit(seconds: float) -> Iterator[None]:
+    """End this whole process if a flowgraph takes longer, which `call_apart` then reports."""
+    timer = threading.Timer(seconds, os._exit, [_HUNG])
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
 
 
 class _Server:

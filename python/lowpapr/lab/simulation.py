@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from typing import Any
 
 from ..errors import InputError, check_choice, check_integer, suggest
-from ..files import AtomicFile, Name
+from ..files import Name, check_writable
 from ..plotting import picture_format, save_figure
 from .report import plots
 from .runner.engine import run_jobs
@@ -43,7 +43,7 @@ def simulate(
         raise InputError(f"the study {study} has no condition '{name}': {suggest(name, known)}")
     if plot is not None:
         picture_format(plot)
-        AtomicFile(plot).discard()  # fail now rather than after the run
+        check_writable(plot)
     sweep = Sweep(study, links, **conditions)
     jobs = sweep.jobs(sweep.setups())
     with start_workers(workers, scheduler) as executor:

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
+from numpy.typing import ArrayLike
 
 from ..dsp import decibels
 from ..plotting import literal
@@ -50,8 +51,19 @@ def ccdf_figure(
     return figure
 
 
-def survey_figure(survey: Survey, title: str, rate_hz: float | None, plan: Plan | None) -> Figure:
-    """Both CCDFs of a recording beside its spectrum, under the plan's mask if there is one."""
+def survey_figure(
+    survey: Survey,
+    title: str,
+    rate_hz: float | None,
+    plan: Plan | None,
+    offsets_hz: ArrayLike | None = None,
+) -> Figure:
+    """Both CCDFs of a recording beside its spectrum, under the plan's mask if there is one.
+
+    Args:
+        offsets_hz: The spectrum's bins as the mask counts them, if the signal is shifted, swapped
+            or sent at another rate.
+    """
     figure = Figure(figsize=(12, 4.6), layout="constrained")
     left, right = figure.subplots(1, 2)
     figure.suptitle(literal(title))
@@ -62,7 +74,8 @@ def survey_figure(survey: Survey, title: str, rate_hz: float | None, plan: Plan 
     draw_ccdf(left, curves, "Power while active,")
     spectrum = survey.welch.spectrum()
     if plan and rate_hz:
-        draw_emission(right, plan, spectrum.frequencies * rate_hz, spectrum.power)
+        bins_hz = spectrum.frequencies * rate_hz if offsets_hz is None else offsets_hz
+        draw_emission(right, plan, bins_hz, spectrum.power)
         return figure
     scale = rate_hz or 1
     low, high = spectrum.occupied_band()

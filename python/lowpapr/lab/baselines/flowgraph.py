@@ -1,11 +1,12 @@
 """Running GNU Radio's own blocks on an array."""
 
-import signal
 from typing import Any
 
 import numpy as np
 from gnuradio import blocks, gr
 from numpy.typing import NDArray
+
+from ..apart import time_limit
 
 TIME_LIMIT_S = 120
 
@@ -17,17 +18,11 @@ _ENDS = {
 
 
 def run_blocks(items: NDArray[Any], chain: list[Any], out_type: Any, most: int = 1 << 24) -> Any:
-    """Pass `items` through a chain of blocks, none of which writes more than `most` a call.
-
-    A hang ends the whole process, which `call_apart` reports.
-    """
+    """Pass `items` through a chain of blocks, none of which writes more than `most` a call."""
     source = _ENDS[items.dtype.name][0](items.ravel().tolist())
     sink = _ENDS[np.dtype(out_type).name][1]()
     flowgraph = gr.top_block()
     flowgraph.connect(source, *chain, sink)
-    signal.alarm(TIME_LIMIT_S)
-    try:
+    with time_limit(TIME_LIMIT_S):
         flowgraph.run(most)
-    finally:
-        signal.alarm(0)
     return np.array(sink.data(), out_type)

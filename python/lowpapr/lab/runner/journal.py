@@ -1,7 +1,6 @@
 """The file that lets an interrupted run go on."""
 
 import contextlib
-import fcntl
 import json
 from collections.abc import Mapping
 from pathlib import Path
@@ -47,10 +46,7 @@ class Journal:
             self._file.close()
 
     def _resume(self, settings: dict[str, Any]) -> None:
-        try:
-            fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(f"{self.path} is in use by another run") from None
+        self._lock()
         self._file.seek(0)
         if not (first := self._file.readline()):
             self._write({"lowpapr simulate": settings})
@@ -65,6 +61,17 @@ class Journal:
                 break  # cut short by a kill or a full disk
             end += len(line)
         self._file.truncate(end)
+
+    def _lock(self) -> None:
+        """Keep a second run off the file. Without such locks, as on Windows, it goes unnoticed."""
+        try:
+            import fcntl
+
+            fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(f"{self.path} is in use by another run") from None
+        except (ImportError, OSError):  # some network file systems have none either
+            pass
 
     def _check(self, line: bytes, settings: dict[str, Any]) -> None:
         try:
