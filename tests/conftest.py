@@ -12,9 +12,18 @@ settings.load_profile("seeded")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+def pytest_addoption(parser):
+    parser.addoption("--seeds", type=int, help="run each test that uses `rng` on so many seeds")
+
+
+def pytest_generate_tests(metafunc):
+    if (seeds := metafunc.config.getoption("seeds")) and "rng" in metafunc.fixturenames:
+        metafunc.parametrize("rng", range(1, seeds + 1), indirect=True, ids="seed {}".format)
+
+
 @pytest.fixture
-def rng():
-    return np.random.default_rng(1)
+def rng(request):
+    return np.random.default_rng(getattr(request, "param", 1))
 
 
 @pytest.fixture
