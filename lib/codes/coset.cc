@@ -1,6 +1,6 @@
 #include "coset_search.h"
 
-#include <gnuradio/lowpapr/coset.h>
+#include <gnuradio/lowpapr/codes/coset.h>
 
 #include <cmath>
 #include <numeric>

@@ -3,9 +3,9 @@
 
 #include "shortlist.h"
 
-#include <gnuradio/lowpapr/coset.h>
-#include <gnuradio/lowpapr/dispatch.h>
-#include <gnuradio/lowpapr/inner.h>
+#include <gnuradio/lowpapr/codes/coset.h>
+#include <gnuradio/lowpapr/dsp/dispatch.h>
+#include <gnuradio/lowpapr/dsp/inner.h>
 
 #include <cmath>
 #include <limits>

@@ -1,11 +1,11 @@
 // The folding search of GolayCodec.
 #pragma once
 
-#include "lanes.h"
 #include "shortlist.h"
+#include <gnuradio/lowpapr/dsp/lanes.h>
 
-#include <gnuradio/lowpapr/dispatch.h>
-#include <gnuradio/lowpapr/golay.h>
+#include <gnuradio/lowpapr/codes/golay.h>
+#include <gnuradio/lowpapr/dsp/dispatch.h>
 
 #include <cmath>
 
@@ -363,8 +363,7 @@ private:
     static LOWPAPR_INLINE Floats conj_times(const Floats& a, const Floats& b) {
         const Floats real = {a[0], a[0], a[2], a[2], a[4], a[4], a[6], a[6]};
         const Floats imag = {a[1], a[1], a[3], a[3], a[5], a[5], a[7], a[7]};
-        const Floats swapped = {b[1], b[0], b[3], b[2], b[5], b[4], b[7], b[6]};
-        return real * b + imag * Floats{1, -1, 1, -1, 1, -1, 1, -1} * swapped;
+        return real * b + imag * Floats{1, -1, 1, -1, 1, -1, 1, -1} * lanes::swap_pairs(b);
     }
 
     const GolayCodec& codec_;

@@ -1,5 +1,5 @@
-#include <gnuradio/lowpapr/dispatch.h>
-#include <gnuradio/lowpapr/matched.h>
+#include <gnuradio/lowpapr/codes/matched.h>
+#include <gnuradio/lowpapr/dsp/dispatch.h>
 
 #include <cmath>
 #include <limits>

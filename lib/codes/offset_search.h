@@ -3,8 +3,8 @@
 
 #include "shortlist.h"
 
-#include <gnuradio/lowpapr/dispatch.h>
-#include <gnuradio/lowpapr/offset_golay.h>
+#include <gnuradio/lowpapr/codes/offset_golay.h>
+#include <gnuradio/lowpapr/dsp/dispatch.h>
 
 #include <cmath>
 #include <limits>

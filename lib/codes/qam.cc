@@ -1,6 +1,6 @@
 #include "qam_modem.h"
 
-#include <gnuradio/lowpapr/paths.h>
+#include <gnuradio/lowpapr/codes/paths.h>
 
 #include <stdexcept>
 

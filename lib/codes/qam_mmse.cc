@@ -1,5 +1,5 @@
 // The least mean squared error of a constellation's points in white noise, by integration.
-#include <gnuradio/lowpapr/qam.h>
+#include <gnuradio/lowpapr/codes/qam.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,11 +1,10 @@
 // The work of QamCodec on one word.
 #pragma once
 
-#include "lanes.h"
-
-#include <gnuradio/lowpapr/dispatch.h>
-#include <gnuradio/lowpapr/fft.h>
-#include <gnuradio/lowpapr/qam.h>
+#include <gnuradio/lowpapr/codes/qam.h>
+#include <gnuradio/lowpapr/dsp/dispatch.h>
+#include <gnuradio/lowpapr/dsp/fft.h>
+#include <gnuradio/lowpapr/dsp/lanes.h>
 
 #include <algorithm>
 #include <cmath>

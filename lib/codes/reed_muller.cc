@@ -1,7 +1,7 @@
 #include "shortlist.h"
 
-#include <gnuradio/lowpapr/dispatch.h>
-#include <gnuradio/lowpapr/reed_muller.h>
+#include <gnuradio/lowpapr/codes/reed_muller.h>
+#include <gnuradio/lowpapr/dsp/dispatch.h>
 
 #include <algorithm>
 #include <cmath>

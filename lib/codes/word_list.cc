@@ -1,7 +1,6 @@
-#include "lanes.h"
-
-#include <gnuradio/lowpapr/dispatch.h>
-#include <gnuradio/lowpapr/word_list.h>
+#include <gnuradio/lowpapr/codes/word_list.h>
+#include <gnuradio/lowpapr/dsp/dispatch.h>
+#include <gnuradio/lowpapr/dsp/lanes.h>
 
 #include <algorithm>
 #include <limits>

@@ -1,4 +1,4 @@
-#include <gnuradio/lowpapr/ldpc.h>
+#include <gnuradio/lowpapr/fec/ldpc.h>
 
 #include <algorithm>
 #include <stdexcept>

@@ -3,8 +3,8 @@
 // Each column's beliefs are kept in the shift of the edge that last wrote them, and repeated with
 // period Z, so that the next edge reads its own shift as one plain run. Lanes past Z repeat the
 // first lanes, so every loop is whole vectors. Levels are log P(0)/P(1), as signs then multiply.
-#include <gnuradio/lowpapr/dispatch.h>
-#include <gnuradio/lowpapr/ldpc_decoder.h>
+#include <gnuradio/lowpapr/dsp/dispatch.h>
+#include <gnuradio/lowpapr/fec/ldpc_decoder.h>
 
 #include <algorithm>
 #include <cmath>
@@ -28,10 +28,10 @@ constexpr Level max_input = 767, max_message = 1023;
 // Far above any message, with room for the 16 messages of an unpunctured column.
 constexpr Level known_zero = 16000;
 
-// Decoding stops when the punctured bits' mean reliability has not risen by 1/32 for `patience`
-// iterations, or for `short_patience` while it is under `hopeless`. Short blocks often wander
-// before they converge: a patience of 8 loses half as many again as no limit does, at 1% loss.
-constexpr int patience = 20, short_patience = 3;
+// Decoding stops when the punctured bits' mean reliability has not risen by 1/32 for `most_stalls`
+// iterations, or for `most_hopeless_stalls` while it is under `hopeless`. Short blocks often wander
+// before they converge: a limit of 8 loses half as many again as no limit does, at 1% loss.
+constexpr int most_stalls = 20, most_hopeless_stalls = 3;
 constexpr float hopeless = 0.5f * levels_per_nat;
 
 Level lesser(Level a, Level b) {
@@ -249,10 +249,11 @@ LOWPAPR_DISPATCH bool LdpcDecoder::iterate(int info_bits, int iterations) {
         if (now > best + best / 32) {
             best = now;
             stalled = 0;
-        } else if (++stalled >= (best < hopeless * LdpcCode::punctured_columns * z_ ? short_patience
-                                                                                    : patience)) {
-            break;
+            continue;
         }
+        const bool is_hopeless = best < hopeless * LdpcCode::punctured_columns * z_;
+        if (++stalled >= (is_hopeless ? most_hopeless_stalls : most_stalls))
+            break;
     }
     return false;
 }

@@ -1,3 +1,4 @@
+// What the decoders of the outer code and of the header's code share.
 #pragma once
 
 #include <algorithm>

@@ -1,7 +1,7 @@
 #include "llr.h"
 
-#include <gnuradio/lowpapr/ldpc_decoder.h>
-#include <gnuradio/lowpapr/outer_code.h>
+#include <gnuradio/lowpapr/fec/ldpc_decoder.h>
+#include <gnuradio/lowpapr/fec/outer_code.h>
 
 #include <algorithm>
 #include <numeric>

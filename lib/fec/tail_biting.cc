@@ -1,8 +1,8 @@
 // A register holds the last 7 bits, with the newest lowest. A state is its lowest 6.
 #include "llr.h"
 
-#include <gnuradio/lowpapr/dispatch.h>
-#include <gnuradio/lowpapr/tail_biting.h>
+#include <gnuradio/lowpapr/dsp/dispatch.h>
+#include <gnuradio/lowpapr/fec/tail_biting.h>
 
 #include <algorithm>
 #include <array>

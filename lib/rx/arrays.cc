@@ -1,6 +1,6 @@
 #include "arrays.h"
 
-#include <gnuradio/lowpapr/dispatch.h>
+#include <gnuradio/lowpapr/dsp/inner.h>
 
 #include <algorithm>
 
@@ -35,13 +35,13 @@ int fast_size(int count) {
 }
 
 LOWPAPR_DISPATCH Sample sum(const Sample* values, int count) {
-    Lanes even{}, odd{};
+    Floats even{}, odd{};
     int i = 0;
-    for (; i + lanes <= count; i += lanes) {
-        even += lanes_at(parts(values + i));
-        odd += lanes_at(parts(values + i) + lanes);
+    for (; i + lanes::width <= count; i += lanes::width) {
+        even += lanes::load(parts(values + i));
+        odd += lanes::load(parts(values + i) + lanes::width);
     }
-    Sample result = complex_total(even + odd);
+    Sample result = lanes::complex_sum(even + odd);
     for (; i < count; ++i)
         result += values[i];
     return result;
@@ -52,38 +52,31 @@ float energy(const Sample* values, int count) {
 }
 
 LOWPAPR_DISPATCH Sample correlation(const Sample* a, const Sample* b, int count) {
-    const float *x = parts(a), *y = parts(b);
-    float re = 0, im = 0;
-#pragma omp simd reduction(+ : re, im)
-    for (int i = 0; i < count; ++i) {
-        re += x[2 * i] * y[2 * i] + x[2 * i + 1] * y[2 * i + 1];
-        im += x[2 * i] * y[2 * i + 1] - x[2 * i + 1] * y[2 * i];
-    }
-    return {re, im};
+    return inner(a, b, count);
 }
 
 LOWPAPR_DISPATCH float dot(const float* a, const float* b, int count) {
-    Lanes sums{};
+    Floats sums{};
     int i = 0;
-    for (; i + lanes <= count; i += lanes)
-        sums += lanes_at(a + i) * lanes_at(b + i);
-    float result = total(sums);
+    for (; i + lanes::width <= count; i += lanes::width)
+        sums += lanes::load(a + i) * lanes::load(b + i);
+    float result = lanes::sum(sums);
     for (; i < count; ++i)
         result += a[i] * b[i];
     return result;
 }
 
 LOWPAPR_DISPATCH float largest_dot(const float* values, int count, const float* weights, int taps) {
-    Lanes largest{};
+    Floats largest{};
     for (int i = 0; i < count; i += dots_at_once) {
-        Lanes sums[dots_at_once / lanes] = {};
+        Floats sums[dots_at_once / lanes::width] = {};
         for (int tap = 0; tap < taps; ++tap)
-            for (int part = 0; part < dots_at_once / lanes; ++part)
-                sums[part] += lanes_at(values + i + part * lanes + tap) * weights[tap];
-        for (const Lanes& sum : sums)
+            for (int part = 0; part < dots_at_once / lanes::width; ++part)
+                sums[part] += lanes::load(values + i + part * lanes::width + tap) * weights[tap];
+        for (const Floats& sum : sums)
             largest = sum > largest ? sum : largest;
     }
-    return highest(largest);
+    return lanes::highest(largest);
 }
 
 LOWPAPR_DISPATCH float powers(const Sample* values, int count, float* result) {

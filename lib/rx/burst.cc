@@ -1,7 +1,7 @@
 #include "arrays.h"
 
 #include <gnuradio/lowpapr/rx/burst.h>
-#include <gnuradio/lowpapr/rx/decoder.h>
+#include <gnuradio/lowpapr/rx/decode/decoder.h>
 
 #include <cmath>
 
@@ -85,14 +85,14 @@ void Burst::read_preamble(const Stream& stream) {
 }
 
 /// A field that passes its CRC joins the known symbols.
-std::optional<Bits> Burst::read(const FieldCode& code, const Stream& stream, bool doubtful) {
+std::optional<Bits> Burst::read(const FieldCode& code, const Stream& stream, bool probably_false) {
     const float gain = demodulator_.gain;
     tracker_.emplace(format_.header, demodulator_, schedule(code.symbols, 0), stream,
                      preamble_.noise);
     // The offset's error falls as the power 3/2 of the time over which it is measured.
     const double longer = double(known_symbols()) / format_.preamble.symbols();
     const FieldSearch search{code, preamble_.rate_deviation / std::pow(longer, 1.5),
-                             (known_symbols() + 1) / 2.0, doubtful};
+                             (known_symbols() + 1) / 2.0, probably_false};
     std::optional<Field> field = read_field(search, *tracker_, stream);
     report_.channel = tracker_->channel();
     scale(gain, report_.channel.size(), report_.channel.data());
@@ -109,8 +109,8 @@ std::optional<Bits> Burst::read(const FieldCode& code, const Stream& stream, boo
     return std::move(field->bits);
 }
 
-void Burst::read_header(const Stream& stream, bool doubtful) {
-    const std::optional<Bits> bits = read(*format_.first_field, stream, doubtful);
+void Burst::read_header(const Stream& stream, bool probably_false) {
+    const std::optional<Bits> bits = read(*format_.first_field, stream, probably_false);
     if (!bits)
         return;
     if (format_.description)
@@ -123,8 +123,8 @@ void Burst::read_header(const Stream& stream, bool doubtful) {
         begin_payload();
 }
 
-void Burst::read_description(const Stream& stream, bool doubtful) {
-    if (const std::optional<Bits> bits = read(*format_.description, stream, doubtful)) {
+void Burst::read_description(const Stream& stream, bool probably_false) {
+    if (const std::optional<Bits> bits = read(*format_.description, stream, probably_false)) {
         header_.description = parse_description(bits->data());
         begin_payload();
     }

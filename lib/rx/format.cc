@@ -18,7 +18,7 @@ auto remembered(Map& map, const typename Map::key_type& key, Make make) {
 }
 
 const Modulation& checked(const Modulation& modulation, const Preamble& preamble) {
-    const auto& [subcarriers, decider, demapper, amplitude, find, patience] = modulation;
+    const auto& [subcarriers, decider, demapper, amplitude, find, longest_absence] = modulation;
     if (!subcarriers || !decider || decider->chips != subcarriers->size || decider->bits < 1 ||
         (demapper && (demapper->chips != decider->chips || demapper->bits != decider->bits)) ||
         !(amplitude > 1e-3f && amplitude < 1e3f))

@@ -75,15 +75,15 @@ void Receiver::read_headers(const Stream& stream) {
 void Receiver::read_header(Tally::Id id, Entry& entry, const Stream& stream) {
     Burst& burst = entry.burst;
     // Nearly all that is found within a burst is false.
-    const bool doubtful = tally_.within_burst(burst.sync().centre);
+    const bool probably_false = tally_.within_burst(burst.sync().centre);
     if (burst.state() == State::preamble) {
         burst.read_preamble(stream);
         entry.counted =
             burst.state() == State::header && tally_.note_preamble(id, burst.sync().centre);
     } else if (burst.state() == State::header) {
-        burst.read_header(stream, doubtful);
+        burst.read_header(stream, probably_false);
     } else {
-        burst.read_description(stream, doubtful);
+        burst.read_description(stream, probably_false);
     }
     if (burst.state() == State::payload)
         claim(id, entry);

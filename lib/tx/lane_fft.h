@@ -4,14 +4,16 @@
 // samples stay in bit-reversed order, which serves work that treats each sample alone.
 #pragma once
 
+#include <gnuradio/lowpapr/dsp/lanes.h>
+
 #include <complex>
 #include <cstddef>
 
 namespace gr::lowpapr::lane_fft {
 
-using Floats = float __attribute__((vector_size(32)));
+using lanes::Floats;
 using Factor = std::complex<float>;
-constexpr std::size_t lanes = sizeof(Floats) / sizeof(float);
+constexpr std::size_t signals = lanes::width;
 
 /// One complex number from each signal.
 struct alignas(sizeof(Floats)) Values {

@@ -1,7 +1,7 @@
 #include "lane_fft.h"
 
-#include <gnuradio/lowpapr/dispatch.h>
-#include <gnuradio/lowpapr/limiter.h>
+#include <gnuradio/lowpapr/dsp/dispatch.h>
+#include <gnuradio/lowpapr/tx/limiter.h>
 
 #include <algorithm>
 #include <cmath>
@@ -38,7 +38,7 @@ inline Values excess_of(const Values& v, float radius) {
     const Floats power = v.re * v.re + v.im * v.im;
     Floats size = {};
 #pragma omp simd
-    for (std::size_t lane = 0; lane < lanes; ++lane)
+    for (std::size_t lane = 0; lane < signals; ++lane)
         size[lane] = std::sqrt(power[lane]);
     const Floats share = 1 - radius / (size > radius ? size : Floats{} + radius);
     return {v.re * share, v.im * share};
@@ -105,7 +105,7 @@ inline void enforce(const Tables& tables, Workspace& work) {
     Floats worst = Floats{} + 1;
     find_peaks(tables, work, worst);
     Floats gain = {};
-    for (std::size_t lane = 0; lane < lanes; ++lane)
+    for (std::size_t lane = 0; lane < signals; ++lane)
         gain[lane] = 1 / std::sqrt(worst[lane]);
     for (Values& chip : work.chips)
         chip = {chip.re * gain, chip.im * gain};
@@ -121,7 +121,7 @@ inline void condition(float gain, std::vector<Values>& chips) {
         energy += tame ? power : Floats{};
     }
     Floats gains = {};
-    for (std::size_t lane = 0; lane < lanes; ++lane)
+    for (std::size_t lane = 0; lane < signals; ++lane)
         gains[lane] = energy[lane] > 0 ? std::min(gain, std::sqrt(most_power / energy[lane])) : 0;
     for (Values& chip : chips)
         chip = {chip.re * gains, chip.im * gains};
@@ -219,15 +219,15 @@ Limiter::Limiter(const std::vector<int>& carriers, const std::vector<float>& cei
 void Limiter::limit(const Chip* chips, std::size_t rows, std::size_t width, float gain,
                     std::size_t rounds, Chip* out) const {
     Workspace work(tables_);
-    for (std::size_t row = 0; row < rows; row += lanes)
-        limit_lanes(tables_, chips + row * width, std::min(lanes, rows - row), width, gain, rounds,
-                    work, out + row * carriers());
+    for (std::size_t row = 0; row < rows; row += signals)
+        limit_lanes(tables_, chips + row * width, std::min(signals, rows - row), width, gain,
+                    rounds, work, out + row * carriers());
 }
 
 void Limiter::peaks(const Chip* chips, std::size_t rows, float* out) const {
     Workspace work(tables_);
-    for (std::size_t row = 0; row < rows; row += lanes)
-        peaks_of_lanes(tables_, chips + row * carriers(), std::min(lanes, rows - row), work,
+    for (std::size_t row = 0; row < rows; row += signals)
+        peaks_of_lanes(tables_, chips + row * carriers(), std::min(signals, rows - row), work,
                        out + row);
 }
 

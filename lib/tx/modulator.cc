@@ -1,5 +1,5 @@
-#include <gnuradio/lowpapr/dispatch.h>
-#include <gnuradio/lowpapr/modulator.h>
+#include <gnuradio/lowpapr/dsp/dispatch.h>
+#include <gnuradio/lowpapr/tx/modulator.h>
 
 #include <algorithm>
 #include <cmath>

@@ -8,7 +8,7 @@ add_library(virtual_radio MODULE
   air.cc air_streams.cc device.cc effects.cc file_streams.cc options.cc stream.cc)
 target_link_libraries(virtual_radio PRIVATE SoapySDR)
 # Not all of the kernels, or any SoapySDR program would load FFTW and our sanitizers with it.
-target_sources(virtual_radio PRIVATE ../tx/branches.cc)
+target_sources(virtual_radio PRIVATE ../dsp/branches.cc)
 target_include_directories(virtual_radio PRIVATE ${PROJECT_SOURCE_DIR}/include)
 target_compile_options(virtual_radio PRIVATE -fopenmp-simd -fno-math-errno)
 set_target_properties(virtual_radio PROPERTIES

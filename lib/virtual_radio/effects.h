@@ -2,7 +2,7 @@
 // Both come as numbers with spaces between them, which radio/virtual.py writes.
 #pragma once
 
-#include <gnuradio/lowpapr/branches.h>
+#include <gnuradio/lowpapr/dsp/branches.h>
 
 #include <complex>
 #include <cstdint>

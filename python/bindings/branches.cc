@@ -1,6 +1,6 @@
 #include "arrays.h"
 
-#include <gnuradio/lowpapr/branches.h>
+#include <gnuradio/lowpapr/dsp/branches.h>
 
 using gr::lowpapr::Branches;
 using Samples = Array<std::complex<float>>;

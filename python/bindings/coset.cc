@@ -1,6 +1,6 @@
 #include "lists.h"
 
-#include <gnuradio/lowpapr/coset.h>
+#include <gnuradio/lowpapr/codes/coset.h>
 
 using gr::lowpapr::CosetCodec;
 using Chips = Array<CosetCodec::Chip>;

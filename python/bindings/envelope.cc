@@ -1,6 +1,6 @@
 #include "arrays.h"
 
-#include <gnuradio/lowpapr/envelope.h>
+#include <gnuradio/lowpapr/dsp/envelope.h>
 
 #include <algorithm>
 

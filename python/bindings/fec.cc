@@ -1,7 +1,7 @@
 #include "arrays.h"
 
-#include <gnuradio/lowpapr/outer_code.h>
-#include <gnuradio/lowpapr/tail_biting.h>
+#include <gnuradio/lowpapr/fec/outer_code.h>
+#include <gnuradio/lowpapr/fec/tail_biting.h>
 
 using gr::lowpapr::LdpcCode;
 using gr::lowpapr::OuterCodec;

@@ -1,6 +1,6 @@
 #include "lists.h"
 
-#include <gnuradio/lowpapr/golay.h>
+#include <gnuradio/lowpapr/codes/golay.h>
 
 using gr::lowpapr::GolayCodec;
 using Chip = GolayCodec::Chip;

@@ -3,7 +3,7 @@
 
 #include "arrays.h"
 
-#include <gnuradio/lowpapr/word_list.h>
+#include <gnuradio/lowpapr/codes/word_list.h>
 
 /// Returns (messages, metrics) as `fill(limits, messages, metrics)` writes them, for `count` lists.
 /// A message is a row of `items` numbers.

@@ -1,6 +1,6 @@
 #include "arrays.h"
 
-#include <gnuradio/lowpapr/matched.h>
+#include <gnuradio/lowpapr/codes/matched.h>
 
 using Chips = Array<std::complex<float>>;
 

@@ -1,6 +1,6 @@
 #include "lists.h"
 
-#include <gnuradio/lowpapr/offset_golay.h>
+#include <gnuradio/lowpapr/codes/offset_golay.h>
 
 using gr::lowpapr::OffsetGolayCodec;
 using Chip = OffsetGolayCodec::Chip;

@@ -3,7 +3,7 @@
 
 #include "arrays.h"
 
-#include <gnuradio/lowpapr/rx/demapper.h>
+#include <gnuradio/lowpapr/rx/demap/demapper.h>
 
 namespace gr::lowpapr::rx {
 

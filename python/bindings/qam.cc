@@ -1,6 +1,6 @@
 #include "arrays.h"
 
-#include <gnuradio/lowpapr/qam.h>
+#include <gnuradio/lowpapr/codes/qam.h>
 
 #include <pybind11/stl.h>
 

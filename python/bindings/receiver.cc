@@ -1,7 +1,7 @@
 #include "guarded.h"
 #include "python_codes.h"
 
-#include <gnuradio/lowpapr/rx/decoder.h>
+#include <gnuradio/lowpapr/rx/decode/decoder.h>
 #include <gnuradio/lowpapr/rx/receiver.h>
 
 #include <pybind11/stl.h>

@@ -1,6 +1,6 @@
 #include "lists.h"
 
-#include <gnuradio/lowpapr/reed_muller.h>
+#include <gnuradio/lowpapr/codes/reed_muller.h>
 #include <pybind11/stl.h>
 
 using gr::lowpapr::ReedMullerDecoder;

@@ -1,6 +1,6 @@
 #include "arrays.h"
 
-#include <gnuradio/lowpapr/resampler.h>
+#include <gnuradio/lowpapr/dsp/resampler.h>
 
 using Samples = Array<std::complex<float>>;
 

@@ -1,12 +1,12 @@
 // The receiver's stages one at a time, for their tests and benchmarks.
 #include "guarded.h"
 
-#include <gnuradio/lowpapr/rx/burst_finder.h>
-#include <gnuradio/lowpapr/rx/channel_estimator.h>
-#include <gnuradio/lowpapr/rx/cleaner.h>
-#include <gnuradio/lowpapr/rx/demapper.h>
-#include <gnuradio/lowpapr/rx/demodulator.h>
-#include <gnuradio/lowpapr/rx/preamble_fit.h>
+#include <gnuradio/lowpapr/rx/acquire/burst_finder.h>
+#include <gnuradio/lowpapr/rx/acquire/preamble_fit.h>
+#include <gnuradio/lowpapr/rx/clean/cleaner.h>
+#include <gnuradio/lowpapr/rx/demap/demapper.h>
+#include <gnuradio/lowpapr/rx/demodulate/demodulator.h>
+#include <gnuradio/lowpapr/rx/estimate/channel_estimator.h>
 
 #include <pybind11/stl.h>
 
@@ -100,8 +100,8 @@ py::tuple learn(const Subcarriers& subcarriers, const Samples& values,
     const Measurements measurements = measurements_of(values, information, subcarriers.taps);
     const Statistics found =
         learn_statistics(subcarriers, measurements, {0, measurements.symbols()}, {0, true});
-    return py::make_tuple(array_of(found.powers), found.dynamics->doppler, found.dynamics->walk,
-                          found.shift, found.centroid);
+    return py::make_tuple(array_of(found.powers), found.dynamics->doppler,
+                          found.dynamics->phase_noise, found.shift, found.centroid);
 }
 
 /// Gives each candidate's Doppler spread, phase noise and log-probability.
@@ -113,18 +113,18 @@ py::list weigh_dynamics(const Samples& values, const Array<double>& information,
                                                     Reals{p[0], p[1], p[2], p[3]});
     py::list result;
     for (std::size_t i = 0; i < odds.size(); ++i)
-        result.append(
-            py::make_tuple(candidate_dynamics()[i].doppler, candidate_dynamics()[i].walk, odds[i]));
+        result.append(py::make_tuple(candidate_dynamics()[i].doppler,
+                                     candidate_dynamics()[i].phase_noise, odds[i]));
     return result;
 }
 
 /// Gives each symbol's taps from all the other symbols, and their summed variance.
 py::tuple smooth(const Samples& values, const Array<double>& information,
-                 const Array<double>& powers, double doppler, double walk) {
+                 const Array<double>& powers, double doppler, double phase_noise) {
     const int taps = powers.size();
     require(taps > 0 && taps % tap_lanes == 0, "taps come in fours");
     const Measurements measurements = measurements_of(values, information, taps);
-    const Dynamics dynamics(doppler, walk);
+    const Dynamics dynamics(doppler, phase_noise);
     ChannelEstimator estimator(measurements);
     estimator.begin({items(powers), &dynamics, 0, 0}, {0, measurements.symbols()}, 0);
     Samples means({measurements.symbols(), taps});

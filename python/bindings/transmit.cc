@@ -1,7 +1,7 @@
 #include "arrays.h"
 
-#include <gnuradio/lowpapr/limiter.h>
-#include <gnuradio/lowpapr/modulator.h>
+#include <gnuradio/lowpapr/tx/limiter.h>
+#include <gnuradio/lowpapr/tx/modulator.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "arrays.h"
 
-#include <gnuradio/lowpapr/word_list.h>
+#include <gnuradio/lowpapr/codes/word_list.h>
 
 #include <pybind11/stl.h>
 

@@ -1,13 +1,13 @@
 #include "drive.h"
 
-#include <gnuradio/lowpapr/coset.h>
-#include <gnuradio/lowpapr/golay.h>
-#include <gnuradio/lowpapr/matched.h>
-#include <gnuradio/lowpapr/offset_golay.h>
-#include <gnuradio/lowpapr/outer_code.h>
-#include <gnuradio/lowpapr/qam.h>
-#include <gnuradio/lowpapr/reed_muller.h>
-#include <gnuradio/lowpapr/tail_biting.h>
+#include <gnuradio/lowpapr/codes/coset.h>
+#include <gnuradio/lowpapr/codes/golay.h>
+#include <gnuradio/lowpapr/codes/matched.h>
+#include <gnuradio/lowpapr/codes/offset_golay.h>
+#include <gnuradio/lowpapr/codes/qam.h>
+#include <gnuradio/lowpapr/codes/reed_muller.h>
+#include <gnuradio/lowpapr/fec/outer_code.h>
+#include <gnuradio/lowpapr/fec/tail_biting.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 // Input that is the same on every platform, and the printing of results.
 #pragma once
 
-#include <gnuradio/lowpapr/fft.h>
+#include <gnuradio/lowpapr/dsp/fft.h>
 
 #include <cstdint>
 #include <iostream>

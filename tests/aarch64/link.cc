@@ -1,15 +1,15 @@
 // One burst on the default mask, from the limiter through a channel to the receiver's tracker.
 #include "drive.h"
 
-#include <gnuradio/lowpapr/envelope.h>
-#include <gnuradio/lowpapr/golay.h>
-#include <gnuradio/lowpapr/inner.h>
-#include <gnuradio/lowpapr/limiter.h>
-#include <gnuradio/lowpapr/modulator.h>
-#include <gnuradio/lowpapr/qam.h>
-#include <gnuradio/lowpapr/rx/burst_finder.h>
-#include <gnuradio/lowpapr/rx/cleaner.h>
-#include <gnuradio/lowpapr/rx/tracker.h>
+#include <gnuradio/lowpapr/codes/golay.h>
+#include <gnuradio/lowpapr/codes/qam.h>
+#include <gnuradio/lowpapr/dsp/envelope.h>
+#include <gnuradio/lowpapr/dsp/inner.h>
+#include <gnuradio/lowpapr/rx/acquire/burst_finder.h>
+#include <gnuradio/lowpapr/rx/clean/cleaner.h>
+#include <gnuradio/lowpapr/rx/estimate/tracker.h>
+#include <gnuradio/lowpapr/tx/limiter.h>
+#include <gnuradio/lowpapr/tx/modulator.h>
 
 #include <algorithm>
 #include <bitset>

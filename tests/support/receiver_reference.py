@@ -64,15 +64,17 @@ def demodulate(plan, subcarriers, samples, offset, drift, symbols):
     return np.array(rows)
 
 
-def correlation(doppler, walk, count):
+def correlation(doppler, phase_noise, count):
     """Of a tap at so many times: a resonator with a damping of 1/2, and phase noise."""
-    step = scipy.linalg.expm(np.array([[0, 1], [-(doppler**2), -doppler]])) * np.exp(-walk / 2)
+    step = scipy.linalg.expm(np.array([[0, 1], [-(doppler**2), -doppler]])) * np.exp(
+        -phase_noise / 2
+    )
     return scipy.linalg.toeplitz([np.linalg.matrix_power(step, n)[0, 0] for n in range(count)])
 
 
-def smooth(values, information, powers, doppler, walk):
+def smooth(values, information, powers, doppler, phase_noise):
     """Each symbol's taps by Wiener's filter of all the others, and their summed variance."""
-    unit = correlation(doppler, walk, len(values))
+    unit = correlation(doppler, phase_noise, len(values))
     means, variances = np.zeros(values.shape, complex), np.zeros(len(values))
     for t in range(len(values)):
         used = np.flatnonzero((information > 0) & (np.arange(len(values)) != t))
@@ -84,10 +86,10 @@ def smooth(values, information, powers, doppler, walk):
     return means, variances
 
 
-def log_likelihood(values, information, powers, doppler, walk):
+def log_likelihood(values, information, powers, doppler, phase_noise):
     """That of Gaussian taps, but for a constant."""
     used, total = information > 0, 0.0
-    unit = correlation(doppler, walk, len(values))[np.ix_(used, used)]
+    unit = correlation(doppler, phase_noise, len(values))[np.ix_(used, used)]
     for tap, power in enumerate(powers):
         covariance, seen = power * unit + np.diag(1 / information[used]), values[used, tap]
         total -= np.linalg.slogdet(covariance)[1] + np.vdot(seen, np.linalg.solve(covariance, seen))

@@ -1,6 +1,6 @@
 #include "../arrays.h"
 
-#include <gnuradio/lowpapr/rx/burst_finder.h>
+#include <gnuradio/lowpapr/rx/acquire/burst_finder.h>
 
 #include <algorithm>
 

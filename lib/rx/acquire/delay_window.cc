@@ -1,6 +1,6 @@
 #include "../arrays.h"
 
-#include <gnuradio/lowpapr/rx/acquisition.h>
+#include <gnuradio/lowpapr/rx/acquire/acquisition.h>
 
 #include <algorithm>
 #include <numeric>
@@ -10,7 +10,7 @@ namespace gr::lowpapr::rx {
 DelayWindow::DelayWindow(const Preamble& preamble)
     : half_span((preamble.checked().cp_len - preamble.taper) / 2), period_(preamble.fft_len),
       widest_(std::min(2 * half_span + 1, (preamble.fft_len - 1) / 2)),
-      weights_(whole_lanes(2 * widest_ + 1)), group_(std::max((half_span + 1) / 4, 1)) {
+      weights_(lanes::round_up(2 * widest_ + 1)), group_(std::max((half_span + 1) / 4, 1)) {
     padding = weights_.size() - widest_;
 
     Fft fft(period_, Fft::inverse);

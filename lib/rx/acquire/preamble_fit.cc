@@ -1,6 +1,6 @@
 #include "../arrays.h"
 
-#include <gnuradio/lowpapr/rx/preamble_fit.h>
+#include <gnuradio/lowpapr/rx/acquire/preamble_fit.h>
 
 #include <cmath>
 

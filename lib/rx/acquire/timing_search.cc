@@ -1,6 +1,6 @@
 #include "../arrays.h"
 
-#include <gnuradio/lowpapr/rx/acquisition.h>
+#include <gnuradio/lowpapr/rx/acquire/acquisition.h>
 
 #include <algorithm>
 

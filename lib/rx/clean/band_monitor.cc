@@ -1,7 +1,7 @@
 #include "../arrays.h"
 
-#include <gnuradio/lowpapr/dispatch.h>
-#include <gnuradio/lowpapr/rx/excisor.h>
+#include <gnuradio/lowpapr/dsp/dispatch.h>
+#include <gnuradio/lowpapr/rx/clean/excisor.h>
 
 #include <algorithm>
 #include <numeric>

@@ -1,7 +1,7 @@
 #include "../arrays.h"
 
-#include <gnuradio/lowpapr/dispatch.h>
-#include <gnuradio/lowpapr/rx/blanker.h>
+#include <gnuradio/lowpapr/dsp/dispatch.h>
+#include <gnuradio/lowpapr/rx/clean/blanker.h>
 
 #include <algorithm>
 #include <array>
@@ -30,15 +30,15 @@ void Blanker::learn(const Block& block) {
 
 Blanker::Block Blanker::measure(const Sample* samples) const {
     const float* parts = reinterpret_cast<const float*>(samples);
-    Lanes sums{}, energies{}, peaks{};
-    for (int i = 0; i < 2 * block_; i += lanes) {
-        const Lanes x = lanes_at(parts + i), squares = x * x;
-        const Lanes powers = squares + swap_pairs(squares);
+    Floats sums{}, energies{}, peaks{};
+    for (int i = 0; i < 2 * block_; i += lanes::width) {
+        const Floats x = lanes::load(parts + i), squares = x * x;
+        const Floats powers = squares + lanes::swap_pairs(squares);
         sums += x;
         energies += squares;
         peaks = powers > peaks ? powers : peaks;
     }
-    return {complex_total(sums), total(energies), highest(peaks)};
+    return {lanes::complex_sum(sums), lanes::sum(energies), lanes::highest(peaks)};
 }
 
 /// Either the level has risen at `done_`, or there is a spark.

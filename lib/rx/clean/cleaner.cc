@@ -1,7 +1,7 @@
 #include "../arrays.h"
 
-#include <gnuradio/lowpapr/dispatch.h>
-#include <gnuradio/lowpapr/rx/cleaner.h>
+#include <gnuradio/lowpapr/dsp/dispatch.h>
+#include <gnuradio/lowpapr/rx/clean/cleaner.h>
 
 #include <algorithm>
 
@@ -29,7 +29,7 @@ LOWPAPR_DISPATCH void copy_finite(const Sample* samples, std::size_t count, Samp
 
 /// An eighth of a symbol, but enough samples for their mean power to be steady.
 int blanker_block(const Preamble& preamble) {
-    return whole_lanes(std::max(preamble.checked().fft_len / 8, 16));
+    return lanes::round_up(std::max(preamble.checked().fft_len / 8, 16));
 }
 
 } // namespace

@@ -1,6 +1,6 @@
 #include "../arrays.h"
 
-#include <gnuradio/lowpapr/rx/excisor.h>
+#include <gnuradio/lowpapr/rx/clean/excisor.h>
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 #include "../arrays.h"
 
-#include <gnuradio/lowpapr/dispatch.h>
-#include <gnuradio/lowpapr/rx/excisor.h>
+#include <gnuradio/lowpapr/dsp/dispatch.h>
+#include <gnuradio/lowpapr/rx/clean/excisor.h>
 
 #include <algorithm>
 #include <functional>
@@ -22,7 +22,7 @@ constexpr float limit_outside = 0.3f;
 // So far under the strongest bin there are only rounding errors, which may look like a preamble.
 constexpr float rounding = 1e-12f;
 
-static_assert(SpectralFilter::resolution == 2 * lanes);
+static_assert(SpectralFilter::resolution == 2 * lanes::width);
 
 } // namespace
 
@@ -42,7 +42,8 @@ SpectralFilter::SpectralFilter(Reach reach)
 LOWPAPR_DISPATCH float SpectralFilter::typical_power() {
     for (std::size_t bin = 0; bin < levels_.size(); ++bin) {
         const float* powers = &powers_[bin * resolution];
-        levels_[bin] = total(lanes_at(powers) + lanes_at(powers + lanes)) / resolution;
+        levels_[bin] =
+            lanes::sum(lanes::load(powers) + lanes::load(powers + lanes::width)) / resolution;
         ranked_[bin] = levels_[bin] * reach_.mask[bin];
     }
     const auto typical = ranked_.begin() + reach_.rank - 1;
@@ -68,8 +69,8 @@ LOWPAPR_DISPATCH void SpectralFilter::choose_gains(float typical) {
     for (int bin = 0; bin < bins; ++bin) {
         const int first = bin * resolution, end = first + resolution;
         const float* powers = &powers_[first];
-        hit_[bin] =
-            std::max(highest(lanes_at(powers)), highest(lanes_at(powers + lanes))) > interferer;
+        hit_[bin] = std::max(lanes::highest(lanes::load(powers)),
+                             lanes::highest(lanes::load(powers + lanes::width))) > interferer;
         if (!reach_.mask[bin])
             cut(first, end, limit_outside * typical);
         for (int k = first; hit_[bin] && reach_.mask[bin] && k < end; ++k)

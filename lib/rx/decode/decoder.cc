@@ -1,6 +1,5 @@
-#include "../../codes/lanes.h"
-
-#include <gnuradio/lowpapr/rx/decoder.h>
+#include <gnuradio/lowpapr/dsp/lanes.h>
+#include <gnuradio/lowpapr/rx/decode/decoder.h>
 
 #include <algorithm>
 #include <cmath>

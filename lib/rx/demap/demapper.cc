@@ -1,6 +1,6 @@
-#include <gnuradio/lowpapr/golay.h>
-#include <gnuradio/lowpapr/qam.h>
-#include <gnuradio/lowpapr/rx/demapper.h>
+#include <gnuradio/lowpapr/codes/golay.h>
+#include <gnuradio/lowpapr/codes/qam.h>
+#include <gnuradio/lowpapr/rx/demap/demapper.h>
 
 #include <stdexcept>
 

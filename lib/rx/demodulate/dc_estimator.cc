@@ -1,6 +1,6 @@
 #include "../arrays.h"
 
-#include <gnuradio/lowpapr/rx/demodulator.h>
+#include <gnuradio/lowpapr/rx/demodulate/demodulator.h>
 
 namespace gr::lowpapr::rx {
 

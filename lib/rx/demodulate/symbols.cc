@@ -1,7 +1,7 @@
 #include "../arrays.h"
 
-#include <gnuradio/lowpapr/rx/frame.h>
-#include <gnuradio/lowpapr/rx/symbols.h>
+#include <gnuradio/lowpapr/rx/demodulate/symbols.h>
+#include <gnuradio/lowpapr/rx/header/frame.h>
 
 namespace gr::lowpapr::rx {
 

@@ -1,7 +1,7 @@
 #include "../arrays.h"
 
-#include <gnuradio/lowpapr/dispatch.h>
-#include <gnuradio/lowpapr/rx/detector.h>
+#include <gnuradio/lowpapr/dsp/dispatch.h>
+#include <gnuradio/lowpapr/rx/detect/detector.h>
 
 #include <algorithm>
 #include <stdexcept>
@@ -21,13 +21,13 @@ constexpr float ceiling_ratio = 5;
 constexpr int most_halvings = 24;
 
 constexpr int shifts = 2 * max_offset + 1;
-static_assert((shifts - 1) % lanes == 0);
+static_assert((shifts - 1) % lanes::width == 0);
 
 /// Adds late conj(early), and the power of both. Imaginary parts lie `stride` after the real ones.
-void add_product(const float* early, const float* late, int stride, Lanes& re, Lanes& im,
-                 Lanes& power) {
-    const Lanes ar = lanes_at(early), ai = lanes_at(early + stride);
-    const Lanes br = lanes_at(late), bi = lanes_at(late + stride);
+void add_product(const float* early, const float* late, int stride, Floats& re, Floats& im,
+                 Floats& power) {
+    const Floats ar = lanes::load(early), ai = lanes::load(early + stride);
+    const Floats br = lanes::load(late), bi = lanes::load(late + stride);
     re += br * ar + bi * ai;
     im += bi * ar - br * ai;
     power += ar * ar + ai * ai + (br * br + bi * bi);
@@ -46,7 +46,7 @@ Detector::Detector(const Preamble& preamble, float threshold)
     std::sort(sorted.begin(), sorted.end());
     first_bin_ = preamble.bin(sorted.front() - max_offset);
     width_ = sorted.back() - sorted.front() + shifts;
-    stride_ = whole_lanes(width_);
+    stride_ = lanes::round_up(width_);
     mask_.resize(stride_);
     for (int subcarrier : sorted) {
         const int place = subcarrier - sorted.front();
@@ -86,11 +86,11 @@ void Detector::transform(const Sample* samples) {
     const float *in = reinterpret_cast<const float*>(samples), *window = window_.data();
     float* frame = reinterpret_cast<float*>(fft_.in());
     const float x = mean.real(), y = mean.imag();
-    const Lanes means = {x, y, x, y, x, y, x, y};
+    const Floats means = {x, y, x, y, x, y, x, y};
     const int count = 2 * period_;
     int n = 0;
-    for (; n + lanes <= count; n += lanes)
-        lanes_at(frame + n) = (lanes_at(in + n) - means) * lanes_at(window + n);
+    for (; n + lanes::width <= count; n += lanes::width)
+        lanes::store(frame + n, (lanes::load(in + n) - means) * lanes::load(window + n));
     for (; n < count; ++n)
         frame[n] = (in[n] - means[n % 2]) * window[n];
     const Sample* spectrum = fft_.run();
@@ -114,28 +114,30 @@ float Detector::accumulate() {
     const int stride = stride_, row = 3 * stride;
     const float *late = spectrum_at(hop_), *early = spectrum_at(hop_ - 2);
     float *newest = &products_[product_slot_ * row], *lap = lap_.data(), *sums = sums_.data();
-    const auto add = [&](int i, const Lanes& product) {
-        lanes_at(newest + i) = product;
-        lanes_at(sums + i) = (lanes_at(lap + i) += product) + lanes_at(newest + row + i);
+    const auto add = [&](int i, const Floats& product) {
+        const Floats so_far = lanes::load(lap + i) + product;
+        lanes::store(newest + i, product);
+        lanes::store(lap + i, so_far);
+        lanes::store(sums + i, so_far + lanes::load(newest + row + i));
     };
-    Lanes largest{};
-    for (int i = 0; i < stride; i += lanes) {
-        Lanes re{}, im{}, power{};
+    Floats largest{};
+    for (int i = 0; i < stride; i += lanes::width) {
+        Floats re{}, im{}, power{};
         add_product(early + i, late + i, stride, re, im, power);
         add(i, re);
         add(stride + i, im);
         add(2 * stride + i, power);
-        power = lanes_at(sums + 2 * stride + i);
+        power = lanes::load(sums + 2 * stride + i);
         largest = power > largest ? power : largest;
     }
     if (++product_slot_ == pairs_) {
         product_slot_ = 0;
         std::fill(lap_.begin(), lap_.end(), 0.0f);
         float* ring = products_.data();
-        for (int i = (pairs_ - 1) * row - lanes; i >= row; i -= lanes)
-            lanes_at(ring + i) += lanes_at(ring + i + row);
+        for (int i = (pairs_ - 1) * row - lanes::width; i >= row; i -= lanes::width)
+            lanes::store(ring + i, lanes::load(ring + i) + lanes::load(ring + i + row));
     }
-    return highest(largest);
+    return lanes::highest(largest);
 }
 
 /// Halves the ceiling until as many bins as half the subcarriers are near it.
@@ -143,10 +145,10 @@ float Detector::ceiling(float strongest) const {
     const float* power = &sums_[2 * stride_];
     for (int halvings = 0; halvings < most_halvings; ++halvings, strongest /= 2) {
         const float level = strongest / ceiling_ratio;
-        Lanes above{};
-        for (int i = 0; i < stride_; i += lanes)
-            above += lanes_at(power + i) >= level ? Lanes{} + 1 : Lanes{};
-        if (2 * total(above) >= subcarriers_)
+        Floats above{};
+        for (int i = 0; i < stride_; i += lanes::width)
+            above += lanes::load(power + i) >= level ? Floats{} + 1 : Floats{};
+        if (2 * lanes::sum(above) >= subcarriers_)
             break;
     }
     return strongest;
@@ -158,25 +160,29 @@ void Detector::average(float ceiling, Score& score) {
     float *re = sums_.data(), *im = re + stride;
     const float *power = im + stride, *mask = mask_.data();
     const float scale = 2.0f / subcarriers_;
-    Lanes sum_re{}, sum_im{};
-    for (int i = 0; i < stride; i += lanes) {
-        const Lanes inverse = 1 / (lanes_at(power + i) + tiny), limit = ceiling * inverse;
-        const Lanes weight = scale * inverse * (limit < 1 ? limit * limit : Lanes{} + 1);
-        sum_re += (lanes_at(re + i) *= weight) * lanes_at(mask + i);
-        sum_im += (lanes_at(im + i) *= weight) * lanes_at(mask + i);
+    Floats sum_re{}, sum_im{};
+    for (int i = 0; i < stride; i += lanes::width) {
+        const Floats inverse = 1 / (lanes::load(power + i) + tiny), limit = ceiling * inverse;
+        const Floats weight = scale * inverse * (limit < 1 ? limit * limit : Floats{} + 1);
+        const Floats weighted_re = lanes::load(re + i) * weight,
+                     weighted_im = lanes::load(im + i) * weight;
+        lanes::store(re + i, weighted_re);
+        lanes::store(im + i, weighted_im);
+        sum_re += weighted_re * lanes::load(mask + i);
+        sum_im += weighted_im * lanes::load(mask + i);
     }
     // From one shift to the next, each run of subcarriers gains a bin and loses one.
     float steps_re[shifts - 1], steps_im[shifts - 1];
-    for (int i = 0; i < shifts - 1; i += lanes) {
-        Lanes step_re{}, step_im{};
+    for (int i = 0; i < shifts - 1; i += lanes::width) {
+        Floats step_re{}, step_im{};
         for (const auto& [first, end] : runs_) {
-            step_re += lanes_at(re + end + i) - lanes_at(re + first + i);
-            step_im += lanes_at(im + end + i) - lanes_at(im + first + i);
+            step_re += lanes::load(re + end + i) - lanes::load(re + first + i);
+            step_im += lanes::load(im + end + i) - lanes::load(im + first + i);
         }
-        lanes_at(steps_re + i) = step_re;
-        lanes_at(steps_im + i) = step_im;
+        lanes::store(steps_re + i, step_re);
+        lanes::store(steps_im + i, step_im);
     }
-    float x = score.re[0] = total(sum_re), y = score.im[0] = total(sum_im);
+    float x = score.re[0] = lanes::sum(sum_re), y = score.im[0] = lanes::sum(sum_im);
     float peak = x * x + y * y;
     for (int shift = 1; shift < shifts; ++shift) {
         score.re[shift] = x += steps_re[shift - 1];
@@ -216,20 +222,20 @@ bool Detector::is_peak(Position hop) {
 /// Spectra two periods apart must agree as well, with twice the phase.
 LOWPAPR_DISPATCH bool Detector::is_confirmed(Position hop) {
     const int stride = stride_;
-    Lanes largest{};
-    for (int i = 0; i < stride; i += lanes) {
-        Lanes re{}, im{}, power{};
+    Floats largest{};
+    for (int i = 0; i < stride; i += lanes::width) {
+        Floats re{}, im{}, power{};
         for (int pair = 0; pair < pairs_ - 2; ++pair) {
             const float *late = spectrum_at(hop - pair), *early = spectrum_at(hop - pair - 4);
             add_product(early + i, late + i, stride, re, im, power);
         }
-        lanes_at(&sums_[i]) = re;
-        lanes_at(&sums_[stride + i]) = im;
-        lanes_at(&sums_[2 * stride + i]) = power;
+        lanes::store(&sums_[i], re);
+        lanes::store(&sums_[stride + i], im);
+        lanes::store(&sums_[2 * stride + i], power);
         largest = power > largest ? power : largest;
     }
     Score farther;
-    average(ceiling(highest(largest)), farther);
+    average(ceiling(lanes::highest(largest)), farther);
     const int shift = score_at(hop).best_shift();
     const Sample first = score_at(hop).at(shift), second = farther.at(shift);
     const float agreement = std::real(second * std::conj(first * first)) / std::norm(first);

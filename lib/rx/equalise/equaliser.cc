@@ -1,6 +1,6 @@
 #include "../arrays.h"
 
-#include <gnuradio/lowpapr/rx/equaliser.h>
+#include <gnuradio/lowpapr/rx/equalise/equaliser.h>
 
 namespace gr::lowpapr::rx {
 

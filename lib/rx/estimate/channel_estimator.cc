@@ -1,4 +1,4 @@
-#include <gnuradio/lowpapr/rx/channel_estimator.h>
+#include <gnuradio/lowpapr/rx/estimate/channel_estimator.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "../arrays.h"
 
-#include <gnuradio/lowpapr/rx/clock_tracker.h>
+#include <gnuradio/lowpapr/rx/estimate/clock_tracker.h>
 
 #include <cmath>
 
@@ -43,9 +43,9 @@ void ClockTracker::compare(const Snapshot& before, const Snapshot& after) {
     const double energies =
         double(energy(before.gains.data(), size)) * energy(after.gains.data(), size);
     // The fit is linear, so its own error grows with the delay.
-    const double misfit =
+    const double residual =
         std::max(energies / explained - 1, 1e-5) + std::pow(delay * delay * spread, 2);
-    const double time = after.time - before.time, information = time * time * spread / misfit;
+    const double time = after.time - before.time, information = time * time * spread / residual;
     if (!(information > 0 && std::isfinite(information + delay)))
         return;
     weighted_rates_ += information * (after.delay - before.delay + delay) / time;

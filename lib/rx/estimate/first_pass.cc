@@ -1,7 +1,7 @@
 // The tracker's first pass, which decides each symbol at the channel that those before predict.
 #include "../arrays.h"
 
-#include <gnuradio/lowpapr/rx/tracker.h>
+#include <gnuradio/lowpapr/rx/estimate/tracker.h>
 
 #include <cmath>
 
@@ -112,7 +112,7 @@ int Tracker::span_end() const {
     return end + shortest_span > symbols_.total() ? symbols_.total() : end;
 }
 
-void Tracker::follow(const Stream& stream, Span span) {
+void Tracker::track_span(const Stream& stream, Span span) {
     const Span learnt{std::max(span.end - window, 0), span.end};
     measurements_.resize(span.end);
     measure_pilots(span);
@@ -126,7 +126,7 @@ void Tracker::follow(const Stream& stream, Span span) {
             pass_known(t++);
     }
     noise_at(span.end - 1).update();
-    follow_clock(span);
+    track_clock(span);
 }
 
 Tracker::Progress Tracker::track(const Stream& stream) {
@@ -134,9 +134,9 @@ Tracker::Progress Tracker::track(const Stream& stream) {
         const Span span{tracked_, span_end()};
         if (!symbols_.load(stream, std::min(span.end + GainStepSearch::later, symbols_.total())))
             return Progress::waiting;
-        follow(stream, span);
+        track_span(stream, span);
         tracked_ = span.end;
-        if (watch_.absent() >= modulation_.patience)
+        if (watch_.absent() >= modulation_.longest_absence)
             return Progress::lost;
     }
     return Progress::done;

@@ -1,6 +1,6 @@
 #include "../arrays.h"
 
-#include <gnuradio/lowpapr/rx/gain_step.h>
+#include <gnuradio/lowpapr/rx/estimate/gain_step.h>
 
 #include <cmath>
 
@@ -71,10 +71,12 @@ bool GainStepSearch::suspects(int symbol, const SymbolFit& fit, const ChannelSta
     const double usual = std::max(usual_error_, size * (noise + channel.variance));
     // Twice the error that chance gives, or a level that is five standard deviations off.
     const double off = fit.correlation.real() / (fit.expected + tiny) - 1;
-    const bool misfit = fit.error > 2 * (1 + 4 / std::sqrt(size)) * usual;
-    const bool level = off * off * fit.expected > 25 * (usual / size / 2 + size * channel.variance);
+    const bool too_large = fit.error > 2 * (1 + 4 / std::sqrt(size)) * usual;
+    const bool wrong_level =
+        off * off * fit.expected > 25 * (usual / size / 2 + size * channel.variance);
     const double least = nepers(least_step_db) / 2;
-    return symbol >= next_search_ && (misfit || level) && fit.error > least * least * fit.expected;
+    return symbol >= next_search_ && (too_large || wrong_level) &&
+           fit.error > least * least * fit.expected;
 }
 
 void GainStepSearch::note(const SymbolFit& fit) {

@@ -1,7 +1,7 @@
 // The tracker's later passes, in which each symbol's estimate uses the symbols after it too.
 #include "../arrays.h"
 
-#include <gnuradio/lowpapr/rx/tracker.h>
+#include <gnuradio/lowpapr/rx/estimate/tracker.h>
 
 #include <cmath>
 

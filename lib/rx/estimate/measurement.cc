@@ -1,7 +1,7 @@
 // docs/receiver.md, "Measuring a symbol", has the equations.
 #include "../arrays.h"
 
-#include <gnuradio/lowpapr/rx/measurement.h>
+#include <gnuradio/lowpapr/rx/estimate/measurement.h>
 
 #include <cmath>
 
@@ -75,9 +75,9 @@ LOWPAPR_DISPATCH SymbolFit SymbolMeter::measure(const Sample* chips, Sent sent,
     usual /= size;
 
     float received = 0, expected = 0, along = 0, across = 0;
-    float curvature = 0, squares = 0, scatter = 0, misfit = 0, noise_share = 0;
+    float curvature = 0, squares = 0, scatter = 0, chi_square = 0, noise_share = 0;
 #pragma omp simd reduction(+ : received, expected, along, across, curvature, squares, scatter,     \
-                               misfit, noise_share)
+                               chi_square, noise_share)
     for (int k = 0; k < size; ++k) {
         const float xr = x[2 * k], xi = x[2 * k + 1], yr = y[2 * k], yi = y[2 * k + 1];
         const float wanted_re = h[2 * k] * xr - h[2 * k + 1] * xi;
@@ -96,7 +96,7 @@ LOWPAPR_DISPATCH SymbolFit SymbolMeter::measure(const Sample* chips, Sent sent,
         curvature += strength;
         squares += strength * strength;
         scatter += strength * weight * totals[k];
-        misfit += error * precision;
+        chi_square += error * precision;
         noise_share += share;
     }
     curvature = curvature / size + tiny;
@@ -116,7 +116,7 @@ LOWPAPR_DISPATCH SymbolFit SymbolMeter::measure(const Sample* chips, Sent sent,
     SymbolFit fit{};
     const float taken = std::min(size / (2 * count), 1.0f) / concentration.own;
     fit.freedom = size - taken * count;
-    const float ratio = std::max((misfit - taken * score / scatter) / fit.freedom, 0.0f);
+    const float ratio = std::max((chi_square - taken * score / scatter) / fit.freedom, 0.0f);
     fit.noise_ratio = 1 + (ratio - 1) / noise_share;
     fit.tolerance = chance_excess(fit.freedom) / (noise_share * noise_share);
     fit.likely_ratio = 1 + (ratio - 1) * noise_share;
@@ -138,7 +138,7 @@ LOWPAPR_DISPATCH SymbolFit SymbolMeter::measure(const Sample* chips, Sent sent,
         sent.variances ? level_correction(sent, channel, excess, received, taps) : 0;
     add_scaled(channel.taps.data(), 1 + along_taps, subcarriers_.taps, taps);
     // Nothing was sent or received, or so much that it overflowed.
-    if (!(fit.information > 1e-9 && energy(taps, subcarriers_.taps) + misfit < 1e24f)) {
+    if (!(fit.information > 1e-9 && energy(taps, subcarriers_.taps) + chi_square < 1e24f)) {
         std::fill_n(taps, subcarriers_.taps, Sample());
         fit.information = 0;
     }

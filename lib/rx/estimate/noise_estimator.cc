@@ -1,6 +1,6 @@
 #include "../arrays.h"
 
-#include <gnuradio/lowpapr/rx/noise_estimator.h>
+#include <gnuradio/lowpapr/rx/estimate/noise_estimator.h>
 
 #include <cmath>
 

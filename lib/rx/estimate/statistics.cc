@@ -1,6 +1,6 @@
 #include "../arrays.h"
 
-#include <gnuradio/lowpapr/rx/statistics.h>
+#include <gnuradio/lowpapr/rx/estimate/statistics.h>
 
 #include <cmath>
 #include <numeric>
@@ -85,14 +85,14 @@ LOWPAPR_DISPATCH double strongest_shift(const Measurements& four, const Reals& p
     for (int i = -shift_steps; i <= shift_steps; ++i) {
         // Horner's rule, from the last symbol back.
         const Sample turn = phasor(-step * i);
-        const Lanes cross = turn.imag() * Lanes{-1, 1, -1, 1, -1, 1, -1, 1};
-        Lanes sums{};
+        const Floats cross = turn.imag() * Floats{-1, 1, -1, 1, -1, 1, -1, 1};
+        Floats sums{};
         for (int t = count - 1; t >= 0; --t)
-            sums =
-                sums * turn.real() + swap_pairs(sums) * cross +
-                lanes_at(reinterpret_cast<const float*>(four.at(t))) * float(four.information[t]);
+            sums = sums * turn.real() + lanes::swap_pairs(sums) * cross +
+                   lanes::load(reinterpret_cast<const float*>(four.at(t))) *
+                       float(four.information[t]);
         double& height = heights[i + shift_steps] = 0;
-        for (int part = 0; part < lanes; ++part)
+        for (int part = 0; part < lanes::width; ++part)
             height += weights[part / 2] * sums[part] * sums[part];
     }
     const double* peak = std::max_element(heights + 1, heights + 2 * shift_steps);
@@ -145,9 +145,9 @@ LOWPAPR_DISPATCH void run_filters(const Dynamics* dynamics, const Measurements& 
 
 // With x'' + 2 damping w x' + w^2 x = noise, the level has the variance 1 and the slope w^2. The
 // process noise is what keeps them so. Phase noise makes the level forget itself besides.
-Dynamics::Dynamics(double w, double phase_noise) : doppler(w), walk(phase_noise) {
+Dynamics::Dynamics(double w, double variance) : doppler(w), phase_noise(variance) {
     const double decay = damping * w, turn = w * std::sqrt(1 - damping * damping);
-    const double kept = std::exp(-decay - walk / 2);
+    const double kept = std::exp(-decay - phase_noise / 2);
     const double cos = kept * std::cos(turn), sin = kept * std::sin(turn) / turn;
     f00 = cos + decay * sin;
     f01 = sin;

@@ -1,6 +1,6 @@
 #include "../arrays.h"
 
-#include <gnuradio/lowpapr/rx/subcarriers.h>
+#include <gnuradio/lowpapr/rx/estimate/subcarriers.h>
 
 #include <stdexcept>
 
@@ -12,16 +12,18 @@ namespace {
 template <int Vectors>
 void combine_columns(const Sample* matrix, int rows, int width, const Sample* factors,
                      Sample* result) {
-    Lanes by_real[Vectors] = {}, by_imag[Vectors] = {};
+    Floats by_real[Vectors] = {}, by_imag[Vectors] = {};
     for (int row = 0; row < rows; ++row, matrix += width)
         for (int v = 0; v < Vectors; ++v) {
-            const Lanes items = lanes_at(reinterpret_cast<const float*>(matrix) + v * lanes);
+            const Floats items =
+                lanes::load(reinterpret_cast<const float*>(matrix) + v * lanes::width);
             by_real[v] += items * factors[row].real();
             by_imag[v] += items * factors[row].imag();
         }
     for (int v = 0; v < Vectors; ++v)
-        lanes_at(reinterpret_cast<float*>(result) + v * lanes) =
-            by_real[v] + swap_pairs(by_imag[v]) * Lanes{-1, 1, -1, 1, -1, 1, -1, 1};
+        lanes::store(reinterpret_cast<float*>(result) + v * lanes::width,
+                     by_real[v] +
+                         lanes::swap_pairs(by_imag[v]) * Floats{-1, 1, -1, 1, -1, 1, -1, 1});
 }
 
 /// The sum of a matrix's rows times `factors`. Its width is padded.

@@ -1,7 +1,7 @@
 // What all of the tracker's passes share.
 #include "../arrays.h"
 
-#include <gnuradio/lowpapr/rx/tracker.h>
+#include <gnuradio/lowpapr/rx/estimate/tracker.h>
 
 #include <cmath>
 #include <stdexcept>
@@ -81,7 +81,7 @@ void Tracker::begin_pass(Span span, int symbol, Learning learning) {
     estimator_.begin(statistics, span, symbol);
 }
 
-void Tracker::follow_clock(Span span) {
+void Tracker::track_clock(Span span) {
     std::vector<Sample> taps(subcarriers_.taps);
     Snapshot snapshot{0, 0, std::vector<Sample>(padded(subcarriers_.size))};
     double total = tiny;

@@ -1,7 +1,7 @@
 // What the tracker learns before any data: from the known symbols, and of the parts' amplitudes.
 #include "../arrays.h"
 
-#include <gnuradio/lowpapr/rx/tracker.h>
+#include <gnuradio/lowpapr/rx/estimate/tracker.h>
 
 #include <cmath>
 
@@ -47,13 +47,13 @@ void Tracker::train() {
     if (known == preamble)
         return;
     begin_pass({0, known}, preamble, tracking(false));
-    follow_clock({0, preamble});
+    track_clock({0, preamble});
     if (modulation_.find_amplitudes)
         header_amplitude_ = fit_amplitude({preamble, known});
     for (int t = preamble; t < known; ++t)
         pass_known(t);
     noise_at(known - 1).update();
-    follow_clock({preamble, known});
+    track_clock({preamble, known});
 }
 
 /// The amplitude of a span's first symbols, known or decided, by least squares about the guess.

@@ -1,4 +1,4 @@
-#include <gnuradio/lowpapr/rx/frame.h>
+#include <gnuradio/lowpapr/rx/header/frame.h>
 
 namespace gr::lowpapr::rx {
 

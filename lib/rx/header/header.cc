@@ -1,8 +1,8 @@
 #include "../arrays.h"
 
-#include <gnuradio/lowpapr/qam.h>
-#include <gnuradio/lowpapr/rx/header.h>
-#include <gnuradio/lowpapr/tail_biting.h>
+#include <gnuradio/lowpapr/codes/qam.h>
+#include <gnuradio/lowpapr/fec/tail_biting.h>
+#include <gnuradio/lowpapr/rx/header/header.h>
 
 namespace gr::lowpapr::rx {
 
@@ -96,7 +96,7 @@ std::optional<Field> read_field(const FieldSearch& search, Tracker& tracker, con
         applied = deviation;
         for (int t = 0; rate != 0 && t < soft.symbols; ++t)
             scale(phasor(-rate * (search.age + t)), soft.size, &soft.matched[t * soft.size]);
-        if (std::optional<Field> field = search.code.decode(soft); field || search.doubtful)
+        if (std::optional<Field> field = search.code.decode(soft); field || search.probably_false)
             return field;
     }
     if (tracker.track(stream) != Tracker::Progress::done)

@@ -1,1 +1,1 @@
-"""Compiled loops. Each module is built from lib/NAME.cc and described by NAME.pyi."""
+"""Compiled loops. python/bindings/NAME.cc makes each module from lib/, and NAME.pyi types it."""

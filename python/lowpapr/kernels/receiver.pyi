@@ -59,7 +59,7 @@ class Modulation:
         demapper: Demapper | None,
         amplitude: float,
         find_amplitudes: bool,
-        patience: int,
+        longest_absence: int,
         /,
     ) -> None: ...
 

@@ -39,7 +39,7 @@ def weigh_dynamics(
     values: Words, information: ArrayLike, powers: ArrayLike, /
 ) -> list[tuple[float, float, float]]: ...
 def smooth(
-    values: Words, information: ArrayLike, powers: ArrayLike, doppler: float, walk: float, /
+    values: Words, information: ArrayLike, powers: ArrayLike, doppler: float, phase_noise: float, /
 ) -> tuple[Words, NDArray[Any]]: ...
 def measure(
     subcarriers: Subcarriers,

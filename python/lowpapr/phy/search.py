@@ -26,7 +26,7 @@ _HOLD_S, _MOST_HELD = 1.0, 1 << 22  # 32 MB
 _PIECE = 1 << 16  # samples that are scanned at once, which stay in the cache
 # Of the signal's samples: what a trial hears before its sighting, so that its receiver can learn
 # the interference, and what that receiver may want after a header before it reads it.
-_LEAD, _PATIENCE = 1 << 12, 1 << 14
+_LEAD, _LAG = 1 << 12, 1 << 14
 _FALSE_TRIALS = 0.25  # that are open at a time in noise, on average. It sets the least score
 _LEAST_SCORE_CAP = 0.7  # of the highest, which few subcarriers could otherwise never reach
 _MOST_TRIALS = 4  # that have no header yet
@@ -75,7 +75,7 @@ class ShiftSearch:
         # Another mode's header may be 2.5 times as long as this one's.
         head = (2 * burst.preamble.symbols + 3 * burst.header_symbols) * plan.symbol_len
         self._lead = self._scan.frame_len + math.ceil(_LEAD * tuning.ratio)
-        self._wait = math.ceil((head + _PATIENCE) * tuning.ratio)
+        self._wait = math.ceil((head + _LAG) * tuning.ratio)
         # The scan gives two scores for each sample.
         least_score = math.log(2 * (self._lead + self._wait) / _FALSE_TRIALS)
         self._least_score = min(least_score, _LEAST_SCORE_CAP * self._scan.pairs)

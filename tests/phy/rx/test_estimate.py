@@ -62,14 +62,16 @@ def test_one_path_lies_on_few_taps_at_its_delay(delay):
     assert powers @ DELAYS == pytest.approx(delay, abs=0.6)
 
 
-@pytest.mark.parametrize(("doppler", "walk"), [(0.0005, 0), (0.06, 0), (0.008, 0.006), (0.32, 0)])
+@pytest.mark.parametrize(
+    ("doppler", "phase_noise"), [(0.0005, 0), (0.06, 0), (0.008, 0.006), (0.32, 0)]
+)
 @pytest.mark.parametrize("snr", [0.3, 1e4])
-def test_the_smoother_equals_wieners_filter(doppler, walk, snr, rng):
+def test_the_smoother_equals_wieners_filter(doppler, phase_noise, snr, rng):
     powers = np.array([20, 3, 0.1, 0, 5, 5, 1, 1e-3])
     information = snr * rng.uniform(0.2, 1, 30) * (rng.random(30) < 0.7)
     values = jakes(30, 8, doppler, rng) * powers**0.5 + noise(240, rng, 1 / snr).reshape(30, 8)
-    means, variances = rx_stages.smooth(values, information, powers, doppler, walk)
-    expected = reference.smooth(values, information, powers, doppler, walk)
+    means, variances = rx_stages.smooth(values, information, powers, doppler, phase_noise)
+    expected = reference.smooth(values, information, powers, doppler, phase_noise)
     np.testing.assert_allclose(means, expected[0], atol=1e-4)
     np.testing.assert_allclose(variances, expected[1], rtol=1e-4)
 
@@ -100,8 +102,8 @@ def test_a_still_channel_gives_its_shift_and_its_delay(rng):
     still = padded(SHAPES.conj() @ path(PREAMBLE.band.carriers, -3))
     values = still * np.exp(0.02j * np.arange(64))[:, None]
     values += noise_like(values, rng, 0.1)
-    _, doppler, walk, shift, centroid = rx_stages.learn(BAND, values, np.full(64, 10))
-    assert (doppler, walk) in [(0.0005, 0), (0.002, 0)]
+    _, doppler, phase_noise, shift, centroid = rx_stages.learn(BAND, values, np.full(64, 10))
+    assert (doppler, phase_noise) in [(0.0005, 0), (0.002, 0)]
     assert shift == pytest.approx(0.02, abs=1e-3)
     assert centroid == pytest.approx(-3, abs=0.5)
 

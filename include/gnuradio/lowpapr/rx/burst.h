@@ -1,10 +1,10 @@
 // One burst on its way from acquisition to a body's bits.
 #pragma once
 
-#include <gnuradio/lowpapr/rx/acquisition.h>
-#include <gnuradio/lowpapr/rx/cleaner.h>
+#include <gnuradio/lowpapr/rx/acquire/acquisition.h>
+#include <gnuradio/lowpapr/rx/acquire/preamble_fit.h>
+#include <gnuradio/lowpapr/rx/clean/cleaner.h>
 #include <gnuradio/lowpapr/rx/format.h>
-#include <gnuradio/lowpapr/rx/preamble_fit.h>
 
 namespace gr::lowpapr::rx {
 
@@ -48,10 +48,10 @@ public:
     Position length() const;
 
     /// These three need the samples up to `end`, and one thread must call them for all bursts.
-    /// A `doubtful` burst is probably false, and is given less time.
+    /// A burst that is `probably_false` is given less time.
     void read_preamble(const Stream& stream);
-    void read_header(const Stream& stream, bool doubtful);
-    void read_description(const Stream& stream, bool doubtful);
+    void read_header(const Stream& stream, bool probably_false);
+    void read_description(const Stream& stream, bool probably_false);
     /// Goes on as far as the samples allow. Any thread may call it.
     void read_payload(const CleanStreams& streams, Wanted wanted);
     /// Ends it, and frees its memory.
@@ -62,7 +62,7 @@ public:
 private:
     int known_symbols() const { return known_.size() / format_.preamble.subcarriers.size(); }
     Schedule schedule(int data, int pilots) const;
-    std::optional<Bits> read(const FieldCode& code, const Stream& stream, bool doubtful);
+    std::optional<Bits> read(const FieldCode& code, const Stream& stream, bool probably_false);
     void begin_payload();
     bool decode_payload();
     bool decode_without_outer_code();

@@ -1,8 +1,8 @@
 // What a receiver is told of the bursts that it listens for.
 #pragma once
 
-#include <gnuradio/lowpapr/outer_code.h>
-#include <gnuradio/lowpapr/rx/header.h>
+#include <gnuradio/lowpapr/fec/outer_code.h>
+#include <gnuradio/lowpapr/rx/header/header.h>
 
 #include <map>
 

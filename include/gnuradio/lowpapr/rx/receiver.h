@@ -1,8 +1,8 @@
 // The whole receiver, from samples to bodies' bits. docs/receiver.md follows it stage by stage.
 #pragma once
 
+#include <gnuradio/lowpapr/rx/acquire/burst_finder.h>
 #include <gnuradio/lowpapr/rx/burst.h>
-#include <gnuradio/lowpapr/rx/burst_finder.h>
 #include <gnuradio/lowpapr/rx/tally.h>
 #include <gnuradio/lowpapr/rx/workers.h>
 

@@ -1,7 +1,7 @@
 // A stream of samples, addressed by position.
 #pragma once
 
-#include <gnuradio/lowpapr/fft.h>
+#include <gnuradio/lowpapr/dsp/fft.h>
 
 #include <cstddef>
 #include <cstdint>

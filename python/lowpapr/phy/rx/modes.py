@@ -16,7 +16,7 @@ from .codes import decider_of, demapper_of, occupied_subcarriers
 from .taps import subcarriers_of
 
 # Symbols without a signal after which a burst is given up. An outer code can bridge more.
-_PATIENCE = {1: 16, 2: 96}
+_LONGEST_ABSENCE = {1: 16, 2: 96}
 _REMEMBERED_MODES = 16
 
 Fields = tuple[int, ...] | None
@@ -51,10 +51,14 @@ class Modes:
         band = subcarriers_of(own.preamble, own.preamble.band)
         if isinstance(own, BurstV1):
             decider = decider_of(own.header)
-            modulation = Modulation(band, decider, None, own.header_gain, False, _PATIENCE[1])
+            modulation = Modulation(
+                band, decider, None, own.header_gain, False, _LONGEST_ABSENCE[1]
+            )
             return modulation, own.header_symbols, 0
         assert isinstance(own, BurstV2)
-        modulation = Modulation(band, decider_of(own.header, True), None, 1, False, _PATIENCE[2])
+        modulation = Modulation(
+            band, decider_of(own.header, True), None, 1, False, _LONGEST_ABSENCE[2]
+        )
         return modulation, own.name_symbols, own.description_symbols
 
     def mode(self, header: HeaderFields) -> Mode | None:
@@ -105,8 +109,8 @@ def _named_format(
 def _modulation(burst: BurstFormat, code: SymbolCode) -> Modulation:
     subcarriers, version = subcarriers_of(burst.preamble, burst.subcarriers), burst.plan.version
     if version == 1:
-        return Modulation(subcarriers, decider_of(code), None, 1, False, _PATIENCE[1])
+        return Modulation(subcarriers, decider_of(code), None, 1, False, _LONGEST_ABSENCE[1])
     decider = decider_of(code, soft=code.code._pointwise)
     # A payload has about the preamble's power, on however few subcarriers.
     amplitude = (len(burst.preamble.band) / code.chips) ** 0.5
-    return Modulation(subcarriers, decider, demapper_of(code), amplitude, True, _PATIENCE[2])
+    return Modulation(subcarriers, decider, demapper_of(code), amplitude, True, _LONGEST_ABSENCE[2])
