@@ -10,6 +10,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <chrono>
 #include <cmath>
 #include <cstring>
 #include <filesystem>
@@ -61,12 +62,21 @@ Ring::~Ring() {
 bool Ring::claim() {
     if (flock(descriptor_, LOCK_EX | LOCK_NB))
         return false;
-#ifdef __linux__
-    // A full disk would otherwise end the process with SIGBUS in the middle of a write.
-    if (const int error = posix_fallocate(descriptor_, 0, sizeof(Memory)))
-        throw std::runtime_error(path_ + ": " + std::strerror(error));
-#endif
+    if (!memory_->rate_hz) // nothing was ever sent, so the file is still one hole
+        take_disk_space();
     return true;
+}
+
+// A full disk would otherwise end the process with SIGBUS in the middle of a write.
+void Ring::take_disk_space() {
+    const std::vector<char> zeros(1 << 16);
+    for (std::size_t done = 0; done < sizeof(Memory);) {
+        const std::size_t count = std::min(zeros.size(), sizeof(Memory) - done);
+        const auto written = pwrite(descriptor_, zeros.data(), count, off_t(done));
+        if (written < 0)
+            throw std::runtime_error(path_ + ": " + std::strerror(errno));
+        done += written;
+    }
 }
 
 void Ring::write(std::int64_t first, const std::vector<Sample>& samples) {

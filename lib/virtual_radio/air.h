@@ -39,6 +39,8 @@ public:
     Memory* operator->() const { return memory_; }
 
 private:
+    void take_disk_space();
+
     std::string path_;
     int descriptor_;
     Memory* memory_;

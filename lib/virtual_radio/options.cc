@@ -1,8 +1,8 @@
 #include "options.h"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
+#include <locale>
 #include <map>
 #include <sstream>
 #include <stdexcept>
@@ -15,11 +15,12 @@ namespace {
                                 text + "'");
 }
 
+// NaN unless all of the text is a number. Not from_chars, which libc++ long had only for integers.
 double parse(const std::string& text) {
+    std::istringstream stream(text);
+    stream.imbue(std::locale::classic());
     double value = 0;
-    const char* end = text.data() + text.size();
-    const auto [stop, error] = std::from_chars(text.data(), end, value);
-    return error == std::errc{} && stop == end ? value : std::nan("");
+    return stream >> value && stream.eof() ? value : std::nan("");
 }
 
 std::string span(std::int64_t low, std::int64_t high) {

@@ -6,6 +6,8 @@
 #include <SoapySDR/Errors.h>
 
 #include <atomic>
+#include <chrono>
+#include <cmath>
 #include <complex>
 #include <condition_variable>
 #include <deque>
