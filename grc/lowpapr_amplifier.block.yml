@@ -19,7 +19,7 @@ parameters:
   default: '3'
   hide: ${ 'none' if model == 'rapp' else 'all' }
 - id: sample_rate_hz
-  label: Sample Rate (Hz)
+  label: Sample Rate (S/s)
   dtype: real
   default: '0'
   hide: ${ 'all' if model in ('soft-limiter', 'rapp', 'saleh', 'gan', 'cmos') else 'part' }
@@ -61,6 +61,6 @@ documentation: |-
     Model: The soft limiter is linear up to saturation, like an amplifier with perfect predistortion. Rapp's model bends gradually, like a solid-state amplifier. Saleh's is a travelling-wave tube, which also turns the phase. gan and cmos are models of two measured amplifiers, with memory. Or type the name of a file: a model from 'lowpapr fit', or a data sheet's table of AM/AM and AM/PM.
     Gain (dB): At 0 dB the first three models have a gain of 1 for small signals, and a learnt one takes the samples that the transmitter took. Raise it to drive the amplifier harder; it can change while the flowgraph runs.
     Smoothness: Rapp's p. The higher, the sharper the knee; 2 to 3 is usual.
-    Sample Rate (Hz): The input's, for a learnt model with memory. 0 means the rate at which it was learnt.
+    Sample Rate (S/s): The input's, for a learnt model with memory. 0 means the rate at which it was learnt.
 
 file_format: 1

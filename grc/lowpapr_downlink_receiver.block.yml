@@ -1,6 +1,6 @@
 id: lowpapr_downlink_receiver
 label: MC-CDMA Downlink Receiver
-category: '[Low-PAPR OFDM]/Codes'
+category: '[Low-PAPR OFDM]/Link'
 flags: [python]
 
 parameters:

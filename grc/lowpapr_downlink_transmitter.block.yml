@@ -1,6 +1,6 @@
 id: lowpapr_downlink_transmitter
 label: MC-CDMA Downlink Transmitter
-category: '[Low-PAPR OFDM]/Codes'
+category: '[Low-PAPR OFDM]/Link'
 flags: [python]
 
 parameters:

@@ -63,7 +63,7 @@ templates:
 documentation: |-
   Multicarrier CDMA for several users. In each of N processes it takes one bit from every user, encodes and spreads them to 2^m chips, and interleaves the chips onto N·2^m subcarriers around DC.
 
-  It sends no preamble, so it is for simulation. For a radio, use the Low-PAPR Transmitter with a Reed-Muller profile.
+  It sends no preamble, so it is for simulation. For a radio, use the MC-CDMA Downlink Transmitter.
 
   Input:
     For each user, bits, one in each byte. A symbol takes N from every user, and the output ends with the shortest stream's last whole symbol.

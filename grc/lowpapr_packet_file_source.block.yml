@@ -42,21 +42,16 @@ templates:
     lowpapr.packet_file_source(${path}, packet_size=${packet_size}, repeat=${repeat}, stream=${stream}, repair=${repair})
 
 documentation: |-
-  Reads a file of any size as one transfer. Unlike File Source with Stream to Tagged Stream, it
-  also sends the short final packet.
+  Reads a file of any size as one transfer. Unlike File Source with Stream to Tagged Stream, it also sends the short final packet.
 
-  Output: bytes with the length tag 'packet_len'. The first packet has the tag 'transfer_id', and
-  the final one the tag 'last', which is the end mark.
+  Output:
+    Bytes with the length tag "packet_len". The first packet has the tag "transfer_id", and the final one the tag "last", which is the end mark.
 
-  File: a file or a pipe; - is standard input.
-
-  Packet Size: 1 to 16,383 bytes.
-
-  Repeat: how often to send the file; 0 is for ever.
-
-  Live Stream: send what has come on a pipe after 50 ms, without filling a packet.
-
-  Repair Share: 0.25 adds 25% of repair packets to each pass, from which Packet File Sink rebuilds
-  lost ones.
+  Parameters:
+    File: A file or a pipe. - is standard input.
+    Packet Size: 1 to 16,383 bytes.
+    Repeat: How many times to send the file; 0 is for ever.
+    Live Stream: Send what has come on a pipe after 50 ms, without filling a packet. It allows neither Repeat nor Repair Share.
+    Repair Share: 0 to 4. With 0.25, each pass gets 25% more packets, from which Packet File Sink rebuilds lost ones.
 
 file_format: 1

@@ -14,7 +14,7 @@ parameters:
   dtype: real
   default: '0'
 - id: sample_rate_hz
-  label: Sample Rate (Hz)
+  label: Sample Rate (S/s)
   dtype: real
   default: '0'
 - id: frequency_hz
@@ -75,7 +75,7 @@ documentation: |-
   Parameters:
     Amplifier: The name of a file, which holds a model from 'lowpapr fit' or a data sheet's table of AM/AM and AM/PM. gan and cmos are the Amplifier Model's two measured amplifiers.
     Back-off (dB): Lowers the input first; it can change while the flowgraph runs.
-    Sample Rate (Hz): The input's. 0 means the rate at which the model was learnt.
+    Sample Rate (S/s): The input's. 0 means the rate at which the model was learnt.
     Radio Frequency (Hz), Radio Gain (dB): The radio's settings. If they are given and differ from the model's, the block warns.
     Predistort: If false, the signal is only scaled, so that a weak one leaves at the same power. It can change while the flowgraph runs.
     Length Tag Key: The tag that gives a burst's length. The end of such a burst is passed on at once.

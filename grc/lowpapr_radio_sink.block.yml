@@ -44,7 +44,7 @@ parameters:
   dtype: ${ lowpapr.load_plan(profile) and 'string' }
   hide: all
 - id: sample_rate_hz
-  label: Sample Rate
+  label: Sample Rate (S/s)
   dtype: real
   default: '0'
   hide: ${ 'none' if sample_rate_hz else 'part' }
@@ -137,7 +137,7 @@ documentation: |-
   Parameters:
     Back End: with Loopback file, a Radio Source reads what a Radio Sink wrote, and no radio is used.
     Device Arguments: such as driver=hackrf or type=b200. The virtual radio is driver=lowpapr,file=PATH, or driver=lowpapr,air=FOLDER for an air that several share.
-    Frequency: the signal's centre. It and the gain can change while the flowgraph runs.
+    Frequency: the signal's centre. It, the gain, the antenna and the bandwidth can change while the flowgraph runs.
     Gain: None is the device's lowest.
     Profile: a built-in one, or the path of a YAML file. It gives the signal's sample rate, and must have the Transmitter's: bursts that were made for another rate are refused. Their mask is followed.
     Sample Rate: the signal's rate in place of the profile's, unless 0. It scales the signal's width, so both ends need the same.

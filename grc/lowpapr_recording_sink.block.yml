@@ -25,7 +25,7 @@ parameters:
   option_labels: [From the name, SigMF, WAV, cf32, cs16, cu16, cs8, cu8, cf64]
   hide: ${ 'part' if format == 'None' else 'none' }
 - id: sample_rate_hz
-  label: Sample Rate
+  label: Sample Rate (S/s)
   dtype: real
   default: '0'
   hide: ${ 'none' if sample_rate_hz else 'part' }

@@ -9,7 +9,7 @@ parameters:
   dtype: enum
   default: reed-muller
   options: [reed-muller, generalised-b2, spread-golay, profile]
-  option_labels: [Reed-Muller B_r, Generalised B2, Binary Golay, From a profile]
+  option_labels: [Reed-Muller B_r, Generalised B2, Spread Golay, From a profile]
 - id: profile
   label: Profile
   dtype: string

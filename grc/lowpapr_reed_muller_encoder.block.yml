@@ -9,7 +9,7 @@ parameters:
   dtype: enum
   default: reed-muller
   options: [reed-muller, generalised-b2, spread-golay, profile]
-  option_labels: [Reed-Muller B_r, Generalised B2, Binary Golay, From a profile]
+  option_labels: [Reed-Muller B_r, Generalised B2, Spread Golay, From a profile]
 - id: profile
   label: Profile
   dtype: string
@@ -82,7 +82,7 @@ documentation: |-
     Code: A family, or the code of a profile. The bound is the highest peak-to-average power ratio (PAPR) after spreading, as a ratio: 2 is 3 dB.
       Reed-Muller B_r: 2^(r-1)·(m-r+2) bits, bound 2^(r-1).
       Generalised B2: 2m bits, bound 2.
-      Binary Golay: bound 2 for m up to 4, 4 up to 7, and 8 up to 10.
+      Spread Golay: bound 2 for m up to 4, 4 up to 7, and 8 up to 10.
     Profile: A built-in one, or the path of a YAML file. Its code must be one of these three.
     m: A codeword has 2^m values; 2 to 10.
     Degree r: 1 to m.

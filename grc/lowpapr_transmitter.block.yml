@@ -87,7 +87,7 @@ documentation: |-
   Sends each packet as one OFDM burst, whose peak-to-average power ratio (PAPR) is bounded for any data.
 
   Input:
-    Packets of 0 to 16,383 bytes, as a tagged byte stream or as PDUs. A PMT symbol is sent as UTF-8 text. In a packet's tags or metadata, "last" ends a transfer, "transfer_id" names it, and "tx_time" times the burst.
+    Packets of 0 to 16,383 bytes, as a tagged byte stream or as PDUs. A PMT symbol is sent as UTF-8 text. In a packet's tags or metadata, "last" ends a transfer, "transfer_id" names it, and "tx_time" times the burst. A packet with "lowpapr_profile", as the Two-Way Link gives it, is sent with that profile.
     mask: A dictionary with the keys of a profile's mask, or another profile's name or path.
 
   Output:

@@ -57,7 +57,7 @@ parameters:
   dtype: string
   hide: ${ 'all' if carrier == 'ports' else 'none' if rx_antenna else 'part' }
 - id: sample_rate_hz
-  label: Sample Rate
+  label: Sample Rate (S/s)
   dtype: real
   default: '0'
   hide: ${ 'none' if sample_rate_hz else 'part' }
@@ -72,7 +72,7 @@ parameters:
   default: '0'
   hide: ${ 'all' if carrier == 'ports' else 'none' if shift_hz else 'part' }
 - id: backoff_db
-  label: Back-Off (dB)
+  label: Back-off (dB)
   dtype: real
   default: '1'
   hide: ${ 'all' if carrier == 'ports' else 'part' }
@@ -81,7 +81,7 @@ parameters:
   dtype: string
   hide: ${ 'all' if carrier == 'ports' else 'none' if ptt else 'part' }
 - id: max_queue
-  label: Most Waiting PDUs
+  label: Max Waiting PDUs
   dtype: int
   default: '1000'
   hide: part
@@ -124,14 +124,14 @@ documentation: |-
   The block ends with its flowgraph. status() counts the PDUs that are confirmed, waiting, refused and delivered, and gives the mode and the measured turnaround.
 
   Parameters:
-    Frames Go By: with Own radio, the block opens the device and changes its direction.
+    Frames Go By: with Own radio, the block opens the device and changes its direction. A USRP needs Message ports, with a Radio Sink and a Radio Source.
     Profile: gives the mask, and the rate to start with.
     Frequency: the signal's centre.
     Receive Frequency: unless 0, where the other end sends.
     Transmit Gain, Receive Gain: None is the device's lowest.
     Sample Rate: the signal's rate in place of the profile's, unless 0. The block times its turns by it.
-    Back-Off: how far the peak of every mode stays below full scale.
-    Most Waiting PDUs: those that may wait to be confirmed. More are refused and counted.
+    Back-off: how far the peak of every mode stays below full scale.
+    Max Waiting PDUs: those that may wait to be confirmed. More are refused and counted.
     The others are as in Radio Sink.
 
 file_format: 1
