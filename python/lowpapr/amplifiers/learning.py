@@ -66,10 +66,10 @@ def learn(
         alignment.refine(sent)
     regression = Regression(sent, band[1] - band[0], memory=False)
     static = _fit_in_turn(regression, alignment, sent, _STATIC_ROUNDS, advance)
-    sound = _sound_segments(alignment.heard, static.branches(sent))
-    _check_count(int(sound.sum()))
-    alignment.keep(sound)
-    sent = sent[sound]
+    intact = _intact_segments(alignment.heard, static.branches(sent))
+    _check_count(int(intact.sum()))
+    alignment.keep(intact)
+    sent = sent[intact]
 
     regression = Regression(sent, band[1] - band[0])
     _fit_in_turn(regression, alignment, sent, _MEMORY_ROUNDS, advance)
@@ -121,7 +121,7 @@ def _occupied_band(sent: Samples) -> Band:
     return max(low, -0.5), min(high, 0.5)
 
 
-def _sound_segments(heard: Samples, predicted: Samples) -> NDArray[np.bool_]:
+def _intact_segments(heard: Samples, predicted: Samples) -> NDArray[np.bool_]:
     errors = power_of((heard - predicted)[INNER]).mean(axis=1)
     shares = errors / power_of(predicted[INNER]).mean(axis=1)
     return (errors <= _OUTLIER * np.median(errors)) | (shares <= _OUTLIER * np.median(shares))

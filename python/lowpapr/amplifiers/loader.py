@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ..channel.amplifier import MODELS, Amplifier
-from ..errors import InputError, suggest
+from ..errors import InputError, at, suggest
 from ..files import Name
 from ..profile.text_file import read_text
 from .branches import TABLE_POINTS, Branch, Branches
@@ -40,11 +40,9 @@ def load_measured(source: Name) -> MeasuredAmplifier:
             f"the amplifier's model {os.fspath(source)!r:.200} is neither a file nor built in; "
             + suggest(source, NAMES)
         )
-    try:
+    with at(os.fspath(source)):
         text = read_text(path)
         return parse_model(text) if is_model(text) else parse_table(text)
-    except InputError as error:
-        raise InputError(f"{os.fspath(source)}: {error}") from None
 
 
 def branches_of(amplifier: AnyAmplifier) -> Branches:

@@ -9,7 +9,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from ..errors import InputError, suggest
+from ..errors import InputError, at, suggest
 from ..files import AtomicFile, Name
 from ..profile.text_file import read_text, split_cells
 from ..quantities import parse_db, parse_hz, parse_seconds
@@ -41,10 +41,8 @@ def find_taps(name: Name, also: Iterable[str] = ()) -> Taps:
 
 
 def read_taps(path: Name) -> Taps:
-    try:
+    with at(os.fspath(path)):
         return _parse(unicodedata.normalize("NFKC", read_text(path)).lower().split("\n"))
-    except InputError as error:
-        raise InputError(f"{os.fspath(path)}: {error}") from None
 
 
 def write_taps(taps: Taps, path: Name, comment: str = "") -> None:
@@ -69,7 +67,7 @@ def _parse(lines: list[str]) -> Taps:
     decimal_commas = any(re.search(r"\d,\d", cell) for cells in rows.values() for cell in cells)
     taps = []
     for number, cells in rows.items():
-        try:
+        with at(f"line {number}"):
             if len(cells) > len(headings):
                 raise InputError(
                     f"{len(cells)} cells under {len(headings)} headings; with decimal commas, "
@@ -78,8 +76,6 @@ def _parse(lines: list[str]) -> Taps:
             if decimal_commas and (cell := next(filter(_MAYBE_THOUSANDS.fullmatch, cells), "")):
                 raise InputError(f"{cell!r} is ambiguous: leave out the marks between thousands")
             taps.append(_tap(cells + [""] * len(headings), columns))
-        except InputError as error:
-            raise InputError(f"line {number}: {error}") from None
     return Taps(taps)
 
 

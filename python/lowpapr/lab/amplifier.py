@@ -86,7 +86,10 @@ def make_stage(source: Any, smoothness: float | None = None, predistort: bool = 
 
 
 def resample(rows: Samples, length: int) -> Samples:
-    """Change the length of periodic rows, keeping the frequencies that both lengths hold."""
+    """Change the length of periodic rows, keeping the frequencies that both lengths hold.
+
+    SciPy's would split the bin at half the sample rate in two, and here that may be a subcarrier.
+    """
     if length == rows.shape[-1]:
         return rows
     kept = min(length, rows.shape[-1])

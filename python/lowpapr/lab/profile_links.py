@@ -8,6 +8,7 @@ from ..phy.frame.packet import Packet
 from ..phy.receiver import Receiver
 from ..phy.transmitter import Transmitter
 from ..phy.tx.shaping import shaping_for
+from ..spectrum.band import occupied_subcarriers
 from ..spectrum.plan import Plan
 from .coded_link import CodedLink
 from .links import WholeLink
@@ -21,9 +22,7 @@ class ProfileLink(WholeLink):
 
     def __init__(self, plan: Plan, size: int) -> None:
         self._plan, self._transmitter = plan, Transmitter(plan)
-        band = self._transmitter.format.preamble.band
-        carriers = np.concatenate(plan.carriers) if plan.version == 1 else band.carriers
-        burst_len = self._transmitter.burst_len(size)
+        carriers, burst_len = occupied_subcarriers(plan), self._transmitter.burst_len(size)
         super().__init__(plan.fft_len, carriers, plan.symbol_len, burst_len, size)
         self.spacing_hz = plan.spacing_hz
 

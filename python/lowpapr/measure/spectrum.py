@@ -26,19 +26,23 @@ class Spectrum:
         low, high = np.interp(np.array([1 - share, 1 + share]) / 2 * below[-1], below, edges)
         return float(low), float(high)
 
+    def power_between(self, low: float, high: float) -> float:
+        """A bin that an edge cuts counts by its share."""
+        edges, below = self._cumulative()
+        return float(np.ptp(np.interp([low, high], edges, below)))
+
     def leakage(self, centre: float, width: float, offset: float) -> tuple[float, float]:
         """A channel's power over that of one as wide at `offset` from it, in dB.
 
         Also gives the share of the other channel that lies inside the sample rate, and so was
         measured. With next to none of it the ratio is NaN.
         """
-        edges, below = self._cumulative()
         channel = centre + np.array([-0.5, 0.5]) * width
         other = np.clip(channel + offset, -0.5, 0.5)
         share = float((other[1] - other[0]) / width)
         if share < _LEAST_SHARE:
             return math.nan, 0.0
-        inside, outside = (np.ptp(np.interp(band, edges, below)) for band in (channel, other))
+        inside, outside = self.power_between(*channel), self.power_between(*other)
         return float(decibels(inside) - decibels(outside)), min(share, 1.0)
 
     def _cumulative(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from ..errors import InputError
+from ..errors import InputError, at
 from ..quantities import parse_db, parse_hz
 from .limit_table import UNIT, read_table
 from .text_file import Cells, read_text
@@ -24,11 +24,9 @@ def read_limits(path: Path) -> list[tuple[float, float]]:
         mark = "."
     points = []
     for number, offset, level in table.points:
-        try:
+        with at(f"line {number}"):
             offset = _with_point(offset, mark) + (unit if offset[-1:].isdigit() else "")
             points.append((parse_hz(offset), parse_db(level.replace(",", "."))))
-        except InputError as error:
-            raise InputError(f"line {number}: {error}") from None
     _check_header(table.header, len(points))
     return points
 

@@ -55,7 +55,7 @@ class Recommendation:
 def recommend(request: Request, needs: Needs) -> Recommendation:
     """The fastest mode that the SNR allows; with a bit rate, the one that needs least peak power.
 
-    Only the request's mask, numerology and ``max_pmepr`` count.
+    Only the request's mask, numerology, ``pilots`` and ``max_pmepr`` count.
     """
     if request.version == 1:
         request = replace(request, version=2, longest_taper=request.fft_len // 2)

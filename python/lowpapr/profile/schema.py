@@ -47,7 +47,7 @@ _DEFAULT_CP_LEN, _DEFAULT_TAPER = 16, 4
 _AUTO = "auto"
 
 
-def section(value: Any, keys: Collection[str]) -> dict[str, Any]:
+def _section(value: Any, keys: Collection[str]) -> dict[str, Any]:
     """A mapping with only these keys. A section or a list with no value counts as left out."""
     if not isinstance(value, dict):
         raise InputError(f"expected keys and values ({', '.join(keys)}), not {value!r:.80}")
@@ -63,7 +63,7 @@ def section(value: Any, keys: Collection[str]) -> dict[str, Any]:
     return {key: item for key, item in value.items() if item is not None}
 
 
-def listed(value: Any, example: str, most: int | None = None) -> list[Any]:
+def _listed(value: Any, example: str, most: int | None = None) -> list[Any]:
     if not isinstance(value, list):
         raise InputError(f"expected a list such as {example}, not {value!r:.80}")
     if most and len(value) > most:
@@ -80,17 +80,17 @@ def read_request(profile: Any, folder: Path) -> Request:
     if profile is None:
         raise InputError("the profile is empty: begin it with 'version: 2'")
     version = _version(_tidy(profile.get("version"))) if isinstance(profile, dict) else 1
-    top = section(profile, _KEYS)
+    top = _section(profile, _KEYS)
     with at("sample_rate"):
         rate_hz = parse_hz(top.get("sample_rate", 2e6))
         if not 1 <= rate_hz <= 1e12:
             raise InputError(f"must be from 1 Hz to 1000 GHz, not {format_hz(rate_hz)}")
     with at("ofdm"):
-        ofdm = section(top.get("ofdm", {}), _SECTIONS["ofdm"])
+        ofdm = _section(top.get("ofdm", {}), _SECTIONS["ofdm"])
         fft_len = integer("fft_len", ofdm.get("fft_len", 128), 8, MAX_FFT_LEN)
         cp_len, taper = _prefix_and_taper(ofdm, fft_len, version)
     with at("mask"):
-        given = section(top.get("mask", {}), _SECTIONS["mask"])
+        given = _section(top.get("mask", {}), _SECTIONS["mask"])
     mask = _mask(given, rate_hz, fft_len, folder)
     with at("code"):
         code = _code(top.get("code", _DEFAULT_CODE))
@@ -197,18 +197,18 @@ def _peak(value: Any) -> float | Literal["auto"] | None:
 
 def _placement(value: Any, fft_len: int) -> tuple[Cube, ...]:
     with at("placement"):
-        entries = listed(value, "[{origin: -16, strides: [1, 2, 4, 8, 17]}]", MAX_WORDS)
+        entries = _listed(value, "[{origin: -16, strides: [1, 2, 4, 8, 17]}]", MAX_WORDS)
     cubes = []
     for index, entry in enumerate(entries):
         with at(f"placement[{index}]"):
-            given = section(entry, ("origin", "strides"))
+            given = _section(entry, ("origin", "strides"))
             origin = integer("origin", given.get("origin"), -fft_len, fft_len)
             levels = tuple(
                 tuple(
                     integer("a stride", offset, -fft_len, fft_len)
                     for offset in (stride if isinstance(stride, list) else [stride])
                 )
-                for stride in listed(given.get("strides"), "strides: [1, 2, 4, 8, 17]")
+                for stride in _listed(given.get("strides"), "strides: [1, 2, 4, 8, 17]")
             )
         cubes.append(Cube(origin, levels))
     return tuple(cubes)
@@ -240,7 +240,7 @@ def _mask(given: dict[str, Any], rate_hz: float, fft_len: int, folder: Path) -> 
         carriers = _carriers(given.get("carriers", _DEFAULT_CARRIERS), fft_len)
     with at("mask.notches"):
         example = "[{center: 250 kHz, width: 100 kHz, depth: 25 dB}]"
-        entries = listed(given.get("notches", []), example, MAX_NOTCHES)
+        entries = _listed(given.get("notches", []), example, MAX_NOTCHES)
     notches = tuple(
         _notch(entry, rate_hz, f"mask.notches[{index}]") for index, entry in enumerate(entries)
     )
@@ -260,7 +260,7 @@ def _aclr(value: Any) -> float | None:
 
 
 def _carriers(value: Any, fft_len: int) -> Ranges:
-    entries = [_tidy(entry) for entry in listed(value, str(_DEFAULT_CARRIERS))]
+    entries = [_tidy(entry) for entry in _listed(value, str(_DEFAULT_CARRIERS))]
     if not entries:
         raise InputError(f"no subcarrier is allowed: give ranges, such as {_DEFAULT_CARRIERS}")
     if [type(entry) for entry in entries] == [int, int]:
@@ -286,7 +286,7 @@ def _carriers(value: Any, fft_len: int) -> Ranges:
 
 def _notch(value: Any, rate_hz: float, place: str) -> Notch:
     with at(place):
-        given = section(value, ("center", "width", "depth"))
+        given = _section(value, ("center", "width", "depth"))
         for key in ("center", "width"):
             if key not in given:
                 raise InputError(f"'{key}' is missing: add one such as '{key}: 100 kHz'")
@@ -314,7 +314,7 @@ def _notch(value: Any, rate_hz: float, place: str) -> Notch:
 def _limits(value: Any, rate_hz: float, folder: Path) -> Points:
     if not isinstance(value, str):
         points = []
-        for index, point in enumerate(listed(value, "[[500 kHz, 0 dBr], [700 kHz, -30 dBr]]")):
+        for index, point in enumerate(_listed(value, "[[500 kHz, 0 dBr], [700 kHz, -30 dBr]]")):
             with at(f"point {index + 1}"):
                 if not isinstance(point, list) or len(point) != 2:
                     raise InputError(f"expected [offset, dBr], not {point!r:.80}")
@@ -332,7 +332,7 @@ def _limits(value: Any, rate_hz: float, folder: Path) -> Points:
 
 
 def _line(points: list[tuple[float, float]], rate_hz: float) -> Points:
-    if not listed(points, "", MAX_LIMIT_POINTS):
+    if not _listed(points, "", MAX_LIMIT_POINTS):
         return ()
     if points[0][0] > points[-1][0]:
         points.reverse()

@@ -115,7 +115,7 @@ class Request:
         codes, errors = [], []
         for parameters in self._choices(given):
             try:
-                codes.append(link_code(parameters))
+                codes.append(_link_code(parameters))
             except InputError as error:
                 errors.append(str(error))
         if not codes:
@@ -147,7 +147,7 @@ class Request:
         return [own] if _open_sparse(dict(self.code or ())) else [own, free]
 
 
-def link_code(parameters: dict[str, Any]) -> Code:
+def _link_code(parameters: dict[str, Any]) -> Code:
     """`make_code`, for a code that the link can carry."""
     code = make_code(**parameters)
     check_chips(code)

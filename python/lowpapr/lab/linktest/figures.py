@@ -139,17 +139,12 @@ class Analyser:
         centre_hz = tuning.shift_hz + (0 if width_hz else (low_hz + high_hz) / 2)
         spacing_hz = spacing_hz or width_hz or CHANNEL_SPACING * (high_hz - low_hz)
         width_hz = width_hz or high_hz - low_hz
-        spectrum, noise, rate_hz = (
-            self._welch.spectrum(),
-            self._noise.spectrum(),
-            tuning.radio_rate_hz,
-        )
+        spectrum, noise = self._welch.spectrum(), self._noise.spectrum()
+        rate_hz = tuning.radio_rate_hz
 
         def power(of: Spectrum, offset_hz: float) -> float:
-            """Each bin counts by its share in the channel."""
-            distances_hz = np.abs(of.frequencies * rate_hz - centre_hz - offset_hz)
-            shares = (width_hz / 2 - distances_hz) / rate_hz * len(of.power) + 0.5
-            return float(of.power @ np.clip(shares, 0, 1))
+            low_hz = centre_hz + offset_hz - width_hz / 2
+            return of.power_between(low_hz / rate_hz, (low_hz + width_hz) / rate_hz)
 
         own = power(spectrum, 0)
         sides_db = [

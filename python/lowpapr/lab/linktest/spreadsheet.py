@@ -1,15 +1,14 @@
 """A link test's steps as a CSV file, and back."""
 
-import csv
-import io
 import math
+import os
 import re
 from collections.abc import Sequence
 
-from ...errors import InputError
-from ...files import AtomicFile, Name
+from ...errors import InputError, at
+from ...files import Name
 from ...profile.text_file import read_text, split_cells
-from ..report.results import csv_cell
+from ..report.results import write_table
 from .results import Record
 
 # What a plot needs. Those that release 2.0 did not write may be missing.
@@ -21,18 +20,13 @@ _LARGEST = 1000
 
 
 def write_steps(records: Sequence[Record], path: Name) -> None:
-    text = io.StringIO()
-    csv.writer(text).writerows([records[0], *(map(csv_cell, row.values()) for row in records)])
-    with AtomicFile(path) as file:
-        file.write(text.getvalue().encode())
+    write_table(records[0], (record.values() for record in records), path)
 
 
 def read_steps(path: Name) -> list[Record]:
     """The steps of a file from `write_steps`, which a spreadsheet may have saved again."""
-    try:
+    with at(os.fspath(path)):
         return parse_steps(read_text(path))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def parse_steps(text: str) -> list[Record]:

@@ -18,7 +18,7 @@ from ..runner.studies import Row
 
 def write_csv(rows: Sequence[Row], path: Name) -> None:
     records = [row.record() for row in rows]
-    _write(records[0], (record.values() for record in records), path)
+    write_table(records[0], (record.values() for record in records), path)
 
 
 def write_points(figure: Figure, path: Name) -> None:
@@ -29,7 +29,7 @@ def write_points(figure: Figure, path: Name) -> None:
         for label, line in _curves(axes)
         for x, y in np.asarray(line.get_xydata())
     )
-    _write(("panel", "curve", "x_axis", "y_axis", "x", "y"), rows, path)
+    write_table(("panel", "curve", "x_axis", "y_axis", "x", "y"), rows, path)
 
 
 def _curves(axes: Axes) -> list[tuple[str, Line2D]]:
@@ -40,11 +40,12 @@ def _curves(axes: Axes) -> list[tuple[str, Line2D]]:
     return [(str(line.get_label()), line) for line in lines]
 
 
-def _write(header: Iterable[str], rows: Iterable[Iterable[object]], path: Name) -> None:
+def write_table(header: Iterable[str], rows: Iterable[Iterable[object]], path: Name) -> None:
+    """Write CSV that is safe to open in a spreadsheet."""
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(header)
-    writer.writerows(map(csv_cell, row) for row in rows)
+    writer.writerows(map(_cell, row) for row in rows)
     with AtomicFile(path) as file:
         file.write(text.getvalue().encode(errors="surrogateescape"))
 
@@ -73,7 +74,7 @@ def _text(name: str, figure: float | Estimate) -> str:
     return f"{figure:.2f}" if name.endswith("_db") else f"{figure:.3g}"
 
 
-def csv_cell(value: object) -> object:
+def _cell(value: object) -> object:
     """A value as a spreadsheet should get it."""
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:.6g}"

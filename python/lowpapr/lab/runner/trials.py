@@ -12,7 +12,7 @@ from ...channel.taps import Taps
 from ...codes.base import Bits
 from ...dsp import Samples, decibels, power_of
 from ...measure.spectrum import Spectrum
-from ...spectrum.leakage import CHANNEL_SPACING
+from ...spectrum.leakage import channels
 from ..amplifier import OVERSAMPLE, Stage, resample
 from ..catalogue import Entry, build_link
 from ..channel import Channel
@@ -131,11 +131,9 @@ def _leakage(link: Link, output: Samples) -> float:
     spectrum = Spectrum(
         scipy.fft.fftshift(scipy.fft.fftfreq(len(power))), scipy.fft.fftshift(power)
     )
-    spacing = 1 / (link.fft_len * OVERSAMPLE)
-    low, high = (link.carriers.min() - 0.5) * spacing, (link.carriers.max() + 0.5) * spacing
-    offsets = np.array([-1, 1]) * CHANNEL_SPACING * (high - low)
-    ratio_db = min(spectrum.leakage((low + high) / 2, high - low, offset)[0] for offset in offsets)
-    return 10 ** (-ratio_db / 10)
+    edges = np.array(channels(link.carriers.tolist())) / (link.fft_len * OVERSAMPLE)
+    lower, own, upper = (spectrum.power_between(*channel) for channel in edges)
+    return max(lower, upper) / own
 
 
 def _amplify(setup: Setup, waveform: Samples, oversample: int) -> Samples:
