@@ -1,1 +1,4 @@
-"""Amplifier and fading models."""
+"""What lies between the radios, as formulas: a memoryless `amplifier`, and `fading` over `taps`.
+
+The models of measured amplifiers are in `amplifiers/`.
+"""

@@ -1,4 +1,4 @@
-"""Finding the points in the text of a limit file.
+"""Finding the points in the text of a limit file. Data sheets are split into rows here too.
 
 A point that is dropped in silence would let a breach of the mask pass. So each line is a point, or
 is plainly a title, a setting, a header, a row of units or a comment, or is refused by its number.

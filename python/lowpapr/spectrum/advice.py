@@ -1,4 +1,4 @@
-"""What to tell a user about a request: what else would serve, or why nothing fits."""
+"""A request's best plan, with what else would serve, or why nothing fits."""
 
 import math
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""What a version 2 receiver works out from the mask and the numerology alone."""
+"""The subcarriers of a plan's bursts, and the other modes that fit on them."""
 
 import functools
 from dataclasses import replace

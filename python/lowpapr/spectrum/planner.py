@@ -1,4 +1,4 @@
-"""From a request to the best plan that keeps to its mask."""
+"""What the planners of both versions share."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
