@@ -136,6 +136,12 @@ def test_python_gives_the_rows_of_the_command():
     assert own == [pytest.approx(row, abs=1e-3) for row in rows]
 
 
+def test_the_links_may_be_an_array_such_as_a_column_of_earlier_rows():
+    names = ["plain-qpsk-1/2", "conv-bpsk"]
+    rows = lowpapr.simulate("ccdf", np.array(names), symbols=100, workers=1)
+    assert list(dict.fromkeys(row["link"] for row in rows)) == names
+
+
 def test_a_peak_reduction_acts_on_the_spectra_in_numpys_order():
     def one_subcarrier(spectra):
         return spectra * (np.arange(128) == 128 - 32)

@@ -157,8 +157,7 @@ def find_links(links: Any, syncs: Sequence[str] = (WHOLE, IDEAL)) -> list[Entry]
     if isinstance(links, Mapping) and "version" not in links:
         labelled = [(str(label), link) for label, link in links.items()]
     else:
-        is_list = isinstance(links, Iterable) and not isinstance(links, str | Mapping)
-        labelled = [("", link) for link in (links if is_list else [links])]
+        labelled = [("", link) for link in (links if is_list(links) else [links])]
     entries: dict[tuple[str, str], Entry] = {}
     for label, link in labelled:
         for entry in _entries(link, syncs):
@@ -166,6 +165,11 @@ def find_links(links: Any, syncs: Sequence[str] = (WHOLE, IDEAL)) -> list[Entry]
             if entries.setdefault((entry.name, entry.sync), entry) != entry:
                 raise InputError(f"two links are called {entry.name}: give {{label: link, ...}}")
     return [entry for sync in syncs for entry in entries.values() if entry.sync == sync]
+
+
+def is_list(links: Any) -> bool:
+    """Whether these are several links, and not a name, a profile's keys or a mapping of labels."""
+    return isinstance(links, Iterable) and not isinstance(links, str | Mapping)
 
 
 def within_aclr(entry: Entry, aclr_db: float) -> Entry:

@@ -11,7 +11,7 @@ from ..channel.fading import check_rate
 from ..channel.taps import Taps
 from ..errors import InputError, check_choice, check_integer
 from .amplifier import Stage, make_stage
-from .catalogue import Entry, find_links, within_aclr
+from .catalogue import Entry, find_links, is_list, within_aclr
 from .channel import channel_taps
 from .links import IDEAL, WHOLE
 from .runner import studies
@@ -113,8 +113,10 @@ class Sweep:
         syncs = [WHOLE, IDEAL]
         if self.sync is not None:
             syncs = [check_choice(self.spell("sync"), self.sync, syncs)]
-        if self.links or self.study == "tradeoff":
-            entries = find_links(self.links or (), syncs)
+        # An array or a column of pandas cannot say whether it is empty, but a list can.
+        links = list(self.links) if is_list(self.links) else self.links
+        if links or self.study == "tradeoff":
+            entries = find_links(links, syncs)
         else:
             entries = [entry for entry in find_links(FEW_LINKS) if entry.sync in syncs]
         if self.aclr_db is None:
