@@ -8,7 +8,7 @@ import importlib
 import pkgutil
 from typing import Any
 
-__version__ = "2.0.0"
+__version__ = "2.1.0"
 
 _HOMES = {
     "Code": "codes.base",

@@ -9,7 +9,6 @@ import tracemalloc
 import numpy as np
 import pmt
 import pytest
-import sigmf
 from gnuradio import blocks, gr, lowpapr
 from gnuradio.lowpapr.blocks.base.mapping import MappingBlock
 from gnuradio.lowpapr.recording.reader import open_recording
@@ -72,6 +71,7 @@ def test_sigmf_is_valid_and_holds_profile_and_bursts(tmp_path):
     tags = [tag(0, "packet_len", 500), tag(9000, "packet_len", 1000), tag(9000, "burst", burst)]
     path = tmp_path / "a.sigmf-data"
     run_chain(blocks.vector_source_c(SIGNAL, tags=tags), lowpapr.recording_sink(path, "default"))
+    sigmf = pytest.importorskip("sigmf")
     theirs = sigmf.fromfile(path.with_suffix(".sigmf-meta"))
     theirs.validate()
     assert np.array_equal(theirs.read_samples(), SIGNAL)
@@ -148,6 +148,7 @@ def test_second_run_adds_to_the_recording(tmp_path):
     run_flowgraph(flowgraph)
     source.rewind()
     run_flowgraph(flowgraph)
+    sigmf = pytest.importorskip("sigmf")
     theirs = sigmf.fromfile(tmp_path / "a.sigmf-meta")
     assert np.array_equal(theirs.read_samples(), np.tile(SIGNAL, 2))
     assert [entry["core:sample_start"] for entry in theirs.get_annotations()] == [5, 20_005]

@@ -9,7 +9,6 @@ import sys
 
 import numpy as np
 import pytest
-import sigmf
 
 from support import cli, cli_json
 from support.link import wait_for
@@ -67,6 +66,7 @@ def test_a_sigmf_recording_holds_the_profile_and_its_bursts(data, tmp_path):
         9,
     )
     (tmp_path / "mine.yml").unlink()
+    sigmf = pytest.importorskip("sigmf")
     recording = sigmf.fromfile("air.sigmf-meta")
     recording.validate()
     notes = recording.get_annotations()

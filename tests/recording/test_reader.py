@@ -6,7 +6,6 @@ import tracemalloc
 
 import numpy as np
 import pytest
-import sigmf
 from gnuradio.lowpapr import InputError
 from gnuradio.lowpapr.recording.metadata import read_metadata
 from gnuradio.lowpapr.recording.reader import open_recording, stated_frequency, stated_tuning
@@ -73,6 +72,7 @@ def test_either_name_of_a_pair(tmp_path, name):
 @pytest.mark.parametrize("ending", [".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip"])
 def test_archives_that_the_sigmf_package_writes(tmp_path, ending):
     path = tmp_path / f"a{ending}"
+    sigmf = pytest.importorskip("sigmf")
     sigmf.fromarray(SIGNAL).archive(path, compression=ending[7:] or None)
     recording = open_recording(path)
     assert np.array_equal(read(recording), SIGNAL)
@@ -180,6 +180,8 @@ def test_metadata_slightly_off_the_spec(tmp_path, old, new, warning):
     recording = open_recording(save(tmp_path, CLEAN.replace(old, new).encode()), strict=True)
     assert recording.sample_rate_hz == 2e6
     assert np.array_equal(read(recording), SIGNAL)
+    if warning in ("core:sample_rate", "core:version", "off the SigMF spec"):
+        pytest.importorskip("sigmf", reason="only its validator gives this warning")
     assert warning is None or warning in recording.warnings[0]
 
 

@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..dsp import Samples
 from ..errors import InputError, suggest
 from ..files import is_stream
 from ..quantities import parse_hz
-
-Samples = NDArray[np.complex64]
 
 RAW_DATATYPES = {
     "cf32": "cf32_le",
@@ -23,8 +22,9 @@ RAW_DATATYPES = {
     "cu8": "cu8",
     "cu16": "cu16_le",
 }
+WRITTEN_FORMATS = ("sigmf", "wav", *RAW_DATATYPES)
 LOADED_FORMATS = ("npy", "mat", "csv")  # which are read whole, and not written
-FORMATS = ("sigmf", "wav", *RAW_DATATYPES, *LOADED_FORMATS)
+FORMATS = (*WRITTEN_FORMATS, *LOADED_FORMATS)
 DATA_ENDING, META_ENDING = ".sigmf-data", ".sigmf-meta"
 ARCHIVE_ENDINGS = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
 _OTHER_NAMES = {

@@ -178,10 +178,12 @@ def _whole(value: object) -> int | None:
 
 
 def _off_the_spec(document: dict[str, Any]) -> list[str]:
-    """The validator's complaint, if it has one."""
-    from jsonschema import ValidationError
-    from sigmf.validate import validate  # slow to import, and raw files do without
-
+    """The validator's complaint, if it is installed and has one."""
+    try:
+        from jsonschema import ValidationError
+        from sigmf.validate import validate  # slow to import, and raw files do without
+    except ImportError:
+        return []
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

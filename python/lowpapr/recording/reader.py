@@ -10,6 +10,7 @@ from typing import IO, Any
 
 import numpy as np
 
+from ..dsp import Samples
 from ..errors import InputError
 from ..files import is_stream
 from .arrays import read_mat, read_npy
@@ -18,7 +19,6 @@ from .formats import (
     DATA_ENDING,
     META_ENDING,
     Location,
-    Samples,
     SampleType,
     locate,
     unknown_format,

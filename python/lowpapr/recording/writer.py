@@ -7,13 +7,23 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from .. import __version__
+from ..dsp import Samples
 from ..errors import InputError
 from ..files import AtomicFile, is_stream
 from ..spectrum.tuning import Tuning
 from . import wav
-from .formats import Location, Samples, locate, unknown_format
-from .metadata import EXTENSION, PROFILE_KEY, SAMPLES_KEY, SHIFT_KEY, SIGNAL_RATE_KEY, SWAP_KEY
+from .formats import Location, locate, unknown_format
+from .metadata import (
+    EXTENSION,
+    PROFILE_KEY,
+    SAMPLES_KEY,
+    SHIFT_KEY,
+    SIGNAL_RATE_KEY,
+    SWAP_KEY,
+    parse_rate,
+)
 
+_SIGMF_VERSION = "1.2.6"  # of the specification that the metadata keeps to
 _COUNT_WIDTH = 20
 _TAIL = b"\n  ]\n}\n"
 
@@ -184,11 +194,12 @@ def _metadata_head(
     tuning: Tuning | None,
 ) -> bytes:
     """The metadata up to the first annotation, with blanks for the number of samples."""
-    import sigmf  # slow to import, and raw files do without
-
     fields = {
+        "core:num_channels": 1,
+        "core:offset": 0,
+        "core:version": _SIGMF_VERSION,
         "core:datatype": datatype,
-        "core:sample_rate": sample_rate_hz,
+        "core:sample_rate": None if sample_rate_hz is None else parse_rate(sample_rate_hz),
         "core:recorder": f"gr-lowpapr {__version__}",
         "core:extensions": [EXTENSION],
         PROFILE_KEY: profile,
@@ -196,11 +207,8 @@ def _metadata_head(
     if tuning:
         fields[SIGNAL_RATE_KEY] = tuning.signal_rate_hz
         fields |= {SHIFT_KEY: tuning.shift_hz or None, SWAP_KEY: tuning.swap_iq or None}
-    document = sigmf.SigMFFile(global_info={k: v for k, v in fields.items() if v is not None})
-    document.add_capture(0)
-    document.validate()
-    lines = [f'    "{k}": {json.dumps(v)},\n' for k, v in document.get_global_info().items()]
+    lines = [f'    "{k}": {json.dumps(v)},\n' for k, v in fields.items() if v is not None]
     return (
         f'{{\n  "global": {{\n{"".join(lines)}    "{SAMPLES_KEY}": {" " * _COUNT_WIDTH}\n  }},\n'
-        f'  "captures": {json.dumps(document.get_captures())},\n  "annotations": ['
+        '  "captures": [{"core:sample_start": 0}],\n  "annotations": ['
     ).encode()

@@ -15,8 +15,6 @@ from .probes import ProbeError, ask
 PACKAGES = {
     "scipy": "scipy",
     "yaml": "pyyaml",
-    "sigmf": "sigmf",
-    "jsonschema": "jsonschema",
     "matplotlib": "matplotlib",
     "tqdm": "tqdm",
     "ijson": "ijson",
