@@ -5,7 +5,8 @@ fading. So the sender keeps a belief over a grid of channels, each an SNR, a dep
 speed of fading, and weighs them by Bayes' rule. That model only guides. Where a choice has been
 tried, its measured share of arrivals soon outweighs the model's.
 
-benchmarks/two_way.py measures what the constants here achieve.
+The constants follow from the reasons beside them, not from a sweep. benchmarks/two_way.py measures
+what they achieve together.
 """
 
 import random
@@ -22,31 +23,52 @@ from .modes import Mode, Modes
 
 Reals = NDArray[np.float64]
 
-# A frame's payload symbols, as multiples of those of its preamble and header.
+# A frame's payload symbols, as multiples of those of its preamble and header. Those then take 17%,
+# 6% and 2% of the frame, so a longer one has little left to gain.
 _LENGTHS = (5, 15, 45)
 
-# The grid of channels: the peak power over the noise, how far fading moves it from frame to frame,
-# and the error that fading leaves in the channel's estimate with a pilot after every 32 symbols.
+# The grid of channels. The peak power over the noise goes beyond what the modes need at both ends.
 _SNRS_DB = np.arange(-8, 32, 0.5)
+# How far fading moves it from frame to frame, as the scale of a logistic curve. The deepest has a
+# standard deviation of 5.4 dB, and Rayleigh fading of one path has 5.6.
 _DEPTHS_DB = (0, 1, 2, 3)
+# The error that fading leaves in the channel's estimate with a pilot after every 32 symbols: from
+# none, by doublings of the Doppler spread, to as much as the signal.
 _ERRORS_DB = (-np.inf, -24, -18, -12, -6, 0)
-# The error's power grows as this power of the pilots' distance, and as this one of the length.
-_ERROR_BY_PILOTS, _ERROR_BY_LENGTH = 2.0, 0.5
-# In white noise the share of 1,000-byte frames that arrive is a logistic curve of about this scale.
-# It widens as one over the root of the length, as the outer code's does.
-_EDGE_DB = 0.15
-_MODEL_ERROR_DB = 0.2  # added to that scale
-_HALF_LOST_DB = 0.6  # below the SNR that loses 1%
-_OTHER_LOSS = 0.02  # to collisions and a late host, in any mode
+# Over a short time a gain changes in proportion to it, so the error's power grows as the square of
+# the pilots' distance.
+_ERROR_BY_PILOTS = 2.0
+# It grows with the frame's length too: halfway between not at all and in proportion.
+_ERROR_BY_LENGTH = 0.5
 
-_MEMORY = 300  # frames after which old evidence counts for 1/e
-_CHANGE = 1e-3  # the chance that the channel is quite another by the next report
-_FIRST_DOUBT_DB = 8.0  # how far the SNR may be from what the user's profile needs
-_MODEL_WEIGHT = 10  # the model's share of arrivals counts as so many frames
-_VOIDING_CHANGE = 0.3  # in that share
-_SETTLED = 0.9  # of the goodput that knowing the channel would give
-_PROBE_SHARE, _UNSETTLED_PROBE_SHARE = 0.06, 0.3  # of the airtime
-_MOST_TRIES = 16  # of one frame, in the sum that gives the expected rounds
+# In white noise the share of 1,000-byte frames that arrive is a logistic curve. With 100 frames a
+# point, QPSK 1/2 and 16-QAM 2/3 lost half at 0.7 and 0.55 dB below `Mode.needed_db`, on a scale of
+# about 0.1 dB. The model's curve is wider, and widens as one over the root of the length.
+_HALF_LOST_DB, _EDGE_DB = 0.6, 0.15
+_MODEL_ERROR_DB = 0.2  # added to that scale, since the truth may lie 0.25 dB from a grid point
+# Any frame may be lost to a collision or a late host, and any may get through. So one loss weighs
+# at most 50 to 1 against a channel, and one arrival 1,000 to 1.
+_OTHER_LOSS, _LEAST_ARRIVALS = 0.02, 1e-3
+
+# Frames after which old evidence counts for 1/e. So many give a share to within 3%, and
+# neighbouring modes differ in rate by 20% or more.
+_MEMORY = 300
+# The chance that the channel is quite another by the next report. Two or three losses outweigh it.
+_CHANGE = 1e-3
+# How far the SNR may be from what the user's profile needs: no mode is more than three times as
+# far away.
+_FIRST_DOUBT_DB = 8.0
+# The model's share of arrivals counts as so many frames, so it is trusted to about 0.15. A change
+# of twice that is taken for another channel.
+_MODEL_WEIGHT, _VOIDING_CHANGE = 10, 0.3
+# Of the goodput that knowing the channel would give: within half the step between two modes.
+_SETTLED = 0.9
+# Of the airtime. The first is the most that probes cost a steady link, and the second holds only
+# for the short turns until the belief is settled.
+_PROBE_SHARE, _UNSETTLED_PROBE_SHARE = 0.06, 0.3
+# Of one frame, in the sum that gives the expected rounds. If half arrive, so many tries leave less
+# than one turn in 100 unfinished.
+_MOST_TRIES = 16
 
 
 class Choice(NamedTuple):
@@ -62,7 +84,8 @@ class Choice(NamedTuple):
 
 
 class RateControl:
-    """
+    """The belief, and the counts of the frames that each choice has sent and delivered.
+
     Attributes:
         best: The choice that promises the most goodput.
         settled: Whether the belief is sure enough for long turns with few probes.
@@ -178,7 +201,7 @@ def _arrivals(
     error *= (length / _LENGTHS[1]) ** _ERROR_BY_LENGTH
     margin_db = -10 * np.log10(10 ** (-snr_db / 10) + error) - mode.needed_db + _HALF_LOST_DB
     scale_db = np.hypot(_MODEL_ERROR_DB + _EDGE_DB * (1000 / choice.size) ** 0.5, depth_db)
-    return np.maximum((1 - _OTHER_LOSS) * expit(margin_db / scale_db), 1e-3)
+    return np.maximum((1 - _OTHER_LOSS) * expit(margin_db / scale_db), _LEAST_ARRIVALS)
 
 
 def _normalised(logarithms: Reals) -> Reals:

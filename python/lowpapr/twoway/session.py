@@ -10,7 +10,8 @@ from .frames import ANYONE, Call, Head
 
 
 class Session:
-    """
+    """The ids by which a station knows its own frames and its peer's.
+
     Attributes:
         own, peer: The ids of the present session, or 0.
         spare: The id for calls and for answers to calls, and so that of the next session.

@@ -70,10 +70,8 @@ class Simulation:
         start_s = self.now + sender.turnaround_s
         sender.turns.append((start_s, start_s + bursts[-1].end_s))
         sender.station.end_turn(sender.turns[-1][1])
-        for node in self.nodes:
-            for first_s, end_s, payload in (
-                sender.path(bursts, start_s) if node is not sender else ()
-            ):
+        for node in (node for node in self.nodes if node is not sender):
+            for first_s, end_s, payload in sender.path(bursts, start_s):
                 entry = (end_s, next(self._order), first_s, payload, sender, node)
                 heapq.heappush(self._arrivals, entry)
 

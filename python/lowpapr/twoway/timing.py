@@ -9,7 +9,8 @@ from collections import deque
 
 from .frames import Echo
 
-# A turn's data lasts so many times as long as all else in a round, within the limits below.
+# A turn's data lasts so many times as long as all else in a round, and so has 94% of the time.
+# The longest turn bounds how long a change of the channel goes unnoticed.
 _DATA_SHARE = 16
 _SHORTEST_TURN_S, _LONGEST_TURN_S = 0.25, 3.0
 _LONGEST_TURN_REPORTS = 100  # a narrow link's turn may last as long as so many reports
@@ -27,7 +28,8 @@ _SMOOTHING = 0.3  # the weight of a new measurement in a mean
 
 
 class Timing:
-    """
+    """How long turns and waits should be, and how many reports a turn needs.
+
     Args:
         report_s: How long a report lasts.
 

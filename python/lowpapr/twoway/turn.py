@@ -37,9 +37,8 @@ class Turn:
     def bursts(self) -> list[Burst]:
         bursts = []
         for start_s, end_s, mode, frame in self._frames:
-            head = frame.head._replace(
-                left_ms=min(math.ceil(1e3 * (self.length_s - end_s)), MOST_MS)
-            )
+            left_ms = min(math.ceil(1e3 * (self.length_s - end_s)), MOST_MS)
+            head = frame.head._replace(left_ms=left_ms)
             if isinstance(frame, Report):
                 frame = frame._replace(at_ms=min(round(1e3 * start_s), MOST_MS))
             bursts.append(Burst(start_s, end_s, mode, pack(frame._replace(head=head))))
