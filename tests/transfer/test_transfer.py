@@ -124,6 +124,19 @@ def test_passes_that_only_begin_alike_stay_apart(pipe, with_ids, alike):
     assert outcome.choice().startswith("heard 2 transfers")
 
 
+@OUTPUTS
+def test_a_restart_within_a_loss_is_never_complete_and_an_id_of_its_own_shows_it(pipe):
+    """Without one, these are the very packets that a file made of both would have left."""
+
+    def heard(first_id, second_id):
+        return pick(cut(A, 10, first_id), 0, 1) + pick(cut(A[:10] + B[10:], 10, second_id), 3, 4)
+
+    outcome, _ = assemble(heard(*[first_payload_id(A[:10])] * 2), pipe)
+    assert (outcome.complete, outcome.missing) == (False, [(20, 30)])
+    outcome, written = assemble(heard(5, 9), pipe)
+    assert len(outcome.heard) == 2 and written in (A[:20], bytes(30) + B[30:])
+
+
 def test_passes_of_pdus_join_by_their_end_mark_or_their_checksum():
     packets = cut(A, 10, first_payload_id(A[:10]))
     assert assemble(pick(packets, 0, 4, 1, 4))[1] == A[:20] + bytes(20) + A[40:]

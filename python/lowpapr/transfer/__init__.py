@@ -1,1 +1,1 @@
-"""Files and streams as numbered packets."""
+"""Files and streams as numbered packets, their repair packets, and joining them again."""

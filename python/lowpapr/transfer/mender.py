@@ -49,12 +49,8 @@ class Mender:
 
     def follow(self, transfer: Transfer, sequence: int | None = None) -> None:
         """Go on with `transfer`, which has just taken the packet `sequence`."""
-        changes = transfer.version - self._version
-        is_same, self.transfer, self._version = (
-            transfer is self.transfer,
-            transfer,
-            transfer.version,
-        )
+        is_same, changes = transfer is self.transfer, transfer.version - self._version
+        self.transfer, self._version = transfer, transfer.version
         if is_same and changes == 1 and sequence is not None:
             if self._rebuilt(sequence) is None:
                 self._mend(self._gain(sequence))

@@ -157,8 +157,8 @@ class Reassembler:
             and not (transfer.mixed or transfer in self._refused)
         ]
         known.sort(key=lambda transfer: transfer.payload(packet.sequence) != packet.payload)
-        fresh = (Transfer(packet.transfer_id, self._run) for _ in range(1))
-        for transfer in itertools.chain(known, fresh):
+        for candidate in [*known, None]:  # a new one comes last, and only then opens its database
+            transfer = candidate or Transfer(packet.transfer_id, self._run)
             earlier = present.heard_in(self._run) if present else ()
             if all(transfer.take(each, self._run) for each in itertools.chain(earlier, [packet])):
                 self._put_first(transfer)
