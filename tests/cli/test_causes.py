@@ -109,7 +109,9 @@ def test_a_strong_signal_that_is_distorted_and_a_weak_one(rng):
     samples = burst(rng, "--profile", "fastest")
     garbled = np.r_[samples[:3500], samples[:3500:-1]]
     assert "distorts it" in cause(rng, np.pad(garbled, 3000), "--profile", "fastest")
-    assert "is weak" in cause(rng, np.pad(samples, 3000), "--profile", "fastest", noise_db=-3)
+    # The header names the mode, so the need is that of fastest.
+    weak = cause(rng, np.pad(samples, 3000), "--profile", "long-range", noise_db=-3)
+    assert "needs an SNR of about 13 dB: the signal is weak" in weak
 
 
 def test_the_recordings_rate_given_as_the_signals(rng):

@@ -5,7 +5,6 @@ import pytest
 from gnuradio import lowpapr
 from gnuradio.lowpapr.cli import main
 from gnuradio.lowpapr.cli.loopback.air import Air
-from gnuradio.lowpapr.measure import sensitivity
 from gnuradio.lowpapr.profile.link_budget import link_budget
 
 
@@ -40,9 +39,7 @@ def test_the_snr_of_version_2_counts_over_the_whole_band(run, tmp_path, monkeypa
     assert signal / in_band == pytest.approx(100, rel=0.02)
 
 
-def test_several_profiles_are_compared_with_uncoded_ofdm(run, tmp_path, monkeypatch):
-    monkeypatch.setattr(sensitivity, "PACKETS", 20)
-    monkeypatch.setattr(sensitivity, "_BATCH", 4)
+def test_several_profiles_are_compared_with_uncoded_ofdm(run, tmp_path):
     flags = ["--profile", "balanced", "--profile", "fast", "--plot", tmp_path / "ccdf.svg"]
     plain, *ours = run(*flags)["links"]
     assert plain["papr_db"] > 7
@@ -51,8 +48,8 @@ def test_several_profiles_are_compared_with_uncoded_ofdm(run, tmp_path, monkeypa
         estimate = link_budget(lowpapr.load_plan(row["profile"]))
         assert row["identical"]
         assert row["bits_per_second"] == pytest.approx(estimate.bits_per_second)
-        assert row["sensitivity_snr_db"] == pytest.approx(estimate.snr_db, abs=1)
-        assert row["peak_ebn0_db"] == pytest.approx(estimate.peak_ebn0_db, abs=1)
+        assert row["sensitivity_snr_db"] == estimate.snr_db
+        assert row["peak_ebn0_db"] == pytest.approx(estimate.peak_ebn0_db, abs=0.3)
     assert (tmp_path / "ccdf.svg").read_text().count("and limiter") == 2
 
 

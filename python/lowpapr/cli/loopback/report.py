@@ -1,11 +1,12 @@
 """The summary of one link's loopback, and the table and the picture of several."""
 
 import argparse
+import math
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...measure.sensitivity import PACKET_BYTES, PACKETS, measure_sensitivity
 from ...measure.survey import Survey
+from ...profile.link_budget import DEFAULT_PACKET_BYTES, link_budget
 from ...quantities import format_hz
 from ...spectrum.plan import Plan
 from ..shared import common
@@ -27,8 +28,8 @@ _SENSITIVITY_COLUMNS = {
 _SENSITIVITY_NOTES = [
     "Link        the first has no error correction; 'lowpapr simulate' compares coded OFDM too",
     "PAPR        peak-to-average power ratio of the transmitted file",
-    f"SNR needed  for 1% loss in white noise, measured roughly: {PACKETS} packets of "
-    f"{PACKET_BYTES} bytes",
+    f"SNR needed  for 1% loss of {DEFAULT_PACKET_BYTES}-byte packets in white noise, "
+    "as 'lowpapr plan' estimates it",
     "Peak Eb/N0  the same per bit and at peak power; lower needs less of an ideal amplifier",
 ]
 
@@ -69,7 +70,7 @@ def compare(args: argparse.Namespace, air: Air, trials: dict[str, Trial], plain:
         reports = [{"profile": name, **trial.report} for name, trial in trials.items()]
         columns, notes = _PACKET_COLUMNS, []
     else:
-        reports = _with_sensitivity(links, args.seed)
+        reports = [_with_sensitivity(name, trial) for name, trial in links.items()]
         columns, notes = _SENSITIVITY_COLUMNS, _SENSITIVITY_NOTES
     if args.json:
         common.print_json({"links": reports})
@@ -104,20 +105,15 @@ def _label(name: str, plan: Plan) -> str:
     return name if name == PLAIN else f"{name}: {' and '.join(stages)}"
 
 
-def _with_sensitivity(links: dict[str, Trial], seed: int) -> list[dict[str, Any]]:
-    reports = []
-    with common.progress(len(links), " links") as bar:
-        for name, (plan, survey, report) in links.items():
-            found = measure_sensitivity(plan, seed)
-            reports.append(
-                {
-                    "profile": name,
-                    **report,
-                    "bits_per_second": found.bits_per_second,
-                    "bits_per_hz": found.bits_per_hz,
-                    "sensitivity_snr_db": found.snr_db,
-                    "peak_ebn0_db": found.peak_ebn0_db(survey.active_papr_db),
-                }
-            )
-            bar.update()
-    return reports
+def _with_sensitivity(name: str, trial: Trial) -> dict[str, Any]:
+    budget = link_budget(trial.plan)
+    # The measured peak counts, since the bound of uncoded OFDM is far above any that it reaches.
+    peak_snr_db = budget.snr_db + trial.survey.active_papr_db
+    return {
+        "profile": name,
+        **trial.report,
+        "bits_per_second": budget.bits_per_second,
+        "bits_per_hz": budget.bits_per_hz,
+        "sensitivity_snr_db": budget.snr_db,
+        "peak_ebn0_db": peak_snr_db - 10 * math.log10(budget.bits_per_hz),
+    }

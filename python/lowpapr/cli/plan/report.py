@@ -9,8 +9,7 @@ from typing import Any
 
 from ...codes.sparse import sparse_zone
 from ...measure.emission import check_emission, segment_table
-from ...profile.code_snr import codeword_snr_db
-from ...profile.link_budget import link_budget
+from ...profile.link_budget import TOLERANCE_DB, link_budget
 from ...profile.recommend import Needs, Recommendation
 from ...quantities import format_bit_rate, format_hz
 from ...spectrum.advice import Survey, code_text
@@ -49,7 +48,9 @@ class Report:
             self.facts["band"] = occupied_subcarriers(plan)
         self.rows = [
             ("Code", f"{code_text(plan.code)} × {plan.words_per_symbol}"),
-            *(_codeword_rows if plan.version == 1 else _packet_rows)(plan, summary),
+            *(_version_1_rows if plan.version == 1 else _version_2_rows)(plan, summary),
+            ("Bit rate", _rate_text(summary)),
+            ("SNR", _snr_text(summary)),
             ("ACLR", _aclr_text(plan, self.facts["aclr_db"])),
             *_subcarrier_rows(plan),
         ]
@@ -123,6 +124,7 @@ def _summaries(plans: list[Plan], packet_bytes: int) -> list[Facts]:
 
 
 def _summary(plan: Plan, packet_bytes: int) -> Facts:
+    budget = link_budget(plan, packet_bytes)
     summary = {
         "code": {"family": plan.code.family, **plan.code.parameters},
         "words_per_symbol": plan.words_per_symbol,
@@ -131,50 +133,53 @@ def _summary(plan: Plan, packet_bytes: int) -> Facts:
         "pmepr_bound": plan.pmepr_bound,
         "cp_len": plan.cp_len,
         "taper": plan.taper,
-    }
-    if plan.version == 1:
-        return summary | {"snr_db": codeword_snr_db(plan.code)}
-    budget = link_budget(plan, packet_bytes)
-    return summary | {
-        "fec": str(plan.fec) if plan.fec else None,
-        "peak_db": plan.peak_db,
-        "pilots": pilot_spacing(plan),
         "packet_size": packet_bytes,
         "payload_bits_per_second": budget.bits_per_second,
         "snr_db": budget.snr_db,
         "peak_ebn0_db": budget.peak_ebn0_db,
     }
+    if plan.version == 1:
+        return summary
+    return summary | {
+        "fec": str(plan.fec) if plan.fec else None,
+        "peak_db": plan.peak_db,
+        "pilots": pilot_spacing(plan),
+    }
 
 
-def _codeword_rows(plan: Plan, summary: Facts) -> Rows:
+def _version_1_rows(plan: Plan, summary: Facts) -> Rows:
     rate = format_bit_rate(summary["bits_per_second"])
     return [
         ("Bits", f"{plan.bits_per_symbol} a symbol, {rate} before framing"),
         ("PMEPR", f"at most {plan.pmepr_bound:.4g} ({_bound_db(plan)} dB)"),
-        ("SNR", f"about {summary['snr_db']:.1f} dB for 1% codeword errors in white noise"),
     ]
 
 
-def _packet_rows(plan: Plan, summary: Facts) -> Rows:
-    rate = format_bit_rate(summary["payload_bits_per_second"])
+def _version_2_rows(plan: Plan, summary: Facts) -> Rows:
     peak = f"the code bounds a symbol's PMEPR at {_bound_db(plan)} dB, with no limiter"
     if plan.peak_db is not None:
         peak = f"the limiter holds a burst's PAPR to {plan.peak_db:g} dB"
-    snr = "none is enough, since the limiter's error is too large: raise peak or lower fec"
-    if math.isfinite(summary["snr_db"]):
-        snr = (
-            f"about {summary['snr_db']:.1f} dB for 1% packet loss in white noise "
-            f"(peak Eb/N0 {summary['peak_ebn0_db']:.1f} dB), an estimate; "
-            "'lowpapr loopback' measures it"
-        )
     pilots = summary["pilots"]
     return [
         ("Outer code", f"rate {plan.fec}" if plan.fec else "none"),
         ("Pilots", f"one for every {pilots} payload symbols" if pilots else "none"),
-        ("Bit rate", f"{rate} of payload, in packets of {summary['packet_size']} bytes"),
         ("Peak", peak),
-        ("SNR", snr),
     ]
+
+
+def _rate_text(summary: Facts) -> str:
+    rate = format_bit_rate(summary["payload_bits_per_second"])
+    return f"{rate} of payload, in packets of {summary['packet_size']} bytes"
+
+
+def _snr_text(summary: Facts) -> str:
+    if math.isinf(summary["snr_db"]):
+        return "none is enough, since the limiter's error is too large: raise peak or lower fec"
+    return (
+        f"about {summary['snr_db']:.1f} dB for 1% packet loss in white noise "
+        f"(peak Eb/N0 {summary['peak_ebn0_db']:.1f} dB), mostly within {TOLERANCE_DB:g} dB; "
+        "'lowpapr simulate tradeoff' measures it"
+    )
 
 
 def _aclr_text(plan: Plan, aclr_db: float) -> str:
@@ -202,9 +207,7 @@ def _runner_up_row(plan: Plan, summary: Facts) -> tuple[object, ...]:
         plan.words_per_symbol,
         len(plan.used_carriers),
         plan.bits_per_symbol,
-        format_bit_rate(
-            summary["bits_per_second" if plan.version == 1 else "payload_bits_per_second"]
-        ),
+        format_bit_rate(summary["payload_bits_per_second"]),
         _bound_db(plan),
         f"{summary['snr_db']:.1f}",
     )

@@ -5,12 +5,12 @@ A weak or absent signal is named last, when nothing stronger is there to explain
 
 from ...measure.diagnosis import Diagnosis, is_as_wide
 from ...measure.scene import Band
+from ...profile.link_budget import link_budget
 from ...quantities import format_hz
 from ...spectrum.plan import Plan
 from ...spectrum.tuning import Tuning, band_edges
 
-_STRONG_DB = 15  # over the noise. All but the densest codes decode there
-_AMPLE_DB = 30  # and there those do
+_AMPLE_MARGIN_DB = 6  # over the SNR that a mode needs. With less, mild fading can lose its packets
 _FILTERED_NOISE = 0.75  # of the radio's band: anything steady that is wider may be that
 _STEADY_DB = 6
 _CHECK_THE_LINK = (
@@ -66,19 +66,20 @@ def _disturbance(found: Diagnosis) -> str | None:
 
 
 def _damage(found: Diagnosis) -> str:
-    level_db = max(
-        found.scene.level_db, found.scene.rise_db, found.burst.snr_db if found.burst else 0
-    )
-    if level_db < _STRONG_DB:
+    """Why the payloads fail behind headers that decode."""
+    scene, burst = found.scene, found.burst
+    level_db = max(scene.level_db, scene.rise_db, burst.snr_db if burst else 0)
+    needed_db = burst.needed_snr_db if burst else link_budget(found.plan).snr_db
+    if level_db < needed_db + _AMPLE_MARGIN_DB:
         return (
-            "headers decode but no payload does: the signal is weak or distorted (try another "
-            "--gain at either end), or --profile is not the transmitter's"
+            f"headers decode but no payload does, which needs an SNR of about {needed_db:.0f} dB: "
+            "the signal is weak or distorted (try another --gain at either end), or --profile is "
+            "not the transmitter's"
         )
-    too_dense = ", or its code is too dense for that" if level_db < _AMPLE_DB else ""
     return (
         f"headers decode but no payload does, though the signal is {level_db:.0f} dB above the "
-        "noise: an amplifier, fading or another signal on its frequencies distorts it (try a "
-        f"larger --backoff), or --profile is not the transmitter's{too_dense}"
+        f"noise and needs about {needed_db:.0f} dB: an amplifier, fading or another signal on its "
+        "frequencies distorts it (try a larger --backoff), or --profile is not the transmitter's"
     )
 
 
