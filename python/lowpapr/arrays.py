@@ -60,7 +60,10 @@ def transmit(
 
 
 def receive(samples: ArrayLike, profile: Source = "default") -> list[ReceivedPacket]:
-    """The packets that the block `receiver` finds in samples at the profile's rate."""
+    """The packets that the block `receiver` finds in samples at the profile's rate.
+
+    Each is a dictionary of ``payload`` and a PDU's metadata, whose keys are attributes too.
+    """
     stream = np.asarray(samples)
     if stream.size and stream.dtype.kind != "c":
         raise InputError(f"samples must be complex, as I + jQ, and not of type {stream.dtype}")

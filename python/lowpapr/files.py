@@ -115,9 +115,8 @@ def leave_hole(file: BinaryIO, length: int) -> bool:
         before = os.fstat(descriptor)
     except OSError:
         return False
-    if not (
-        stat.S_ISREG(before.st_mode) and before.st_size == end and hasattr(before, "st_blocks")
-    ):
+    at_end = stat.S_ISREG(before.st_mode) and before.st_size == end
+    if not (at_end and hasattr(before, "st_blocks")):
         return False
     try:
         file.truncate(end + _HOLE_TRIAL_BYTES)

@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import sys
 import unicodedata
 import warnings
 from pathlib import Path
@@ -13,7 +12,7 @@ from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from .errors import InputError
+from .errors import InputError, warn
 from .files import AtomicFile
 
 
@@ -33,10 +32,9 @@ def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure.savefig(file, format=ending, dpi=120, bbox_inches="tight")
     if missing:
-        print(
-            f"lowpapr: warning: {os.fspath(path)}: no installed font has "
-            f"{''.join(sorted(missing)):.20}, so boxes are drawn; the Noto fonts have most scripts",
-            file=sys.stderr,
+        warn(
+            f"{os.fspath(path)}: no installed font has {''.join(sorted(missing)):.20}, "
+            "so boxes are drawn; the Noto fonts have most scripts"
         )
 
 

@@ -1,14 +1,20 @@
 """``tx --ack`` and ``rx --ack`` on the shared air. The rate is low, for a loaded machine's sake."""
 
+import io
 import json
+import re
 import signal
 import time
+from types import SimpleNamespace
 
 import pytest
+from gnuradio.lowpapr.cli.shared.two_way import meter
+from tqdm import tqdm
 
 from support import cli
 from support.link import wait_for
 from support.radio import call, started
+from support.two_way import station
 
 
 @pytest.fixture
@@ -66,6 +72,23 @@ def test_when_the_receiver_goes_tx_says_what_was_confirmed(tmp_path, rng):
     assert sending.returncode == 1 and b"not confirmed" in said and time.monotonic() > gone_at + 2
     kept = output.read_bytes()
     assert json.loads(report)["bytes"] <= len(kept) and data.startswith(kept)
+
+
+def test_the_bar_shows_the_wait_then_the_goodput_since_the_first_answer_then_a_silence(monkeypatch):
+    clock, end = [0.0], station(1)
+    monkeypatch.setattr(meter, "time", SimpleNamespace(monotonic=lambda: clock[0]))
+    with tqdm(file=io.StringIO(), unit_scale=True, ncols=80) as bar:
+        shown = meter.Meter(end, bar, "calling")
+        shown.note(0, 400_000, "QPSK 1/2")
+        assert str(bar).startswith("calling [00:0")
+        end.session.begin(7)
+        for clock[0], count in ((50, 0), (52, 100_000)):
+            end.heard_at = clock[0]
+            shown.note(count, 400_000, "QPSK 1/2")
+        assert re.fullmatch(r" 25%\|.{20,}\| 100kB, 400 kbit/s, 00:06 left, QPSK 1/2", str(bar))
+        clock[0] += 20
+        shown.note(100_000, None, "QPSK 1/2")
+        assert str(bar) == "100kB, nothing heard for 20 s"
 
 
 def test_a_receiver_that_hears_nothing_sends_nothing_and_writes_nothing(tmp_path):

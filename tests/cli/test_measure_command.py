@@ -15,6 +15,7 @@ from gnuradio.lowpapr.spectrum.band import occupied_subcarriers
 
 from support import capture, cli, cli_json
 from support.codes import noise
+from support.radio import call
 
 
 @pytest.fixture
@@ -141,6 +142,43 @@ def test_mask_is_kept_and_breached(measure, rng, tmp_path):
     table = measure(signal, "--profile", "notched", "--plot", picture, status=1, table=True)
     assert [line.split()[0] for line in table.splitlines() if "BREACH" in line] == ["notch"]
     assert picture.read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.fixture
+def sent(tmp_path, rng, capsys):
+    """Makes a SigMF recording with tx."""
+
+    def send(flags):
+        (tmp_path / "in").write_bytes(rng.bytes(1000))
+        call("tx", tmp_path / "in", "-o", tmp_path / "a.sigmf-data", *flags.split())
+        capsys.readouterr()
+        return tmp_path / "a.sigmf-data"
+
+    return send
+
+
+@pytest.mark.parametrize(
+    ("profile", "tuning"),
+    [
+        ("notched", "--radio-rate 4M --shift 600k"),
+        ("notched", "--radio-rate 4M --shift=-600k --swap-iq"),
+        ("default", "--rate 500k --radio-rate 2M --shift 300k"),
+    ],
+)
+def test_the_mask_follows_the_tuning_that_a_recording_states(profile, tuning, measure, sent):
+    plain, tuned = (
+        measure(sent(f"--profile {profile} {flags}"), "--profile", profile)["mask"]
+        for flags in ("", tuning)
+    )
+    margins = [[part["margin_db"] for part in mask] for mask in (plain, tuned)]
+    assert margins[1] == pytest.approx(margins[0], abs=3)
+
+
+def test_so_do_the_channel_and_the_symbols(measure, sent):
+    recording = sent("--rate 500k --radio-rate 2M --shift 300k --swap-iq")
+    report = measure(recording, "--channel-width", "250k", "--channel-spacing", "300k")
+    assert report["symbol_len"] == 4 * 144
+    assert min(report["aclr_lower_db"], report["aclr_upper_db"]) > 30
 
 
 def test_clipping_and_nan_are_counted(measure, tmp_path):

@@ -1,12 +1,15 @@
 """`lowpapr sound`, through recordings and the virtual radio."""
 
+import os
+import subprocess
+
 import numpy as np
 import pytest
 from gnuradio import lowpapr
 from gnuradio.lowpapr.channel.tap_file import read_taps
 
 from support import channel, cli, cli_json
-from support.radio import BACKENDS, call, virtual
+from support.radio import BACKENDS, call, started, virtual
 
 ECHOES = [1, 0, 0, 0, 0.5j]  # at 2 MS/s: 2 µs later and 6 dB weaker, so a spread of 0.8 µs
 
@@ -21,6 +24,14 @@ def test_a_recording_gives_figures_a_plot_and_taps_for_the_lab(tmp_path, rng):
     assert report["frequency_offset_hz"] == pytest.approx(20e3, abs=1)
     assert read_taps(taps).delay_spread_s == pytest.approx(report["delay_spread_s"], rel=1e-4)
     assert plot.read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_taps_can_go_to_a_named_pipe(tmp_path):
+    call("sound", "tx", "-o", tmp_path / "a.cf32", "--duration", "20 ms")
+    os.mkfifo(tmp_path / "taps")
+    with started("sound", "rx", tmp_path / "a.cf32", "-o", tmp_path / "taps"):
+        read = subprocess.run(["cat", tmp_path / "taps"], capture_output=True, timeout=120)
+    assert b"delay_ns,power_db" in read.stdout
 
 
 def test_sigmf_carries_the_profile_and_the_tuning_and_the_signal_keeps_its_mask(tmp_path):

@@ -23,7 +23,7 @@ COMMANDS = {
     "loopback": "send a file through a simulated channel and compare what comes back",
     "linktest": "find how hard each profile can drive an amplifier, with two radios or a recording",
     "fit": "learn an amplifier from recordings of what went in and what came out",
-    "sound": "measure a channel's echoes and fading, and write them down for the lab",
+    "sound": "measure a channel's echoes and fading, and save them for simulate and loopback",
     "measure": "report the peaks and the spectrum of a recording",
     "plan": "find the best waveform for a profile's mask",
     "codes": "list codes with their bits, rate, bound and distance",
@@ -42,14 +42,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog="lowpapr",
         description="OFDM whose peak power is bounded by construction.",
-        epilog="Exit status: 0 success, 1 the job ran and fell short, 2 bad input.",
+        epilog="To begin, try 'lowpapr loopback FILE'. Each command has a --help of its own. "
+        "Exit status: 0 success, 1 the job ran and fell short, 2 bad input.",
     )
     parser.add_argument("--version", action="version", version=f"lowpapr {__version__}")
+    chosen = next((word for word in words if not word.startswith("-")), None)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     try:
         for name, summary in COMMANDS.items():
             command = commands.add_parser(name, help=summary, description=summary)
-            if words[:1] == [name]:
+            if name == chosen:
                 module = importlib.import_module(f".{name}", __name__)
                 module.configure(command)
         args = parser.parse_args(words)

@@ -10,7 +10,7 @@ from ..codes.registry import FAMILIES, make_code
 from ..errors import InputError
 from ..profile.loader import builtin_profiles, describe_builtin, load_plan
 from ..profile.yaml_file import parse_yaml, plain
-from .shared.common import SUCCESS, add_json, add_profile, print_json, print_table
+from .shared.common import SUCCESS, add_json, print_json, print_table
 
 # The default list has each family as it comes, unless it is named here.
 VARIANTS: dict[str, list[dict[str, Any]]] = {
@@ -32,14 +32,16 @@ MAX_SIZE_BITS = 8192
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "Example: lowpapr codes sparse m=7 restricted=1,3 order=8"
-    parser.add_argument("family", nargs="?", help=f"list one of {', '.join(FAMILIES)}")
+    parser.add_argument("family", nargs="?", help=f"list only this one of {', '.join(FAMILIES)}")
     parser.add_argument(
         "parameters",
         nargs="*",
         metavar="NAME=VALUE",
-        help="without m or length, each m up to 10 is listed",
+        help="the family's parameters; without m or length, each m up to 10 is listed",
     )
-    add_profile(parser, default=None)
+    parser.add_argument(
+        "--profile", help="list only the code of this YAML file or built-in profile"
+    )
     add_json(parser)
 
 

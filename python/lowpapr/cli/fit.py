@@ -9,8 +9,7 @@ import numpy as np
 from ..amplifiers.search import PROBES, matching_segments
 from ..amplifiers.segments import NotLearnt, Segment
 from ..dsp import Samples
-from ..errors import InputError, check_number
-from ..files import AtomicFile, is_stream
+from ..errors import InputError, check_number, warn
 from ..measure.envelope import finite
 from ..phy.conversion import Resampler
 from ..quantities import format_hz, parse_db, parse_hz
@@ -28,8 +27,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("sent", metavar="SENT", help="a recording of what the transmitter was given")
     add("heard", metavar="HEARD", help="a recording of what came out of the amplifier")
-    add("-o", "--output", metavar="FILE", help="save the model")
-    add("--plot", metavar="PICTURE", help="draw AM/AM and AM/PM (.png, .svg or .pdf)")
+    add("-o", "--output", metavar="FILE", help="save the model, for --amplifier and --predistort")
+    common.add_plot(parser, "AM/AM and AM/PM")
     add("--rate", metavar="HZ", help="the sample rate of recordings that state none")
     add("--format", choices=FORMATS, help="of both recordings (default: from their names)")
     add("--freq", metavar="HZ", help="the transmitter's frequency, to be kept in the model")
@@ -71,22 +70,15 @@ def run(args: argparse.Namespace) -> int:
 def _number(
     args: argparse.Namespace, name: str, parse: Callable[[str], float], low: float, high: float
 ) -> float | None:
-    if getattr(args, name) is None:
-        return None
-    return check_number(f"--{name}", common.option(args, name, parse), low, high)
+    value = common.optional(args, name, parse)
+    return None if value is None else check_number(common.flag(name), value, low, high)
 
 
 def _check_outputs(args: argparse.Namespace, sent: Recording, heard: Recording) -> None:
-    if args.plot:
-        from ..plotting import picture_format  # Matplotlib is slow to import
-
-        picture_format(args.plot)
     if args.output == "-":
         raise InputError("-o needs a file's name, since the report takes standard output")
     common.check_outputs(args, [args.output, args.plot], [*files_of(sent), *files_of(heard)])
-    for name in (args.output, args.plot):
-        if name and not is_stream(name):
-            AtomicFile(name).discard()
+    common.check_results(args.plot, args.output)
 
 
 def _segments(sent: Recording, heard: Recording, sent_hz: float, heard_hz: float) -> list[Segment]:
@@ -114,10 +106,10 @@ def _read(recording: Recording, most: int) -> Samples:
             samples[count : count + len(kept)] = kept
             count += len(kept)
             if len(kept) < len(chunk):
-                common.warn(f"{recording.name}: only its first {most:,} samples are used")
+                warn(f"{recording.name}: only its first {most:,} samples are used")
                 break
     for warning in recording.warnings:
-        common.warn(warning)
+        warn(warning)
     parts = samples[:count].view(np.float32)
     if not 1 / _LARGEST <= (peak := max(parts.max(initial=0), -parts.min(initial=0))) <= _LARGEST:
         raise InputError(

@@ -6,7 +6,7 @@ import math
 from typing import Any
 
 from ..dsp import decibels
-from ..errors import InputError, check_integer
+from ..errors import InputError, check_integer, warn
 from ..measure.emission import Segment, check_emission, segment_table
 from ..measure.pmepr import peak_margin_db
 from ..measure.spectrum import Spectrum
@@ -14,7 +14,8 @@ from ..measure.survey import Survey
 from ..profile.loader import load_plan
 from ..quantities import format_hz, parse_db, parse_hz
 from ..recording.formats import FORMATS
-from ..recording.reader import DamagedRecording, Recording, files_of, open_recording
+from ..recording.reader import DamagedRecording, Recording, files_of, open_recording, stated_tuning
+from ..spectrum.leakage import CHANNEL_SPACING
 from ..spectrum.plan import Plan
 from .shared import common
 
@@ -23,20 +24,25 @@ _SYMBOL_LEN = 80
 _SEGMENT = 2048
 _BINS_PER_SUBCARRIER = 16
 _NOTABLE_EDGE_DB = 0.3  # white noise 20 dB under a signal stays below this
-_SPACING = 1.2  # of channels, in occupied bandwidths, as in 802.11a
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("recording", help="SigMF, WAV, raw I/Q, .npy, .mat, .csv, or - for standard input")
-    add("--format", choices=FORMATS, help="default: by its header or name; cf32 for a pipe")
-    add("--rate", help="the sample rate, such as 20e6 or 20M, if the recording does not say")
+    add("recording", help=common.ANY_RECORDING)
+    add(
+        "--format", choices=FORMATS, help="of the recording (default: by its name; cf32 for a pipe)"
+    )
+    add(
+        "--rate",
+        metavar="HZ",
+        help="the sample rate, such as 20e6 or 20M, if the recording does not say",
+    )
     add(
         "--oversample",
         type=int,
         default=8,
         metavar="N",
-        help="for the reconstructed peak (default: 8)",
+        help="look for peaks at so many points a sample (default: 8)",
     )
     add(
         "--symbol-len",
@@ -54,22 +60,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "--channel-spacing",
         metavar="HZ",
-        help=f"for the ACLR (default: --channel-width, or {_SPACING} occupied bandwidths)",
+        help=f"for the ACLR (default: --channel-width, or {CHANNEL_SPACING} occupied bandwidths)",
     )
     add("--profile", help="check against this profile's mask, and exit 1 on a breach")
-    add("--plot", metavar="PICTURE", help="draw the CCDFs and the spectrum (.png, .svg or .pdf)")
+    common.add_plot(parser, "the CCDFs and the spectrum")
     add("--force", action="store_true", help="measure a cut-off or implausible recording too")
     common.add_json(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.plot:
-        from ..plotting import picture_format  # Matplotlib is slow to import
-
-        picture_format(args.plot)
-    idle_below_db = None
-    if args.idle_below is not None:
-        idle_below_db = abs(common.option(args, "idle_below", parse_db))
+    common.check_results(args.plot)
+    idle_below_db = common.optional(args, "idle_below", lambda text: abs(parse_db(text)))
     plan = load_plan(args.profile) if args.profile else None
     try:
         recording = open_recording(args.recording, args.format, args.rate, strict=not args.force)
@@ -93,23 +94,27 @@ def run(args: argparse.Namespace) -> int:
             f"aliasing leave, so peaks between samples may read up to {survey.edge_db:.1f} dB low"
         )
     for warning in recording.warnings:
-        common.warn(warning)
+        warn(warning)
     if not survey.active_samples:
         raise InputError(f"{recording.name}: every sample is 0, so there is nothing to measure")
 
-    spectrum = survey.welch.spectrum()
+    spectrum, stated = survey.welch.spectrum(), stated_tuning(recording)
+    sign, shift_hz = -1 if stated.get("swap_iq") else 1, stated.get("shift_hz", 0)
+    centre = sign * shift_hz / rate_hz if rate_hz else 0
     report = {
         "samples": survey.samples,
         "datatype": recording.sample_type.name,
         "sample_rate_hz": rate_hz,
         **_peak_figures(survey),
         "limiter_papr_db": sent_with.peak_db if sent_with else None,
-        **_band_figures(spectrum, rate_hz, *channel),
+        **_band_figures(spectrum, rate_hz, centre, *channel),
         "warnings": recording.warnings,
     }
     segments: list[Segment] = []
+    offsets_hz = sign * (spectrum.frequencies - centre) * (rate_hz or 1)
     if plan and rate_hz:
-        segments = check_emission(plan, spectrum.frequencies * rate_hz, spectrum.power)
+        plan = _at_rate(plan, stated.get("signal_rate_hz"))
+        segments = check_emission(plan, offsets_hz, spectrum.power)
         report["mask"] = [dataclasses.asdict(segment) for segment in segments]
         report["mask_ok"] = not any(map(_is_breach, segments))
     if args.plot:
@@ -134,11 +139,18 @@ def _own_plan(recording: Recording) -> Plan | None:
         return None
 
 
+def _at_rate(plan: Plan, signal_hz: float | None) -> Plan:
+    """The plan as it was sent. Notches and limits are in hertz, and hold only at its own rate."""
+    if signal_hz is None or plan.mask.notches or plan.mask.limits:
+        return plan
+    return dataclasses.replace(plan, sample_rate_hz=signal_hz)
+
+
 def _channel_size(args: argparse.Namespace, name: str, rate_hz: float | None) -> float | None:
     """The value of a flag, in cycles per sample."""
     if (text := getattr(args, name)) is None:
         return None
-    flag = "--" + name.replace("_", "-")
+    flag = common.flag(name)
     if rate_hz is None:
         raise InputError(f"{flag} needs the sample rate: give --rate")
     if not 0 < (size := common.option(args, name, parse_hz) / rate_hz) <= 1:
@@ -151,7 +163,8 @@ def _survey(
 ) -> Survey:
     symbol_len, segment = _SYMBOL_LEN, _SEGMENT
     if plan:
-        stretch = rate_hz / plan.sample_rate_hz if rate_hz else 1
+        signal_hz = stated_tuning(recording).get("signal_rate_hz", plan.sample_rate_hz)
+        stretch = rate_hz / signal_hz if rate_hz else 1
         symbol_len = max(1, round(plan.symbol_len * stretch))
         bins = min(max(_BINS_PER_SUBCARRIER * plan.fft_len * stretch, 256), 1 << 18)
         segment = 1 << round(math.log2(bins))
@@ -188,11 +201,16 @@ def _peak_figures(survey: Survey) -> dict[str, Any]:
 
 
 def _band_figures(
-    spectrum: Spectrum, rate_hz: float | None, width: float | None, spacing: float | None
+    spectrum: Spectrum,
+    rate_hz: float | None,
+    centre: float,
+    width: float | None,
+    spacing: float | None,
 ) -> dict[str, Any]:
+    """The channel is in cycles a sample. With no `width` it is the occupied band."""
     low, high = spectrum.occupied_band()
-    centre = 0.0 if width else (low + high) / 2
-    spacing = spacing or width or _SPACING * (high - low)
+    centre = centre if width else (low + high) / 2
+    spacing = spacing or width or CHANNEL_SPACING * (high - low)
     width = width or high - low
     scale = rate_hz or math.nan
     figures = {

@@ -10,8 +10,8 @@ from typing import Any
 
 from .. import __version__
 from ..amplifiers.loader import NAMES
-from ..errors import InputError
-from ..files import AtomicFile
+from ..errors import InputError, warn
+from ..files import is_stream
 from ..lab.catalogue import BASELINES
 from ..lab.channel import CHANNELS
 from ..lab.links import IDEAL, SYNC_TITLES, WHOLE
@@ -21,7 +21,6 @@ from ..lab.runner.journal import Journal
 from ..lab.runner.studies import Row
 from ..lab.simulation import draw, start_workers
 from ..lab.sweep import CONDITIONS, FEW_LINKS, MOST_VALUES, Sweep
-from ..plotting import picture_format
 from ..quantities import parse_db, parse_hz
 from .shared import common
 
@@ -43,7 +42,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
             help=summary,
             description=summary,
             epilog=f"Baselines: {', '.join(BASELINES)}. VALUES are a list (0,3,6) or "
-            "FIRST:LAST:STEP (0:6:3); write negative ones as --ebn0=-2:4:1.",
+            "FIRST:LAST:STEP (0:6:3); if they begin with a minus, join them to their flag with =.",
         )
         _add_conditions(study, name)
         _add_effort(study, name)
@@ -55,8 +54,19 @@ def _add_conditions(parser: argparse.ArgumentParser, study: str) -> None:
     links = "all that the manual's chart has" if study == "tradeoff" else " ".join(FEW_LINKS)
     add("links", nargs="*", metavar="LINK", help=f"profiles and baselines (default: {links})")
     add("--profile", action="append", default=[], help="one more LINK")
-    add("--sync", choices=(WHOLE, IDEAL), help="only whole links, or only ideal synchronisation")
-    add("--packet-size", type=int, default=100, metavar="BYTES", help="8 to 4000 (default 100)")
+    add(
+        "--sync",
+        choices=(WHOLE, IDEAL),
+        help="keep only the links that synchronise by themselves, "
+        "or only those with ideal synchronisation",
+    )
+    add(
+        "--packet-size",
+        type=int,
+        default=100,
+        metavar="BYTES",
+        help="the payload of a packet, 8 to 4000 (default: 100)",
+    )
     model, backoff = ("rapp", "0:12:1") if study == "amplifier" else (None, None)
     add(
         "--amplifier",
@@ -70,9 +80,9 @@ def _add_conditions(parser: argparse.ArgumentParser, study: str) -> None:
         default=backoff,
         metavar="VALUES",
         help="saturation power over mean input power, in dB"
-        + f" (default {backoff})" * bool(model),
+        + f" (default: {backoff})" * bool(model),
     )
-    add("--smoothness", type=float, metavar="P", help="of the Rapp model (default 3)")
+    add("--smoothness", type=float, metavar="P", help="of the amplifier rapp (default: 3)")
     if study in ("tradeoff", "errors"):
         add(
             "--channel",
@@ -85,7 +95,7 @@ def _add_conditions(parser: argparse.ArgumentParser, study: str) -> None:
             type=float,
             default=3.0,
             metavar="SUBCARRIERS",
-            help="the largest frequency offset that whole links meet (default 3)",
+            help="the largest frequency offset that whole links meet (default: 3)",
         )
     if study == "tradeoff":
         add(
@@ -94,7 +104,7 @@ def _add_conditions(parser: argparse.ArgumentParser, study: str) -> None:
             help="in place of --backoff: drive each link as hard as this limit on leakage allows",
         )
     if study == "errors":
-        add("--ebn0", default="0:20:1", metavar="VALUES", help="mean Eb/N0 in dB (default 0:20:1)")
+        add("--ebn0", default="0:20:1", metavar="VALUES", help="mean Eb/N0 in dB (default: 0:20:1)")
 
 
 def _add_effort(parser: argparse.ArgumentParser, study: str) -> None:
@@ -106,13 +116,19 @@ def _add_effort(parser: argparse.ArgumentParser, study: str) -> None:
             type=int,
             default=40,
             metavar="N",
-            help=f"packets to lose {where} (default 40)",
+            help=f"packets to lose {where} (default: 40)",
         )
     if study == "errors":
-        add("--packets", type=int, default=2000, metavar="N", help="at most (default 2000)")
+        add(
+            "--packets",
+            type=int,
+            default=2000,
+            metavar="N",
+            help="the most to send at each Eb/N0 (default: 2000)",
+        )
     if study == "ccdf":
-        add("--symbols", type=int, default=100_000, metavar="N", help="to send (default 100000)")
-    add("--seed", type=int, default=1, metavar="N", help="(default 1)")
+        add("--symbols", type=int, default=100_000, metavar="N", help="to send (default: 100000)")
+    add("--seed", type=int, default=1, metavar="N", help="of all that is random (default: 1)")
 
 
 def _add_running(parser: argparse.ArgumentParser) -> None:
@@ -144,8 +160,7 @@ def run(args: argparse.Namespace) -> int:
             )
             if journal.results:
                 print(f"resuming with {len(journal.results)} batches from {path}", file=sys.stderr)
-        with common.progress(len(jobs), "link") as bar:
-            bar.unit_scale, bar.miniters = False, 0
+        with common.progress(len(jobs), " links") as bar:
 
             def report(finished: int, packets: int) -> None:
                 bar.set_postfix_str(f"{packets:,} packets", refresh=False)
@@ -161,20 +176,15 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _check_outputs(args: argparse.Namespace) -> None:
-    """Fail now rather than after the run."""
-    if args.plot:
-        picture_format(args.plot)
     inputs = filter(os.path.isfile, filter(None, [args.amplifier, vars(args).get("channel")]))
     common.check_outputs(args, [args.output, args.plot], [*inputs], args.links + args.profile)
-    for path in filter(None, (args.output, args.plot)):
-        if not Path(path).is_fifo():
-            AtomicFile(path).discard()
+    common.check_results(args.plot, args.output)
 
 
 def _journal_path(args: argparse.Namespace) -> Path | None:
     """Beside the first output that is an ordinary file."""
     for name in (args.output, args.plot):
-        if name and name != "-" and (os.path.isfile(name) or not os.path.exists(name)):
+        if name and not is_stream(name):
             return Path(f"{os.path.realpath(name)}.journal")
     return None
 
@@ -190,7 +200,7 @@ def _sweep(args: argparse.Namespace) -> Sweep:
 
 
 def _flag(condition: str) -> str:
-    return "--" + condition.removesuffix("_db").removesuffix("_hz").replace("_", "-")
+    return common.flag(condition.removesuffix("_db").removesuffix("_hz"))
 
 
 def _values(text: str) -> Any:
@@ -215,9 +225,9 @@ def _print(args: argparse.Namespace, settings: dict[str, Any], rows: list[Row]) 
     for record in records:
         name = f"{record['link']} ({record['sync']})"
         if math.isnan(record.get("aclr_db", 0)):
-            common.warn(f"{name} leaks more than --aclr allows at any drive")
+            warn(f"{name} leaks more than --aclr allows at any drive")
         elif args.study == "tradeoff" and math.isnan(record["ebn0_db"]):
-            common.warn(f"{name} never gets down to 1% packet loss")
+            warn(f"{name} never gets down to 1% packet loss")
     if args.json:
         common.print_json({"settings": settings, "rows": records})
     elif args.output != "-":

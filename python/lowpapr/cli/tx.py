@@ -14,42 +14,36 @@ from ..blocks.packet_file_source import bytes_in_pass, packet_file_source
 from ..blocks.radio_sink import radio_sink
 from ..blocks.recording_sink import TunedRecordingSink
 from ..blocks.transmitter import transmitter
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..files import is_stream
 from ..profile.loader import load_plan
 from ..quantities import format_hz
 from ..recording.formats import locate
 from ..spectrum.plan import Plan
 from ..spectrum.tuning import Tuning
+from ..transfer.repair import MOST_SHARE
 from .shared import common, device, link, two_way
 from .shared.common import counted
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     link.add_transmitter_options(parser)
-    parser.add_argument(
-        "-o", "--output", metavar="RECORDING", help="SigMF, WAV, raw IQ, or - for standard output"
-    )
-    link.add_format(parser)
-    parser.add_argument(
-        "--repeat", type=int, default=1, metavar="N", help="times to send; 0 is until Ctrl-C"
-    )
-    parser.add_argument(
+    link.add_destination(parser)
+    add = parser.add_argument
+    add("--repeat", type=int, default=1, metavar="N", help="times to send; 0 is until Ctrl-C")
+    add(
         "--repair",
         default=0,
         metavar="SHARE",
-        help="repair packets to add, such as 25%%, from which rx rebuilds lost ones",
+        help="repair packets to add, from which rx rebuilds lost ones: such as 25%%, "
+        f"and at most {100 * MOST_SHARE}%%",
     )
-    parser.add_argument(
+    add(
         "--stream",
         action="store_true",
         help="send what has come on the input after a short wait, without filling a packet",
     )
-    parser.add_argument(
-        "--predistort",
-        metavar="FILE",
-        help="correct for this amplifier; --backoff then counts from its highest output",
-    )
+    link.add_predistort(parser, "--backoff then counts")
     common.add_profile(parser)
     common.add_json(parser)
     device.add_arguments(parser, transmit=True)
@@ -91,8 +85,6 @@ def run(args: argparse.Namespace) -> int:
         "packets": counts["packets"],
         "bytes": counts["bytes"],
         "samples": sink.samples_written,
-    }
-    report |= {
         "clipped_samples": sink.samples_clipped,
         "seconds": sink.samples_written / tuning.radio_rate_hz,
     }
@@ -111,7 +103,7 @@ def _finish_on_air(args: argparse.Namespace, sink: radio_sink, made: int, interr
         summary += f"; {unsent} more may not have left"
     link.finish(args, report, summary + link.radio_summary(status))
     if status["underruns"]:
-        common.warn("an underrun within a burst destroys its packet: lower --rate, or use --repair")
+        warn("an underrun within a burst destroys its packet: lower --rate, or use --repair")
     if interrupted and args.repeat:
         raise KeyboardInterrupt
     return common.FELL_SHORT if late else common.SUCCESS

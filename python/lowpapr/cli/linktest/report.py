@@ -7,6 +7,7 @@ import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ...errors import warn
 from ...lab.linktest.results import Limits, Record, Result, highest_steps, record
 from ...lab.linktest.spreadsheet import write_steps
 from ..shared import common, fitting, link
@@ -53,7 +54,7 @@ def finish(
             if radio:
                 print(link.radio_summary(radio))
     if not results:
-        common.warn(_NOT_HEARD)
+        warn(_NOT_HEARD)
         return common.FELL_SHORT
     if args.csv:
         write_steps(records, args.csv)
@@ -107,27 +108,27 @@ def _warn(records: Sequence[Mapping[str, Any]], limits: Limits, radio: Mapping[s
         return sum(row[name] for row in records)
 
     if missed := count("missed"):
-        common.warn(f"{missed} of {counted(len(records), 'step')} missed: not heard announced")
+        warn(f"{missed} of {counted(len(records), 'step')} missed: not heard announced")
     if interrupted := count("interrupted"):
-        common.warn(
+        warn(
             f"{counted(interrupted, 'step')} interrupted: the stream ended, or a radio lost or "
             "added samples, so loss and EVM there may not be the amplifier's"
         )
     if radio.get("overruns"):
-        common.warn(
+        warn(
             "the radio lost samples because this computer fell behind: "
             "lower the rates, or measure afterwards with --record"
         )
     if radio.get("clipped_samples"):
-        common.warn("the receiver clipped, which reads as the amplifier's fault: lower --gain")
+        warn("the receiver clipped, which reads as the amplifier's fault: lower --gain")
     if limits.min_aclr_db is not None and (noisy := count("aclr_is_noise")):
-        common.warn(
+        warn(
             f"in {counted(noisy, 'step')} the ACLR is the receiver's noise, so the true one is "
             "higher, and unknown: raise the level at the receiver to see it"
         )
     too_narrow = any(row["packets_measured"] and math.isnan(row["aclr_db"]) for row in records)
     if too_narrow and limits.min_aclr_db is not None:
-        common.warn(
+        warn(
             "--min-aclr cannot be met where the recording holds no whole adjacent channel: "
             "record at a higher --radio-rate, such as twice the signal's rate"
         )

@@ -15,9 +15,8 @@ from ...amplifiers.segments import NotLearnt, Selection
 from ...blocks.front_end.conversion import from_radio
 from ...blocks.radio_source import radio_source, tap, tuning_of
 from ...blocks.recording_sink import TunedRecordingSink
-from ...blocks.recording_source import recording_source
-from ...errors import InputError
-from ...files import AtomicFile, is_stream
+from ...errors import InputError, warn
+from ...files import is_stream
 from ...lab.linktest.figures import Channels
 from ...lab.linktest.listener import Listener
 from ...lab.linktest.results import Limits
@@ -43,12 +42,11 @@ _SWITCH_INTERVAL_S = 2e-4
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("recording", nargs="?", help="SigMF, WAV, raw IQ, or - for standard input")
-    link.add_format(parser)
+    link.add_origin(parser)
     add("--csv", metavar="FILE", help="write the steps to a spreadsheet's file")
-    add("--plot", metavar="PICTURE", help="draw them against the level (.png, .svg or .pdf)")
+    common.add_plot(parser, "the steps against the level")
     add("--compare", metavar="FILE", help="draw an earlier test's --csv in the --plot too")
-    add("--fit", metavar="FILE", help="learn the amplifier, and save its model")
+    add("--fit", metavar="FILE", help="learn the amplifier, and save its model for --predistort")
     common.add_json(parser)
     add(
         "--record",
@@ -73,16 +71,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--max-loss", metavar="SHARE", help="of the packets, such as 0.05 or 5%% (default: 1%%)")
     add("--max-evm", metavar="DB", help="such as -25 or 5.6%%; with the peak limiter's own error")
     add("--max-added-evm", metavar="DB", help="the same, without the peak limiter's own error")
-    add("--min-aclr", metavar="DB", help="such as 30")
+    add("--min-aclr", metavar="DB", help="the adjacent-channel leakage ratio, such as 30")
     device.add_arguments(parser, transmit=False)
 
 
 def run(args: argparse.Namespace) -> int:
     device.check_origin(args)
     limits = _limits(args)
-    channels = Channels(*(_positive(args, f"channel_{x}", parse_hz) for x in ("width", "spacing")))
+    channels = Channels(
+        common.positive(args, "channel_width", parse_hz),
+        common.positive(args, "channel_spacing", parse_hz),
+    )
     for name in ("duration", "timeout"):
-        _positive(args, name, float)
+        common.positive(args, name)
     if args.record and (args.recording or is_stream(args.record) or args.timeout):
         raise InputError("--record takes a radio's samples to a file, until --duration or Ctrl-C")
     recording = None if args.recording is None else open_recording(args.recording, args.format)
@@ -104,9 +105,9 @@ def run(args: argparse.Namespace) -> int:
         status = radio.status()
     results = listener.finish()
     for warning in recording.warnings if recording else ():
-        common.warn(warning)
+        warn(warning)
     if listener.superseded:
-        common.warn("another test began, and only the first is reported")
+        warn("another test began, and only the first is reported")
     fit = _fit(args.fit, listener) if args.fit else None
     return report.finish(args, results, limits, status, fit, earlier)
 
@@ -134,14 +135,13 @@ def _read(
     args: argparse.Namespace, recording: Recording, tuning: Tuning, channels: Channels
 ) -> Listener:
     plan, flowgraph, listener = announcer_plan(), gr.top_block(), _listener(args, tuning, channels)
-    source = recording_source(recording)
+    source, progress = link.play(recording)
     sink = StepSink(listener, tuning, live=False)
     flowgraph.connect(source, *from_radio(plan, tuning), (sink, 0))
     flowgraph.connect(source, (sink, 1))
     out_of_time = _timer(listener, None if args.record else args.duration, args.timeout)
     # What a pipe has delivered cannot be had again, so Ctrl-C keeps it.
     with link.interruption(gentle=recording.samples is None) as interrupted:
-        progress = (lambda: source.samples_read, recording.samples, "S")
         link.run_with_progress(flowgraph, progress, lambda: interrupted() or out_of_time())
     return listener
 
@@ -178,24 +178,13 @@ def _record(args: argparse.Namespace, radio: radio_source) -> None:
         )
 
 
-def _positive(args: argparse.Namespace, name: str, parse: Callable[[str], float]) -> float | None:
-    if getattr(args, name) is None:
-        return None
-    if not (value := common.option(args, name, parse)) > 0:
-        raise InputError(f"--{name.replace('_', '-')} must be above 0, not {value:g}")
-    return value
-
-
 def _limits(args: argparse.Namespace) -> Limits:
-    def read(name: str, parse: Callable[[str], float]) -> float | None:
-        return None if getattr(args, name) is None else common.option(args, name, parse)
-
-    loss = read("max_loss", _share)
+    loss = common.optional(args, "max_loss", _share)
     return Limits(
         Limits().max_loss if loss is None else loss,
-        read("max_evm", _evm_db),
-        read("max_added_evm", _evm_db),
-        read("min_aclr", _aclr),
+        common.optional(args, "max_evm", _evm_db),
+        common.optional(args, "max_added_evm", _evm_db),
+        common.optional(args, "min_aclr", _aclr),
     )
 
 
@@ -233,20 +222,13 @@ def _aclr(text: str) -> float:
 
 
 def _check_outputs(args: argparse.Namespace, recording: Recording | None) -> None:
-    """Fail now, and not after a test that cannot be repeated."""
-    if args.plot:
-        from ...plotting import picture_format  # Matplotlib is slow to import
-
-        picture_format(args.plot)
     if args.fit == "-":
         raise InputError("--fit needs a file's name, since the report takes standard output")
     inputs = files_of(recording) if recording else device.virtual_files(args, "file")
     outputs = [args.csv, args.plot, args.fit, *device.virtual_files(args, "trace")]
     outputs += locate(args.record, args.format).files if args.record else ()
     common.check_outputs(args, outputs, [*inputs, args.compare])
-    for name in (args.csv, args.plot, args.fit):
-        if name and not is_stream(name):
-            AtomicFile(name).discard()
+    common.check_results(args.plot, args.csv, args.fit)
 
 
 def _tuning_of(args: argparse.Namespace, recording: Recording) -> Tuning:

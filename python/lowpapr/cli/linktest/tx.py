@@ -16,7 +16,7 @@ from ...blocks.front_end.conversion import to_radio
 from ...blocks.front_end.predistortion import predistortion
 from ...blocks.radio_sink import radio_sink
 from ...blocks.recording_sink import TunedRecordingSink
-from ...errors import InputError
+from ...errors import InputError, warn
 from ...lab.linktest.schedule import (
     MOST_STEPS,
     Schedule,
@@ -49,12 +49,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="DBFS",
         help="mean levels, as in --levels=-20,-12, or from:to:step, as in --levels=-20:-4:2",
     )
-    add("--packets", type=int, default=100, metavar="N", help="in each step (default: 100)")
+    add(
+        "--packets",
+        type=int,
+        default=100,
+        metavar="N",
+        help="in each step, which is one profile at one level (default: 100)",
+    )
     add(
         "--packet-size",
         type=int,
         metavar="BYTES",
-        help=f"default: {_PACKET_SIZE}, or what fills two symbols of every profile",
+        help=f"the payload (default: {_PACKET_SIZE}, or what fills two symbols of every profile)",
     )
     add(
         "--announce-level",
@@ -62,13 +68,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="the mean level of the bursts that announce the steps "
         f"(default: the highest of --levels, but at most {HIGHEST_ANNOUNCEMENT_DBFS:g})",
     )
-    add(
-        "--predistort",
-        metavar="FILE",
-        help="correct for this amplifier; the levels then count from its highest output",
-    )
-    add("-o", "--output", metavar="RECORDING", help="SigMF, WAV, raw IQ, or - for standard output")
-    link.add_format(parser)
+    link.add_predistort(parser, "the levels then count")
+    link.add_destination(parser)
     common.add_json(parser)
     device.add_arguments(parser, transmit=True)
 
@@ -88,9 +89,7 @@ def run(args: argparse.Namespace) -> int:
         size = max(_PACKET_SIZE, *map(least_packet_size, plans.values()))
     levels = _levels(args.levels)
     schedule = Schedule(tuple(plans.items()), levels, tuning.signal_rate_hz, args.packets, size)
-    announce_dbfs = None
-    if args.announce_level is not None:
-        announce_dbfs = common.option(args, "announce_level", _level)
+    announce_dbfs = common.optional(args, "announce_level", _level)
     _warn_of_masks(plans)
 
     widest = max(plans.values(), key=lambda plan: max(map(abs, band_edges(plan))))
@@ -160,7 +159,7 @@ def _warn_of_masks(plans: dict[str, Plan]) -> None:
         mask, scale = plan.mask, plan.fft_len / announcer.fft_len
         allowed = {0, *mask.usable(plan.spacing_hz)}
         if any(round(k * scale) not in allowed for k in occupied_subcarriers(announcer)):
-            common.warn(
+            warn(
                 f"the announcements fill the middle half of the sample rate, "
                 f"and do not keep to the mask of {name}"
             )

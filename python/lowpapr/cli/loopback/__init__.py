@@ -13,7 +13,7 @@ from ...blocks.packet_file_source import packet_file_source
 from ...blocks.recording_sink import recording_sink
 from ...blocks.transmitter import transmitter
 from ...codes.registry import make_code
-from ...errors import InputError
+from ...errors import InputError, warn
 from ...files import AtomicFile, is_stream, open_input
 from ...measure.survey import Survey
 from ...profile.loader import load_plan
@@ -32,11 +32,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--recording", help="keep the transmitted samples here")
     add("-o", "--output", metavar="FILE", help="keep the received file here")
-    add("--plot", metavar="PICTURE", help="draw the CCDF beside uncoded OFDM's")
+    common.add_plot(parser, "the CCDF of the peaks beside uncoded OFDM's")
     add(
         "--profile",
         action="append",
-        help="a YAML file, or the name of a built-in profile; "
+        help="a YAML file, or a name from 'lowpapr plan --list' (default: default); "
         "give several to compare their peak, rate and sensitivity with uncoded OFDM's",
     )
     common.add_json(parser)
@@ -66,7 +66,7 @@ def run(args: argparse.Namespace) -> int:
         link.finish(args, report, summary(args, air, first, report))
     for name, fault in faults.items():
         if fault:
-            common.warn((f"{name}: " if len(trials) > 1 else "") + fault)
+            warn((f"{name}: " if len(trials) > 1 else "") + fault)
     identical = all(trial.report["identical"] for trial in trials.values())
     return common.SUCCESS if identical else common.FELL_SHORT
 
@@ -113,13 +113,7 @@ def _check(args: argparse.Namespace, profiles: list[str]) -> None:
         outputs += locate(args.recording).files
     models = filter(os.path.isfile, filter(None, [args.channel, args.amplifier]))
     common.check_outputs(args, outputs, [args.file, *models], profiles)
-    if args.plot:
-        from ...plotting import picture_format  # Matplotlib is slow to import
-
-        picture_format(args.plot)
-    for name in (args.output, args.plot):
-        if name and not is_stream(name):
-            AtomicFile(name).discard()  # fail now if it cannot be written
+    common.check_results(args.plot, args.output)
 
 
 def _uncoded(plan: Plan) -> Plan:

@@ -29,14 +29,23 @@ _ECHOES = ((0.25, 0.3j), (0.6, -0.15))
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--snr", default=25, metavar="DB", help="in the occupied band (default: %(default)s)")
+    add(
+        "--snr",
+        default=25,
+        metavar="DB",
+        help="signal over noise in the occupied band (default: %(default)s)",
+    )
     add(
         "--offset",
         metavar="HZ",
         help=f"frequency offset (default: {_OFFSET_SUBCARRIERS} subcarriers)",
     )
     paths = parser.add_mutually_exclusive_group().add_argument
-    paths("--no-multipath", action="store_true", help="leave out the two echoes")
+    paths(
+        "--no-multipath",
+        action="store_true",
+        help="leave out the two echoes that the channel has by default",
+    )
     paths("--channel", help=f"in place of the two echoes: {', '.join(CHANNELS)} or a file of taps")
     add("--doppler", metavar="HZ", help="how quickly --channel fades (default: its own)")
     add(
@@ -56,10 +65,10 @@ class Air:
         if abs(self.snr_db) > 200:
             raise InputError(f"--snr must be within 200 dB of 0, not {self.snr_db:g}")
         self._seed = check_integer("--seed", args.seed, 1, 2**31 - 1)
-        self._offset_hz = None if args.offset is None else common.option(args, "offset", parse_hz)
+        self._offset_hz = common.optional(args, "offset", parse_hz)
         self._channel = args.channel
         self._echoes = () if args.no_multipath or args.channel is not None else _ECHOES
-        doppler_hz = None if args.doppler is None else common.option(args, "doppler", parse_hz)
+        doppler_hz = common.optional(args, "doppler", parse_hz)
         channel = "awgn" if args.channel is None else args.channel
         self._taps = {plan: channel_taps(channel, doppler_hz, plan.spacing_hz) for plan in plans}
         for plan, taps in self._taps.items():

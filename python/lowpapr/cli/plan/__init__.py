@@ -4,7 +4,7 @@ import argparse
 import math
 import re
 
-from ...errors import InputError, check_integer
+from ...errors import InputError, check_integer, warn
 from ...files import AtomicFile
 from ...phy.frame.packet import MAX_PAYLOAD
 from ...profile.link_budget import DEFAULT_PACKET_BYTES
@@ -28,10 +28,15 @@ _DEFAULT_MARGIN_DB = 2.0
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("source", metavar="PROFILE", nargs="?", help="a YAML file or a built-in name (default)")
-    common.add_profile(parser, default=None)
+    add(
+        "source",
+        metavar="PROFILE",
+        nargs="?",
+        help="a YAML file or a name from --list (default: default)",
+    )
+    add("--profile", help="the same as PROFILE")
     add("-o", "--output", metavar="FILE", help="save the resolved or recommended profile")
-    add("--plot", metavar="FILE", help="draw the mask, the subcarriers and the spectrum")
+    common.add_plot(parser, "the mask, the subcarriers and the spectrum")
     add("--list", action="store_true", help="list the built-in profiles")
     common.add_json(parser)
     add = parser.add_argument_group("recommend a version 2 profile on PROFILE's mask").add_argument
@@ -77,10 +82,7 @@ def _check_arguments(args: argparse.Namespace) -> str:
     source = given[0] if given else "default"
     common.check_outputs(args, [args.output, args.plot], profiles=[source])
     check_integer("--packet-size", args.packet_size, 1, MAX_PAYLOAD)
-    if args.plot:
-        from ...plotting import picture_format  # Matplotlib is slow to import
-
-        picture_format(args.plot)
+    common.check_results(args.plot, args.output)
     return source
 
 
@@ -90,8 +92,8 @@ def _needs(args: argparse.Namespace) -> Needs | None:
     if args.snr is None and args.bit_rate is None:
         return None
     return Needs(
-        None if args.snr is None else common.option(args, "snr", parse_db),
-        None if args.bit_rate is None else common.option(args, "bit_rate", _parse_bit_rate),
+        common.optional(args, "snr", parse_db),
+        common.optional(args, "bit_rate", _parse_bit_rate),
         _DEFAULT_MARGIN_DB if args.margin is None else common.option(args, "margin", parse_db),
         args.packet_size,
     )
@@ -131,4 +133,4 @@ def _warn_of_ringing(plan: Plan) -> None:
         fix = "double sample_rate and the lengths under ofdm"
         if taper <= plan.fft_len / 4:
             fix = f"raise ofdm.taper to {taper}, and cp_len by as much"
-        common.warn(f"between samples, the symbols' edges may add over 0.3 dB of peak: {fix}")
+        warn(f"between samples, the symbols' edges may add over 0.3 dB of peak: {fix}")

@@ -15,9 +15,8 @@ from ...blocks.front_end.signal_finder import SignalFinder
 from ...blocks.packet_file_sink import has_ended
 from ...blocks.radio_source import tap, tuning_of
 from ...blocks.receiver import receiver
-from ...errors import InputError
+from ...errors import warn
 from ...measure.diagnosis import Excerpt, choose_tuning, diagnose
-from ...profile.loader import load_plan
 from ...quantities import format_hz
 from ...recording.reader import Recording, files_of, mistyped, open_recording, stated_tuning
 from ...spectrum.plan import Plan
@@ -33,13 +32,14 @@ _PIECE = 1 << 19  # of a recording, in which a burst is looked for
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
+    link.add_origin(parser)
     add(
-        "recording",
-        nargs="?",
-        help="SigMF, WAV, raw I/Q, .npy, .mat, .csv, or - for standard input",
+        "-o",
+        "--output",
+        required=True,
+        metavar="FILE",
+        help="write the received file here, or - for standard output",
     )
-    add("-o", "--output", required=True, metavar="FILE", help="or - for standard output")
-    link.add_format(parser)
     add("--duration", type=float, metavar="SECONDS", help="stop listening after this long")
     add("--timeout", type=float, metavar="SECONDS", help="stop after this long with no packet")
     add(
@@ -48,22 +48,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="write each packet as it arrives, go on after a loss, and report the gaps",
     )
     add("-v", "--verbose", action="store_true", help="print a line for each burst")
-    common.add_profile(parser, default=None)
+    common.add_profile(parser, None, "the recording's own, or else default")
     common.add_json(parser)
-    device.add_arguments(parser, transmit=False)
+    device.add_arguments(parser, transmit=False, searches=True)
     two_way.add_arguments(parser, sends_file=False)
 
 
 def run(args: argparse.Namespace) -> int:
     device.check_origin(args)
     for name in ("duration", "timeout"):
-        if (seconds := getattr(args, name)) is not None and not seconds > 0:
-            raise InputError(f"--{name} must be above 0, not {seconds:g}")
+        common.positive(args, name)
     if two_way.is_wanted(args, sends_file=False):
         return two_way.receive(args)
     searching, finder = device.take_auto_shift(args), None
     recording = None if args.recording is None else _open(args)
-    plan = _choose_plan(args, recording)
+    plan = link.recorded_plan(args, recording, "default")
     flowgraph = gr.top_block()
     if recording:
         tuning = _choose_tuning(args, recording, plan)
@@ -102,7 +101,7 @@ def run(args: argparse.Namespace) -> int:
     summary = _summary(report)
     if recording:
         for warning in recording.warnings:
-            common.warn(warning)
+            warn(warning)
     else:
         report["radio"] = source.status()
         summary += link.radio_summary(report["radio"])
@@ -118,9 +117,9 @@ def run(args: argparse.Namespace) -> int:
     link.finish(args, report, summary)
     if outcome.complete:
         return common.SUCCESS
-    common.warn(outcome.faults())
+    warn(outcome.faults())
     if "likely_cause" in report:
-        common.warn(report["likely_cause"])
+        warn(report["likely_cause"])
     return common.FELL_SHORT
 
 
@@ -138,16 +137,6 @@ def _open(args: argparse.Namespace) -> Recording:
     return recording
 
 
-def _choose_plan(args: argparse.Namespace, recording: Recording | None) -> Plan:
-    """The profile of the flag, or else the recording's, or else the default."""
-    if recording and recording.profile and not args.profile:
-        try:
-            return load_plan(recording.profile)
-        except InputError as error:
-            raise InputError(f"{recording.name}: {error}") from None
-    return load_plan(args.profile or "default")
-
-
 def _choose_tuning(args: argparse.Namespace, recording: Recording, plan: Plan) -> Tuning:
     """The tuning of the flags and the recording.
 
@@ -163,7 +152,7 @@ def _choose_tuning(args: argparse.Namespace, recording: Recording, plan: Plan) -
     if len(possible) > 1 and recording.samples is not None:
         chosen = choose_tuning(recording.chunks(_PIECE), plan, possible)
     if chosen == unscaled:
-        common.warn(
+        warn(
             f"the recording's rate is {format_hz(tuning.radio_rate_hz)} and the profile's "
             f"{format_hz(plan.sample_rate_hz)}; it is read as if it was sent at its own rate"
         )

@@ -16,6 +16,7 @@ from ... import files
 from ...errors import InputError
 
 SUCCESS, FELL_SHORT, BAD_INPUT = 0, 1, 2
+ANY_RECORDING = "SigMF, WAV, raw I/Q, .npy, .mat, .csv, or - for standard input"
 
 _IN_ASCII = {"×": "x", "−": "-", "–": "-", "·": "*", "±": "+-", "≤": "<=", "≥": ">="}
 _IN_ASCII |= {"π": "pi", "μ": "u", "µ": "u", "²": "^2", "√": "sqrt", "→": "->"}
@@ -71,14 +72,37 @@ def check_outputs(
     files.check_outputs(outputs, [*inputs, *(p for name in named for p in profile_files(name))])
 
 
-def add_profile(parser: argparse.ArgumentParser, default: str | None = "default") -> None:
-    parser.add_argument(
-        "--profile", default=default, help="a YAML file, or the name of a built-in profile"
-    )
+def check_results(picture: str | None, *others: str | None) -> None:
+    """Refuse results that could not be written, before a job that is long or cannot be repeated."""
+    if picture:
+        from ...plotting import picture_format  # Matplotlib is slow to import
+
+        picture_format(picture)
+    for name in filter(None, (*others, picture)):
+        files.check_writable(name)
+
+
+def add_profile(
+    parser: argparse.ArgumentParser, default: str | None = "default", otherwise: str | None = None
+) -> None:
+    """`otherwise` says in words what is used when the flag is not given, if not `default`."""
+    text = "a YAML file, or a name from 'lowpapr plan --list'"
+    if shown := otherwise or default:
+        text += f" (default: {shown})"
+    parser.add_argument("--profile", default=default, help=text)
+
+
+def add_plot(parser: argparse.ArgumentParser, subject: str) -> None:
+    parser.add_argument("--plot", metavar="PICTURE", help=f"draw {subject} (.png, .svg or .pdf)")
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def flag(name: str) -> str:
+    """How the option that argparse calls `name` is typed."""
+    return "--" + name.replace("_", "-")
 
 
 def option(args: argparse.Namespace, name: str, parse: Callable[[Any], float]) -> float:
@@ -86,7 +110,21 @@ def option(args: argparse.Namespace, name: str, parse: Callable[[Any], float]) -
     try:
         return parse(getattr(args, name))
     except InputError as error:
-        raise InputError(f"--{name.replace('_', '-')}: {error}") from None
+        raise InputError(f"{flag(name)}: {error}") from None
+
+
+def optional(args: argparse.Namespace, name: str, parse: Callable[[Any], float]) -> float | None:
+    """As `option`, for one that may be left out."""
+    return None if getattr(args, name) is None else option(args, name, parse)
+
+
+def positive(
+    args: argparse.Namespace, name: str, parse: Callable[[Any], float] = float
+) -> float | None:
+    """As `optional`, for one that must be above 0."""
+    if (value := optional(args, name, parse)) is not None and not value > 0:
+        raise InputError(f"{flag(name)} must be above 0, not {getattr(args, name)}")
+    return value
 
 
 def print_json(report: Mapping[str, Any]) -> None:
@@ -111,15 +149,17 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
-def warn(message: str) -> None:
-    print(f"lowpapr: warning: {message}", file=sys.stderr)
-
-
 def progress(total: int | None, unit: str) -> Any:
-    """A tqdm bar on standard error, which shows on a terminal once a job has taken a second."""
+    """A tqdm bar on standard error, which shows on a terminal once a job has taken a second.
+
+    Its clock goes on with each update, even one of 0. Bytes and samples take a prefix, such as k.
+    """
     from tqdm import tqdm  # `doctor` must start without it
 
-    return tqdm(total=total, unit=unit, unit_scale=True, delay=1, leave=False, disable=None)
+    scale = unit in ("B", "S")
+    return tqdm(
+        total=total, unit=unit, unit_scale=scale, miniters=0, delay=1, leave=False, disable=None
+    )
 
 
 def _plain(value: Any) -> Any:

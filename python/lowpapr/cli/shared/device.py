@@ -1,4 +1,4 @@
-"""The radio and tuning options of ``tx`` and ``rx``."""
+"""The radio and tuning options of every command that sends or listens."""
 
 import argparse
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from ...blocks.radio_sink import PredistortedSink, radio_sink
 from ...blocks.radio_source import AUTO, radio_source
 from ...errors import InputError
 from ...quantities import parse_db, parse_hz
-from ...radio.backends import guess_backend
+from ...radio.backends import BACKENDS, guess_backend
 from ...radio.settings import (
     LEAST_LIKELY_RATE_HZ,
     VIRTUAL_DRIVER,
@@ -22,6 +22,7 @@ from ...radio.tuning import make_tuning
 from ...spectrum.plan import Plan
 from ...spectrum.tuning import Tuning
 from . import common
+from .common import flag
 
 
 def _parse_shift(text: Any) -> float:
@@ -55,7 +56,10 @@ _SETTINGS: _Flags = {
 _POSITIVE = ("freq", "rate", "radio_rate", "bandwidth", "period")
 
 
-def add_arguments(parser: argparse.ArgumentParser, transmit: bool) -> None:
+def add_arguments(
+    parser: argparse.ArgumentParser, transmit: bool, *, bursts: bool = True, searches: bool = False
+) -> None:
+    """Add the flags of a command that may send many `bursts`, or that `searches` for its signal."""
     add = parser.add_argument_group("rate and tuning, of a radio or a recording").add_argument
     add(
         "--rate",
@@ -73,7 +77,7 @@ def add_arguments(parser: argparse.ArgumentParser, transmit: bool) -> None:
         "--shift",
         metavar="HZ",
         help="where the signal's centre lies in the radio's band, such as 250k or --shift=-250k"
-        + ("" if transmit else "; in rx, auto searches the band for it"),
+        + ("; auto searches the band for it" if searches else ""),
     )
     add("--swap-iq", action="store_const", const=True, help="exchange I and Q")
     add = parser.add_argument_group("radio").add_argument
@@ -83,13 +87,17 @@ def add_arguments(parser: argparse.ArgumentParser, transmit: bool) -> None:
         help="SoapySDR or UHD arguments, such as driver=hackrf or type=b200; "
         "driver=lowpapr,file=PATH is the virtual radio",
     )
-    add("--backend", choices=("soapy", "usrp"), help="default: the one that ARGS are written for")
+    add(
+        "--backend",
+        choices=tuple(BACKENDS),
+        help="the library that drives it (default: the one that ARGS are written for)",
+    )
     add("--freq", metavar="HZ", help="the signal's centre, such as 433.92M; needed with --device")
     add("--gain", metavar="DB", help="overall gain (default: the device's lowest)")
     add("--antenna", metavar="NAME", help="antenna port (default: the driver's)")
     add("--bandwidth", metavar="HZ", help="analogue filter (default: the driver's)")
     add("--lo-offset", metavar="HZ", help="move the oscillator's leakage this far from the centre")
-    if transmit:
+    if transmit and bursts:
         add(
             "--burst",
             action="store_const",
@@ -102,6 +110,7 @@ def add_arguments(parser: argparse.ArgumentParser, transmit: bool) -> None:
             metavar="SECONDS",
             help="send timed bursts, this far apart by the device's clock",
         )
+    if transmit:
         add_ptt(add)
 
 
@@ -135,8 +144,7 @@ def check_unused(args: argparse.Namespace) -> None:
             if getattr(args, name, None) is not None:
                 raise InputError(f"{flag(name)} is for a radio: it needs --device")
         for name in ("rate", "radio_rate"):
-            if getattr(args, name) is not None:
-                rate_hz = common.option(args, name, parse_hz)
+            if (rate_hz := common.optional(args, name, parse_hz)) is not None:
                 warn_of_missing_unit(flag(name), rate_hz, LEAST_LIKELY_RATE_HZ)
 
 
@@ -190,13 +198,7 @@ def block_arguments(args: argparse.Namespace) -> dict[str, Any]:
 def _read(args: argparse.Namespace, flags: _Flags) -> dict[str, Any]:
     arguments = {}
     for name, (argument, parse) in flags.items():
-        if (text := getattr(args, name, None)) is None:
-            continue
-        arguments[argument] = common.option(args, name, parse)
-        if name in _POSITIVE and not arguments[argument] > 0:
-            raise InputError(f"{flag(name)} must be above 0, not {text}")
+        if getattr(args, name, None) is not None:
+            read = common.positive if name in _POSITIVE else common.option
+            arguments[argument] = read(args, name, parse)
     return arguments
-
-
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")

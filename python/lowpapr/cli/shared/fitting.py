@@ -8,6 +8,7 @@ from typing import Any
 from ...amplifiers.learning import STEPS, Learnt, learn
 from ...amplifiers.model_file import write_model
 from ...amplifiers.segments import NotLearnt, Segment
+from ...errors import warn
 from ...quantities import format_hz
 from . import common
 
@@ -53,7 +54,7 @@ def facts(learnt: Learnt) -> dict[str, Any]:
 
 def refusal(problem: NotLearnt) -> dict[str, Any]:
     """Say why there is no model, and return the JSON of that."""
-    common.warn(f"no model was learnt, since {problem}")
+    warn(f"no model was learnt, since {problem}")
     return {"nmse_db": None, "problem": str(problem)}
 
 

@@ -1,4 +1,4 @@
-"""What ``tx``, ``rx`` and ``loopback`` share: options, and running the link's flowgraphs."""
+"""What the commands with a flowgraph share: options, recordings, running it, and reports."""
 
 import argparse
 import contextlib
@@ -7,7 +7,7 @@ import select
 import signal
 import stat
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from gnuradio import gr
@@ -16,10 +16,12 @@ from ...blocks.packet_file_sink import packet_file_sink
 from ...blocks.packet_file_source import DEFAULT_PACKET_SIZE
 from ...blocks.receiver import receiver
 from ...blocks.recording_source import recording_source
+from ...errors import InputError
 from ...phy.frame.packet import MAX_PAYLOAD
 from ...phy.tx.modulator import DEFAULT_BACKOFF_DB
+from ...profile.loader import load_plan
 from ...quantities import parse_db
-from ...recording.formats import FORMATS
+from ...recording.formats import FORMATS, WRITTEN_FORMATS
 from ...recording.reader import Recording, stated_tuning
 from ...runtime.block import run
 from ...runtime.process import signal_caught
@@ -40,7 +42,7 @@ def add_transmitter_options(parser: argparse.ArgumentParser) -> None:
         type=int,
         default=DEFAULT_PACKET_SIZE,
         metavar="BYTES",
-        help=f"1 to {MAX_PAYLOAD} (default: %(default)s)",
+        help=f"of the file in each packet, 1 to {MAX_PAYLOAD} (default: %(default)s)",
     )
     add("--gap", type=int, default=0, metavar="SAMPLES", help="zeros after each burst (default: 0)")
     add(
@@ -54,14 +56,41 @@ def add_transmitter_options(parser: argparse.ArgumentParser) -> None:
         "--backoff",
         default=DEFAULT_BACKOFF_DB,
         metavar="DB",
-        help="from full scale down to the reconstructed peak (default: %(default)s)",
+        help="how far the signal's peak stays below full scale (default: %(default)s)",
     )
 
 
-def add_format(parser: argparse.ArgumentParser) -> None:
+def add_destination(parser: argparse.ArgumentParser) -> None:
+    """The recording that a command writes, unless it has a radio."""
+    add = parser.add_argument
+    add(
+        "-o",
+        "--output",
+        metavar="RECORDING",
+        help="write the samples here: NAME.sigmf-data, .wav, .cf32, .cs16, .cs8 or .cu8, "
+        "or - for standard output",
+    )
+    _add_format(parser, WRITTEN_FORMATS)
+
+
+def add_predistort(parser: argparse.ArgumentParser, what_counts: str) -> None:
     parser.add_argument(
-        "--format", choices=FORMATS, help="default: by the recording's ending; cf32 for a pipe"
+        "--predistort",
+        metavar="FILE",
+        help="correct for the amplifier whose model 'fit' or 'linktest rx --fit' saved; "
+        f"{what_counts} from its highest output",
     )
+
+
+def add_origin(parser: argparse.ArgumentParser) -> None:
+    """The recording that a command reads, unless it has a radio."""
+    parser.add_argument("recording", nargs="?", help=f"{common.ANY_RECORDING}; or give --device")
+    _add_format(parser, FORMATS)
+
+
+def _add_format(parser: argparse.ArgumentParser, formats: Sequence[str]) -> None:
+    text = "of the recording (default: by its name; cf32 for a pipe)"
+    parser.add_argument("--format", choices=formats, help=text)
 
 
 def transmitter_options(args: argparse.Namespace) -> dict[str, Any]:
@@ -70,6 +99,16 @@ def transmitter_options(args: argparse.Namespace) -> dict[str, Any]:
         "lead_in": args.lead_in,
         "backoff_db": common.option(args, "backoff", parse_db),
     }
+
+
+def recorded_plan(args: argparse.Namespace, recording: Recording | None, default: str) -> Plan:
+    """The profile of the flag, or else the recording's, or else the `default`."""
+    if recording and recording.profile and not args.profile:
+        try:
+            return load_plan(recording.profile)
+        except InputError as error:
+            raise InputError(f"{recording.name}: {error}") from None
+    return load_plan(args.profile or default)
 
 
 def recorded_tuning(args: argparse.Namespace, plan: Plan, recording: Recording) -> Tuning:

@@ -10,17 +10,12 @@ from gnuradio import gr
 from ...blocks.front_end.conversion import from_radio
 from ...blocks.radio_source import tuning_of
 from ...channel.tap_file import write_taps
-from ...errors import InputError
-from ...files import AtomicFile
+from ...errors import warn
 from ...measure.sounding import Sounding, sound
-from ...measure.sounding.plot import sounding_figure
 from ...measure.sounding.snapshots import Capture, NotHeardError
 from ...phy.sounding import sounding_signal
-from ...plotting import picture_format, save_figure
-from ...profile.loader import load_plan
 from ...quantities import format_hz, parse_seconds
 from ...recording.reader import Recording, files_of, open_recording
-from ...spectrum.plan import Plan
 from ..shared import common, device, link
 from ..shared.common import counted
 from .capture_sink import CaptureSink
@@ -33,29 +28,32 @@ _ENOUGH_FADES = 20
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("recording", nargs="?", help="any that 'lowpapr rx' reads, or - for standard input")
-    link.add_format(parser)
-    add("-o", "--output", metavar="TAPS", help="write the file of taps that --channel reads")
-    add("--plot", metavar="PICTURE", help="draw the profile and the spectrum (.png, .svg or .pdf)")
+    link.add_origin(parser)
+    add(
+        "-o",
+        "--output",
+        metavar="TAPS",
+        help="write the file of taps that --channel of simulate and loopback reads",
+    )
+    common.add_plot(parser, "the delay profile and the Doppler spectrum")
     add(
         "--duration",
         metavar="SECONDS",
-        help=f"of the signal to measure (default: {USUAL_PERIODS} periods of fft_len samples)",
+        help=f"of the signal to measure (default: {USUAL_PERIODS} periods of fft_len samples; "
+        "with the default profile, a second)",
     )
     add("--timeout", metavar="SECONDS", help="give up after this long with no signal")
-    common.add_profile(parser, default=None)
+    common.add_profile(parser, None, f"the recording's own, or else {DEFAULT_PROFILE}")
     common.add_json(parser)
     device.add_arguments(parser, transmit=False)
 
 
 def run(args: argparse.Namespace) -> int:
     device.check_origin(args)
-    timeout_s = math.inf if args.timeout is None else common.option(args, "timeout", parse_seconds)
-    if not timeout_s > 0:
-        raise InputError(f"--timeout must be above 0, not {args.timeout}")
+    timeout_s = common.positive(args, "timeout", parse_seconds) or math.inf
     recording = None if args.recording is None else open_recording(args.recording, args.format)
     _check_outputs(args, recording)
-    plan = _choose_plan(args, recording)
+    plan = link.recorded_plan(args, recording, DEFAULT_PROFILE)
     signal = sounding_signal(plan)
     if recording:
         tuning = link.recorded_tuning(args, plan, recording).check(plan)
@@ -67,13 +65,13 @@ def run(args: argparse.Namespace) -> int:
     capture = Capture(signal.period, count or min(USUAL_PERIODS, _MOST_SAMPLES // signal.period))
     _listen(chain, capture, timeout_s, live=not recording or recording.samples is None)
     for warning in recording.warnings if recording else ():
-        common.warn(warning)
+        warn(warning)
 
     radio = {} if recording else {"radio": chain[0].status()}
     try:
         found = sound(capture.samples(), signal, tuning.signal_rate_hz)
     except NotHeardError as error:
-        common.warn(f"{error}. Is 'lowpapr sound tx' sending, with the same profile and tuning?")
+        warn(f"{error}. Is 'lowpapr sound tx' sending, with the same profile and tuning?")
         if args.json:
             common.print_json({"taps": []} | radio)
         return common.FELL_SHORT
@@ -81,6 +79,9 @@ def run(args: argparse.Namespace) -> int:
     if args.output:
         write_taps(found.taps, args.output, "\n".join(f"{a}: {b}" for a, b in _figures(found)))
     if args.plot:
+        from ...measure.sounding.plot import sounding_figure  # Matplotlib is slow to import
+        from ...plotting import save_figure
+
         save_figure(sounding_figure(found, args.recording or args.device), args.plot)
     if args.json:
         common.print_json(_report(found) | radio)
@@ -90,19 +91,10 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _check_outputs(args: argparse.Namespace, recording: Recording | None) -> None:
-    """Refuse them before the measurement, which may not be had again."""
     inputs = files_of(recording) if recording else device.virtual_files(args, "file")
-    outputs = [args.output, args.plot]
-    common.check_outputs(args, [*outputs, *device.virtual_files(args, "trace")], inputs)
-    if args.plot:
-        picture_format(args.plot)
-    for path in filter(None, outputs):
-        AtomicFile(path).discard()
-
-
-def _choose_plan(args: argparse.Namespace, recording: Recording | None) -> Plan:
-    stored = recording.profile if recording else None
-    return load_plan(args.profile or stored or DEFAULT_PROFILE)
+    outputs = [args.output, args.plot, *device.virtual_files(args, "trace")]
+    common.check_outputs(args, outputs, inputs)
+    common.check_results(args.plot, args.output)
 
 
 def _listen(chain: list[Any], capture: Capture, timeout_s: float, live: bool) -> None:
@@ -121,13 +113,13 @@ def _listen(chain: list[Any], capture: Capture, timeout_s: float, live: bool) ->
 
 def _warn(found: Sounding) -> None:
     if found.breaks:
-        common.warn(
+        warn(
             f"the signal jumps in {counted(found.breaks, 'place')}, as when a radio loses samples, "
             f"so only {found.seconds:.3g} s of it were used"
         )
     fading = any(tap.spectrum != "steady" for tap in found.taps.paths)
     if fading and found.doppler_spread_hz * found.seconds < _ENOUGH_FADES:
-        common.warn("the channel faded only a few times: a longer --duration gives surer figures")
+        warn("the channel faded only a few times: a longer --duration gives surer figures")
 
 
 def _report(found: Sounding) -> dict[str, Any]:

@@ -22,22 +22,22 @@ _MOST_SAMPLES = 2**31 - 1  # of the one burst that it is sent as
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("-o", "--output", metavar="RECORDING", help="SigMF, WAV, raw IQ, or - for standard output")
-    link.add_format(parser)
+    link.add_destination(parser)
     add(
         "--duration",
         metavar="SECONDS",
-        help=f"default: {USUAL_PERIODS} periods of fft_len samples, or {_RADIO_PERIODS} on a radio",
+        help=f"how long to send (default: {USUAL_PERIODS} periods of fft_len samples, or "
+        f"{_RADIO_PERIODS} on a radio; with the default profile, a second or a minute)",
     )
     add(
         "--backoff",
         default=DEFAULT_BACKOFF_DB,
         metavar="DB",
-        help="from full scale down to the set's peak bound (default: %(default)s)",
+        help="how far the signal's peak bound stays below full scale (default: %(default)s)",
     )
     common.add_profile(parser, DEFAULT_PROFILE)
     common.add_json(parser)
-    device.add_arguments(parser, transmit=True)
+    device.add_arguments(parser, transmit=True, bursts=False)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -13,11 +13,10 @@ from ....blocks.radio_sink import radio_sink
 from ....blocks.radio_source import radio_source
 from ....blocks.receiver import receiver
 from ....blocks.transmitter import transmitter
-from ....errors import InputError
 from ....phy.tx.modulator import DEFAULT_BACKOFF_DB
 from ....profile.loader import load_plan
 from ....quantities import parse_db, parse_hz
-from ....radio.settings import Settings
+from ....radio.backends import BACKENDS
 from ....radio.tuning import make_tuning
 from ....runtime.block import Block, run
 from ....twoway.modes import Modes
@@ -48,10 +47,19 @@ class Terminal:
         self._flowgraph: gr.top_block | None = None
         self._air: RadioAir | PortAir
         device.silence_gnuradio()
-        if backend == "soapy":
-            rates = {"sample_rate_hz": tuning.radio_rate_hz, "or_above": args.radio_rate is None}
-            settings = Settings(True, **sending, **rates), Settings(False, **listening, **rates)  # type: ignore[arg-type]
-            self._air = RadioAir(modes, name, tuning, *settings, backoff_db, ptt)
+        if not BACKENDS[backend].needs_flowgraph:
+            or_above = args.radio_rate is None
+            self._air = RadioAir(
+                modes,
+                name,
+                tuning,
+                sending,
+                listening,
+                backoff_db,
+                ptt,
+                backend=backend,
+                or_above=or_above,
+            )
             self._statuses = self._air.statuses
             return
         plan, ports = modes.sturdiest.plan, Block("two_way_link", None, None)
@@ -94,11 +102,10 @@ class Terminal:
 
 
 def _acknowledgement_settings(args: argparse.Namespace) -> dict[str, Any]:
-    settings: dict[str, Any] = {"gain_db": None, "antenna": args.ack_antenna or ""}
-    if args.ack_gain is not None:
-        settings["gain_db"] = common.option(args, "ack_gain", parse_db)
-    if args.ack_freq is not None:
-        settings["frequency_hz"] = common.option(args, "ack_freq", parse_hz)
-        if not settings["frequency_hz"] > 0:
-            raise InputError(f"--ack-freq must be above 0, not {args.ack_freq}")
+    settings: dict[str, Any] = {
+        "gain_db": common.optional(args, "ack_gain", parse_db),
+        "antenna": args.ack_antenna or "",
+    }
+    if frequency_hz := common.positive(args, "ack_freq", parse_hz):
+        settings["frequency_hz"] = frequency_hz
     return settings
