@@ -121,7 +121,7 @@ def run(args: argparse.Namespace) -> int:
         from ..measure.plots import survey_figure
         from ..plotting import save_figure
 
-        save_figure(survey_figure(survey, recording.name, rate_hz, plan), args.plot)
+        save_figure(survey_figure(survey, recording.name, rate_hz, plan, offsets_hz), args.plot)
     if args.json:
         common.print_json(report)
     else:
