@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..dsp import Samples
 from ..errors import InputError, check_integer, warn
-from ..recording.formats import Samples
 from ..recording.reader import CHUNK_SAMPLES, Recording, open_recording
 from ..runtime.block import WORK_DONE, Block, Buffers
 from ..runtime.ports import enlarge_output
