@@ -12,6 +12,8 @@ import yaml
 from gnuradio import lowpapr
 from gnuradio.lowpapr.codes.registry import FAMILIES
 
+from support.families import CASES
+
 VECTORS = yaml.safe_load(Path(__file__).with_name("fixed_vectors.yml").read_text())
 
 
@@ -26,9 +28,22 @@ def checksum(code):
     return chips @ np.exp(2j * np.pi * (np.arange(len(chips)) ** 2 % 1000003) / 1000003)
 
 
-def test_every_family_is_pinned():
+def new_vectors(family):
+    """The entries to add for a family. Check the word against its paper first."""
+    code = lowpapr.make_code(family, **CASES[family].small[0])
+    bits, name = fixed_messages(code, 1)[0], {"family": family, **code.parameters}
+    word = " ".join(f"{chip:.3f}" for chip in code.encode(bits))
+    return {
+        "words": [{"code": name, "bits": "".join(map(str, bits)), "word": word}],
+        "checksums": [{"code": dict(name), "bits": code.bits, "sum": f"{checksum(code):.3f}"}],
+    }
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_every_family_is_pinned(family):
     for vectors in VECTORS.values():
-        assert {vector["code"]["family"] for vector in vectors} == set(FAMILIES)
+        pinned = {vector["code"]["family"] for vector in vectors}
+        assert family in pinned, f"add these:\n{yaml.safe_dump(new_vectors(family))}"
 
 
 @pytest.mark.parametrize("vector", VECTORS["words"], ids=lambda vector: vector["code"]["family"])

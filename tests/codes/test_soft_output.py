@@ -11,21 +11,6 @@ from scipy.special import expit, softmax
 from support.codes import all_messages, noise, random_messages
 from support.families import CASES, cases
 
-# A code of each family that is too large to list, and an SNR in dB at which 3% of its bits err.
-WORKING_POINTS = {
-    "golay": ({}, -4),
-    "qam-golay": ({"m": 5}, 1),
-    "near-golay": ({"m": 5}, 0),
-    "reed-muller": ({"r": 3}, -2.5),
-    "generalised-b2": ({"m": 5}, -3.5),
-    "spread-golay": ({}, -5.3),
-    "rudin-shapiro": ({}, -4),
-    "paterson": ({"m": 5}, -0.5),
-    "sparse": ({}, -2.5),
-    "uncoded": ({"m": 4, "order": 8}, 10),
-    "dft-spread": ({"order": 16, "length": 52}, 11.5),
-}
-
 
 def transmit(code, count, snr_db, fading, rng):
     """Random messages, and the arguments of `decode_soft` for them."""
@@ -60,7 +45,7 @@ def test_posteriors_are_those_of_brute_force(family, parameters, rng):
 @pytest.mark.parametrize("family", CASES)
 @pytest.mark.parametrize("fading", [False, True], ids=["white", "fading"])
 def test_a_bit_errs_as_often_as_its_ratio_says(family, fading, rng):
-    parameters, snr_db = WORKING_POINTS[family]
+    parameters, snr_db = CASES[family].working_point
     code = lowpapr.make_code(family, **parameters)
     messages, heard = transmit(code, 1500, snr_db + fading, fading, rng)
     llrs = code.decode_soft(*heard)
@@ -89,7 +74,7 @@ def test_clean_words_are_sure_and_unheard_ones_say_nothing(family, parameters, r
 
 @pytest.mark.parametrize("family", ["golay", "uncoded"])
 def test_a_bit_s_own_prior_is_no_part_of_its_extrinsic_ratio(family, rng):
-    parameters, snr_db = WORKING_POINTS[family]
+    parameters, snr_db = CASES[family].working_point
     code = lowpapr.make_code(family, **parameters)
     messages, (received, power, gains) = transmit(code, 50, snr_db, False, rng)
     soft, priors = code._demap(received / power, gains / power), honest_priors(messages, rng)

@@ -13,10 +13,12 @@ from zlib import crc32
 import numpy as np
 import pytest
 from format.bits import from_bytes, to_bytes
+from format.families import FAMILIES as DESCRIBED_FAMILIES
 from format.outer import Ldpc, decode_header, encode_header
 from format.version_1 import Version1
 from format.version_2 import Version2
 from gnuradio.lowpapr.cli import main
+from gnuradio.lowpapr.codes.registry import FAMILIES
 
 ROOT = Path(__file__).parents[2]
 RELEASED = sorted((ROOT / "tests/released").glob("*/*.sigmf-meta"))
@@ -150,6 +152,10 @@ DESCRIBED = [
     "{code: {family: sparse, m: 5, restricted: [1, 3]}}",
     f"{{code: {{family: golay, m: 4}}, words_per_symbol: 3, mask: {PIECES}}}",
 ]
+
+
+def test_the_pages_describe_every_family():
+    assert DESCRIBED_FAMILIES.keys() == FAMILIES.keys()
 
 
 @pytest.mark.parametrize("profile", SHORT_NAMES + DESCRIBED)

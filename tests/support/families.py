@@ -23,6 +23,8 @@ class Family:
     large: list[dict]
     paper_bound: Callable[..., float]
     words: Callable[..., np.ndarray]
+    #: A code that is too large to list, and an SNR in dB at which 3% of its bits are wrong.
+    working_point: tuple[dict, float]
     #: Its receiver is a linear equaliser, which is optimal only on a flat channel.
     linear: bool = False
 
@@ -147,61 +149,77 @@ CASES = {
         each("m order", (6, 4), (8, 2), (8, 8), (10, 4)),
         lambda **_: 2,
         golay,
+        working_point=({}, -4),
     ),
     "qam-golay": Family(
         each("m order", (2, 16), (2, 64), (3, 16)),
         each("m order", (4, 256), (6, 16), (8, 16), (8, 64), (8, 256)),
         lambda m, order: {16: 18 / 5, 64: 14 / 3, 256: 90 / 17}[order],
         qam_golay,
+        working_point=({"m": 5}, 1),
     ),
     "near-golay": Family(
         each("m order kind", (3, 16), (3, 64, 1), (3, 64, 2)),
         each("m order kind", (4, 64, "both"), (6, 64, 1), (8, 16), (8, 64, 2), (8, 64, "both")),
         lambda m, order, kind=None: {None: 2.4, 2: 52 / 21}.get(kind, 76 / 21),
         near_golay,
+        working_point=({"m": 5}, 0),
     ),
     "reed-muller": Family(
         each("m r", (4, 1), (5, 2), (4, 3), (3, 3)),
         each("m r users", (5, 3, 9), (6, 4, 23), (8, 2), (8, 3), (8, 5, 50)),
         lambda m, r, users=None: 2 ** (r - 1),
         reed_muller,
+        working_point=({"r": 3}, -2.5),
     ),
-    "generalised-b2": Family(each("m", [3], [5]), each("m", [6], [8]), lambda m: 2, generalised_b2),
+    "generalised-b2": Family(
+        each("m", [3], [5]),
+        each("m", [6], [8]),
+        lambda m: 2,
+        generalised_b2,
+        working_point=({"m": 5}, -3.5),
+    ),
     "spread-golay": Family(
         each("m", [3], [5]),
         each("m", [6], [8]),
         lambda m: 2 ** ((m + 1) // 3),
         lambda m: spread(golay(m, 2)),
+        working_point=({}, -5.3),
     ),
     "rudin-shapiro": Family(
         each("radix m order", (2, 3, 4), (3, 2, 3), (3, 2, 6), (3, 3, 3), (4, 2, 4), (5, 1, 5)),
         each("radix m order", (2, 8, 4), (3, 5, 6), (4, 4, 4), (5, 3, 5), (6, 3, 12), (16, 2, 16)),
         lambda radix, **_: radix,
         rudin_shapiro,
+        working_point=({}, -4),
     ),
     "paterson": Family(
         each("m order", (3, 4), (4, 2), (5, 2)),
         each("m order", (6, 4), (8, 2), (8, 8), (10, 8)),
         lambda **_: 4,
         paterson,
+        working_point=({"m": 5}, -0.5),
     ),
     "sparse": Family(
         each("m restricted order", (3, [1], 4), (5, [1, 3], 6), (5, [2], 4), (5, [], 2)),
         each("m restricted order", (7, [2, 5], 10), (9, [4], 4), (12, [1, 7], 6), (6, [3], 256)),
         lambda **_: 4,
         sparse,
+        working_point=({}, -2.5),
     ),
     "uncoded": Family(
         each("m order", (2, 8), (3, 2), (2, 16)) + each("order length", (4, 5)),
         each("m order", (6, 64), (8, 4), (8, 256)),
         corner_bound,
         uncoded,
+        working_point=({"m": 4, "order": 8}, 10),
     ),
     "dft-spread": Family(
         each("order length", (2, 7), (2, 8), (4, 5)),
         each("order length", (2, 62), (16, 256), (64, 53)),
         corner_bound,
         dft_spread,
+        working_point=({"order": 16, "length": 52}, 11.5),
         linear=True,
     ),
 }

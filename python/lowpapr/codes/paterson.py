@@ -22,9 +22,13 @@ def paterson_set(
 ) -> Words:
     """A codeword and its complementary mates, ``(2**(d + 1), 2**m)`` for d deleted variables.
 
-    The word is ζ^f with f = (order/2)·Σ x_path[k]·x_path[k+1] + Σ edges[l][k]·x_deleted[l]·x_k
-    + Σ linear[k]·x_k + constant, and the mates add order/2 times each sum of x_path[0] and deleted
-    variables. Variables count from 0, and each is either on the path or deleted.
+    The word is ζ^f, with
+
+        f = (order/2)·Σ x_path[k]·x_path[k+1] + Σ edges[l][k]·x_deleted[l]·x_k
+            + Σ linear[k]·x_k + constant.
+
+    The mates add order/2 times each sum of x_path[0] and deleted variables. Variables count from 0,
+    and each is either on the path or deleted.
 
     >>> paterson_set([0], [1], order=2).real.astype(int).tolist()
     [[1, 1, 1, 1], [1, -1, 1, -1], [1, 1, -1, -1], [1, -1, -1, 1]]

@@ -74,7 +74,10 @@ def check_own_code(code: Code) -> Code:
 
 
 def make_code(family: str, **parameters: Any) -> Code:
-    """Build a code of the named family.
+    """Build a code of the named family, from that family's parameters.
+
+    The families are golay, qam-golay, near-golay, reed-muller, generalised-b2, spread-golay,
+    rudin-shapiro, paterson, sparse, uncoded and dft-spread, and your own subclasses of `Code`.
 
     >>> code = make_code("golay", m=4)
     >>> code.length, code.size, code.bits, code.pmepr_bound

@@ -36,7 +36,7 @@ _KINDS: list[dict[str, Any]] = [
     {"family": "sparse", "order": 4},
 ]
 _RATES = [None, *map(Fraction, "1/4 1/3 2/5 1/2 3/5 2/3 7/10 3/4 4/5 5/6 6/7 7/8 8/9 9/10".split())]  # noqa: SIM905
-# Each family with the parameters that a description's two numbers stand for.
+# Each family with the parameters that a description's two numbers, of 9 and 14 bits, stand for.
 _FAMILIES = {
     "dft-spread": ("order", "length"),
     "uncoded": ("order", "length"),
@@ -77,11 +77,6 @@ class ShortName(NamedTuple):
     m: int
     rate: int
 
-    @property
-    def described(self) -> bool:
-        """Whether a description follows the header."""
-        return self.kind in (_DESCRIBED, _DESCRIBED_WITH_PILOTS)
-
 
 class Description(NamedTuple):
     """A mode spelt out. A parameter that a code does not have is 0, and so is no outer code."""
@@ -104,6 +99,8 @@ def name_mode(mode: Mode, band_size: int) -> tuple[ShortName, Description | None
     if not is_built_in(code):
         check_own_code(code)
         return ShortName(_OWN_CODE, *divmod(zlib.crc32(str(mode).encode()) % 256, 16)), None
+    if code.family not in _FAMILIES:
+        raise InputError(f"no header can name {code.family}: the table in {__name__} lacks it")
     m = code.parameters.get("m", 0)
     spacing = PILOT_SPACINGS.index(mode.pilots) if mode.pilots else 0
     if mode.words == 1 and fec in _RATES:
