@@ -114,6 +114,13 @@ def test_what_a_journal_holds_is_not_computed_again(tmp_path):
         assert run_jobs([job()], None, journal) == first
 
 
+def test_a_journal_of_another_release_is_named_as_such(tmp_path):
+    path = tmp_path / "journal"
+    path.write_text('{"lowpapr simulate":{"release":"2.0.0"}}\n')
+    with pytest.raises(InputError, match="another release began"):
+        Journal(path, {"release": "2.1.0"})
+
+
 def test_a_journal_is_not_shared_and_no_other_file_is_taken_for_one(tmp_path):
     path = tmp_path / "journal"
     with Journal(path, {}), pytest.raises(InputError, match="in use"):

@@ -79,6 +79,11 @@ class Journal:
         except (ValueError, TypeError, KeyError):
             raise InputError(f"{self.path} is in the way, and is no journal of a run") from None
         changed = [name for name in settings | theirs if settings.get(name) != theirs.get(name)]
+        if "release" in changed:
+            raise InputError(
+                f"{self.path} holds a run that another release began, whose results may differ: "
+                "finish it with that release, or delete the file to start again"
+            )
         if changed:
             raise InputError(
                 f"{self.path} holds an unfinished run with other settings ({', '.join(changed)}): "
