@@ -8,7 +8,7 @@ namespace gr::lowpapr::rx {
 
 namespace {
 
-// docs/synchronisation.md gives the source of each constant.
+// docs/synchronisation.md has the equations.
 
 // Below this coherence a candidate's position may be out of reach, so it is moved and tried again.
 constexpr float weak_coherence = 0.5f;

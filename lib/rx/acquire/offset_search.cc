@@ -9,19 +9,26 @@ namespace gr::lowpapr::rx {
 
 namespace {
 
-// docs/synchronisation.md gives the source of each constant.
+// docs/synchronisation.md has the equations.
 
-// No bin may have more than this many times the power of a typical subcarrier.
+// No bin may have more than this many times the power of a typical subcarrier. Of 8,000 weak
+// bursts in noise, in echoes or beside a tone, this missed 68, a ratio of 1.2 missed 78, and 8
+// missed 67.
 constexpr float clipping_ratio = 2.25f;
-// From so many periods on, more than one frequency is tried.
+// From so many periods on, more than one frequency is tried. With P periods they are 1/2P apart,
+// so the nearest costs under 1 dB, and they cover the detector's error at -4 dB: 0.02 rms, with
+// tails beyond 0.1.
 constexpr int long_preamble = 5;
-// Offsets that fit this nearly as well as the best are kept too, and the header decides.
+// Offsets that fit this nearly as well as the best are kept too, and the header decides:
+// scattered subcarriers can resemble themselves at another shift. 0.5 and 0.95 missed as many.
 constexpr float runner_up_ratio = 0.7f;
 constexpr std::size_t most_offsets = 4;
 // On scattered subcarriers: about how often noise may pass by its peak, and the coherence, in
 // standard deviations of that of noise, that passes without one.
 constexpr double false_peaks = 0.3;
 constexpr double sure_deviations = 3.7;
+// No test asks for more of the power than is signal after folding, at the weakest SNR that decodes.
+constexpr double most_share = 0.45;
 
 } // namespace
 
@@ -39,11 +46,14 @@ OffsetSearch::OffsetSearch(const Preamble& preamble)
         for (int shift = -max_offset; shift <= max_offset; ++shift)
             reachable_[preamble.bin(preamble.subcarriers[k] + shift)] = 1;
     }
-    const double margin = std::min(0.45, (3.5 * std::sqrt(window_.freedom) + 8) / subcarriers_);
+    // An approximation to the far tail of the gamma distribution that the sum of noise has.
+    const double margin =
+        std::min(most_share, (3.5 * std::sqrt(window_.freedom) + 8) / subcarriers_);
     least_sum_ = window_.chance + margin * (window_.ideal - window_.chance);
+    // The peak of noise has a beta distribution.
     const double trials = (2 * max_offset + 1) * subcarriers_;
     const double share = 1 - std::pow(false_peaks / trials, 1.0 / std::max(subcarriers_ - 1, 1));
-    least_peak_ = window_.ideal * std::min(share, 0.45);
+    least_peak_ = window_.ideal * std::min(share, most_share);
     sure_coherence_ = sure_deviations / std::sqrt(subcarriers_ * (periods_ - 0.5));
 }
 

@@ -8,7 +8,7 @@ namespace gr::lowpapr::rx {
 
 namespace {
 
-// docs/synchronisation.md gives the source of each constant.
+// docs/synchronisation.md has the equations.
 
 // Only a delay with this fraction of the highest fit can be the strongest path.
 constexpr float least_path = 0.25f;

@@ -10,13 +10,15 @@ namespace gr::lowpapr::rx {
 
 namespace {
 
-// docs/synchronisation.md gives the source of each constant.
+// docs/synchronisation.md has the equations.
 
-// A peak this many standard deviations under the threshold may still be confirmed.
+// A peak this many standard deviations under the threshold may still be confirmed. At -4 and -5 dB,
+// 0.7 missed 1.5 times as many bursts or more, and 1.3 gained little.
 constexpr float peak_allowance = 1;
 // A peak must be the highest for this many hops on either side.
 constexpr int neighbours = 2;
-// A bin counts for less when it has this many times the power of a typical subcarrier.
+// A bin counts for less when it has this many times the power of a typical subcarrier. That is
+// about twice the ratio of the largest bin to the median in white noise, for 5 symbols.
 constexpr float ceiling_ratio = 5;
 constexpr int most_halvings = 24;
 

@@ -21,7 +21,8 @@ from .rx.modes import HeaderFields, Modes
 from .rx.taps import window_lead
 
 # The detector's threshold for each frame version, in standard deviations of the coherence of noise.
-# Version 2 decodes deeper in the noise. A lower threshold costs only time.
+# Version 1's misses as many bursts as one lag alone would at 2.7, with fewer false candidates.
+# Version 2's is from a sweep of 2.4 to 3.1 at -4 and -5 dB. A lower threshold costs only time.
 THRESHOLDS = {1: 3.1, 2: 2.5}
 # Finding the bursts takes one thread, which can keep three more busy.
 _THREADS = min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else 2, 4)
