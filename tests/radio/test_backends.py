@@ -67,7 +67,9 @@ def cable(monkeypatch):
 def test_the_least_back_end_sends_and_receives(cable, rng):
     samples = signal(500, rng)
     assert send(samples, lowpapr.radio_sink(*cable))["sent"]["samples"] == 500
-    assert np.array_equal(receive(lowpapr.radio_source(*cable), 500), samples)
+    source = lowpapr.radio_source(*cable)
+    assert np.array_equal(receive(source, 500), samples)
+    assert source.status()["overruns"] is None  # it cannot know
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from ..errors import InputError, warn
 from ..quantities import format_hz
 from ..spectrum.tuning import MAX_RATIO, RATE_TOLERANCE
 from . import hackrf, signals
+from .drivers import queue_depth
 from .settings import (
     VIRTUAL_DRIVER,
     DeviceError,
@@ -25,15 +26,7 @@ from .stall import stall_error
 Ranges = Sequence[tuple[float, float]]
 
 TUNING_TOLERANCE_HZ = 1e3
-# Twice the deepest transmit queue known, which is LimeSuite's.
-QUEUE_DEPTH = 1 << 23
-# libhackrf sends this many buffers before one that it takes.
-BUFFERS_IN_FLIGHT = 4
-# The samples in a HackRF's buffer, which is the largest known, and in a bladeRF's whole queue.
-LARGEST_BUFFER = 1 << 17
 _LEAST_DIVIDERS = 32  # USRPs list hundreds, and no list of fixed rates is known to pass 20
-# SoapySDR drivers whose reads return an overflow. Others may tell in the stream's status, or never.
-_READS_TELL_OF_OVERFLOW = ("airspy", "airspyhf", "bladerf", "hackrf", "rtlsdr", "sdrplay", "uhd")
 
 # The radios that are streaming on half-duplex devices, by device.
 _turns: weakref.WeakValueDictionary[object, "Radio"] = weakref.WeakValueDictionary()
@@ -92,11 +85,10 @@ class Radio(ABC):
         )
         self.counts: dict[str, Any] = dict.fromkeys(("samples", "clipped_samples", *faults), 0)
         self.sent = Counter(packets=0, bytes=0, samples=0)
-        driver, length = arguments.get("driver"), arguments.get("txBufferLength", "")
-        if not settings.transmit and not _reads_tell_of_overflow(arguments):
+        if not settings.transmit and not self._counts_overruns():
             self.counts["overruns"] = None
-        self.depth = max(QUEUE_DEPTH, 2 * int(length) if length.isdecimal() else 0)
-        if not settings.frequency_hz and driver != VIRTUAL_DRIVER:
+        self.depth = queue_depth(arguments)
+        if not settings.frequency_hz and arguments.get("driver") != VIRTUAL_DRIVER:
             raise InputError(f"{self.name} needs a frequency")
         try:
             self._open()
@@ -321,6 +313,10 @@ class Radio(ABC):
     def _set_antenna(self, antenna: str) -> None:
         raise NotImplementedError
 
+    def _counts_overruns(self) -> bool:
+        """Whether every loss of received samples will be counted. If not, 0 would mislead."""
+        return False
+
     def time_ns(self) -> int:
         """The device's clock, which times bursts."""
         raise InputError(f"{self.name} has no clock, so it cannot send timed bursts")
@@ -346,10 +342,3 @@ def _divide_a_clock(ranges: Ranges) -> bool:
     clock_hz = max((high for _, high in ranges), default=0)
     dividers = [clock_hz / low for low, high in ranges if 0 < low == high]
     return len(dividers) >= _LEAST_DIVIDERS and all(abs(n - round(n)) < 1e-3 for n in dividers)
-
-
-def _reads_tell_of_overflow(arguments: dict[str, str]) -> bool:
-    driver = arguments.get("driver", "uhd")
-    if driver == VIRTUAL_DRIVER:
-        return "like" not in arguments and arguments.get("reports", "read") == "read"
-    return driver in _READS_TELL_OF_OVERFLOW

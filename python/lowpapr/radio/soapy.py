@@ -5,7 +5,8 @@ from typing import Any
 
 import SoapySDR
 
-from .base import BUFFERS_IN_FLIGHT, LARGEST_BUFFER, Actual, Ranges
+from .base import Actual, Ranges
+from .drivers import BUFFERS_IN_FLIGHT, LARGEST_BUFFER, reads_tell_of_overflow
 from .settings import VIRTUAL_DRIVER
 from .soapy_stream import SoapyStream
 from .stream import StreamingRadio
@@ -70,6 +71,9 @@ class SoapyRadio(StreamingRadio):
         self.latency = max(
             BUFFERS_IN_FLIGHT * self.tail, LARGEST_BUFFER * (driver != VIRTUAL_DRIVER)
         )
+
+    def _counts_overruns(self) -> bool:
+        return reads_tell_of_overflow(self._arguments)
 
     def _read_back(self) -> Actual:
         device, channel = self._device, self._channel

@@ -7,7 +7,8 @@ import pmt
 from gnuradio import uhd
 
 from ..runtime.messages import PACKET_LEN
-from .base import BUFFERS_IN_FLIGHT, LARGEST_BUFFER, Actual, Radio, Ranges
+from .base import Actual, Radio, Ranges
+from .drivers import BUFFERS_IN_FLIGHT, LARGEST_BUFFER, reads_tell_of_overflow
 from .settings import VIRTUAL_DRIVER
 
 _COUNTED = {
@@ -90,6 +91,9 @@ class UsrpRadio(Radio):
             self.tail, self.latency = LARGEST_BUFFER, BUFFERS_IN_FLIGHT * LARGEST_BUFFER
         # It would log to standard output, and without end once the device is gone.
         self.block.set_log_level("off")
+
+    def _counts_overruns(self) -> bool:
+        return reads_tell_of_overflow(self._arguments)
 
     def _read_back(self) -> Actual:
         return Actual(
