@@ -21,3 +21,12 @@ def test_a_receiver_of_another_mode_on_the_same_mask_decodes_it(path):
     message = path.with_suffix(".bin")
     message = message if message.exists() else path.parents[1] / "message.bin"
     assert b"".join(reception.packet.payload for reception in heard) == message.read_bytes()
+
+
+def test_a_recording_keeps_its_limit_on_the_leakage():
+    path = Path(__file__).parent / "2.1" / "masks" / "aclr.sigmf-meta"
+    recording = lowpapr.open_recording(path, strict=True)
+    plan = lowpapr.load_plan(recording.profile)
+    assert plan == lowpapr.load_plan(path.with_suffix(".yml")) and plan.mask.aclr_db == 45
+    (packet,) = lowpapr.receive(np.concatenate(list(recording.chunks())), plan)
+    assert packet.payload == (path.parents[1] / "message.bin").read_bytes()

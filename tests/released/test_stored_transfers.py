@@ -13,6 +13,7 @@ from gnuradio.lowpapr.transfer import repair
 from gnuradio.lowpapr.transfer.reassembly import Reassembler
 
 from support import cli
+from support.radio import call
 
 FOLDER = Path(__file__).parent / "2.1" / "transfers"
 DATA = hashlib.shake_128(b"repair").digest(2999)  # in 1,500 packets of 2 bytes, and 8 blocks
@@ -84,3 +85,17 @@ def test_a_recording_with_repair_and_a_tuning_needs_no_flags(tmp_path):
     done = cli("rx", tmp_path / "a.sigmf-meta", "-o", "-")
     assert done.stdout == DATA[:150]
     assert "1 of them repaired" in done.stderr
+
+
+def test_repair_packets_of_frame_version_1_need_no_ids(tmp_path):
+    meta = (FOLDER / "repair-version-1.sigmf-meta").read_text()
+    first_burst = 2 * json.loads(meta)["annotations"][1]["core:sample_start"]
+    samples = (FOLDER / "repair-version-1.sigmf-data").read_bytes()
+    (tmp_path / "a.cs8").write_bytes(samples[first_burst:])
+    call("rx", tmp_path / "a.cs8", "--profile", "qam-golay-16", "-o", tmp_path / "out")
+    assert (tmp_path / "out").read_bytes() == (FOLDER.parent / "message.bin").read_bytes()
+
+
+def test_raw_doubles_open(tmp_path):
+    call("rx", FOLDER / "fastest.cf64", "--profile", "fastest", "-o", tmp_path / "out")
+    assert (tmp_path / "out").read_bytes() == (FOLDER.parent / "message.bin").read_bytes()

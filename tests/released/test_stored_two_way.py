@@ -5,7 +5,10 @@ import struct
 import zlib
 from pathlib import Path
 
+import numpy as np
+from gnuradio import lowpapr
 from gnuradio.lowpapr.twoway import frames
+from gnuradio.lowpapr.twoway.modes import NAMES
 from gnuradio.lowpapr.twoway.transfer import FileReceiver
 
 from support.two_way import station
@@ -13,6 +16,13 @@ from support.two_way import station
 DATA = hashlib.shake_128(b"two-way").digest(3000)
 LINES = (Path(__file__).parent / "2.1" / "two-way-frames.txt").read_text().splitlines()
 SENT, ANSWERS = ([bytes.fromhex(n[2:]) for n in LINES if n[0] == way] for way in "><")
+# The frames of a recording, each with the number of the mode that it was sent in.
+HEAD = frames.Head(7, 9, 1)
+TURN = [
+    (frames.Data(HEAD, 0, (frames.Piece(0, DATA[:40]),)), 4),
+    (frames.Data(HEAD, 1, (frames.Piece(40, DATA[40:340]),)), 20),
+    (frames.Report(HEAD, 0, True, 20, 0, 5000, frames.Echo(3, 2, 1, 0b101)), 12),
+]
 
 
 def fields(data, *widths):
@@ -68,3 +78,19 @@ def test_a_receiver_takes_the_stored_frames_and_confirms_what_the_stored_one_did
         end.hear(payload, 0)
     receiver.attend()
     assert (tmp_path / "out").read_bytes() == DATA and end.incoming.confirmed == last.confirmed
+
+
+def test_a_recorded_turn_decodes_with_the_users_profile():
+    path = Path(__file__).parent / "2.1" / "two-way" / "turn.sigmf-meta"
+    recording = lowpapr.open_recording(path, strict=True)
+    packets = lowpapr.receive(np.concatenate(list(recording.chunks())), recording.profile)
+    *data, report = (frames.parse(packet.payload) for packet in packets)
+    assert [frame.pieces for frame in data] == [frame.pieces for frame, _ in TURN[:2]]
+    assert report._replace(at_ms=0) == TURN[2][0]
+
+
+def test_the_numbers_in_reports_name_the_same_modes():
+    rates = {"BPSK": "1/4 1/3", "QPSK": "1/4 1/3 1/2 2/3 4/5"}
+    rates |= {"16-QAM": "1/2 2/3 4/5", "64-QAM": "2/3 4/5"}
+    usual = [f"{points} {rate}" for points, each in rates.items() for rate in each.split()]
+    assert NAMES[:24] == usual + [f"{name}, dense pilots" for name in usual]
