@@ -74,13 +74,13 @@ class RadioAir:
         modes: Modes,
         device: str,
         tuning: Tuning,
-        sending: Mapping[str, Any] | Settings,
-        listening: Mapping[str, Any] | Settings,
+        sending: Mapping[str, Any],
+        listening: Mapping[str, Any],
         backoff_db: float,
         ptt: str,
         *,
-        backend: str = "soapy",
-        or_above: bool = False,
+        backend: str,
+        or_above: bool,
     ) -> None:
         check_has_air(device)
         if BACKENDS[backend].needs_flowgraph:
@@ -91,9 +91,7 @@ class RadioAir:
         plan, wiring = modes.sturdiest.plan, parse_ptt(ptt) if ptt else None
         self._modem, self._receiver = Modem(modes, backoff_db), Receiver(plan)
         outward, inward = (
-            named
-            if isinstance(named, Settings)
-            else Settings(transmit, sample_rate_hz=tuning.radio_rate_hz, or_above=or_above, **named)
+            Settings(transmit, sample_rate_hz=tuning.radio_rate_hz, or_above=or_above, **named)
             for transmit, named in ((True, sending), (False, listening))
         )
         transmitter, up = open_radio(backend, device, plan, tuning, outward)
