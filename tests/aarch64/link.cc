@@ -3,8 +3,10 @@
 
 #include <gnuradio/lowpapr/codes/golay.h>
 #include <gnuradio/lowpapr/codes/qam.h>
+#include <gnuradio/lowpapr/dsp/branches.h>
 #include <gnuradio/lowpapr/dsp/envelope.h>
 #include <gnuradio/lowpapr/dsp/inner.h>
+#include <gnuradio/lowpapr/dsp/resampler.h>
 #include <gnuradio/lowpapr/rx/acquire/burst_finder.h>
 #include <gnuradio/lowpapr/rx/clean/cleaner.h>
 #include <gnuradio/lowpapr/rx/estimate/tracker.h>
@@ -76,6 +78,18 @@ void measure(const Samples& burst) {
     print("envelope.points", points, feedback);
 }
 
+void convert(const Samples& burst) {
+    constexpr int phases = 4, span = 8;
+    Floats taps(2 * (phases + 1) * span);
+    std::generate(taps.begin(), taps.end(), noise);
+    Samples output(burst.size() / 2);
+    resample(burst.data(), {taps.data(), phases, span}, 7, 5, 0, output.data(), output.size());
+    print("resampler", output, feedback);
+    const Branches amplifier({{0, 0, {1, {0.9f, 0.1f}, 0.6f}}, {1, -1, {0.1f}}}, 1.5f, 1);
+    amplifier.apply(burst.data(), output.size(), output.data());
+    print("branches", output, feedback);
+}
+
 /// An echo, an offset of 1.3 subcarriers, noise 23 dB down, a tone, and one damaged sample.
 Samples through_channel(const Samples& burst, float tone) {
     Samples air(burst.size() + 2 * silence);
@@ -119,6 +133,7 @@ void link(const Codec& codec, std::shared_ptr<rx::Decider> decider, float tone) 
     codec.encode(sent.data(), symbols, words.data());
     const Samples burst = transmit(preamble, words);
     measure(burst);
+    convert(burst);
     const Samples samples = through_channel(burst, tone);
 
     rx::BurstFinder finder(preamble, 2.5f);
