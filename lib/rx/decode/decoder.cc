@@ -19,11 +19,16 @@ struct Rules {
     double least_capacity, least_information;
     /// The share of the outer decoder's output that the demapper takes as priors.
     float damping;
+    /// Soft bits with less information than the packet has bits cannot decode. The outer decoder
+    /// then runs only for the next round's priors, and for at most so many iterations.
+    int iterations_in_vain;
 };
-// A better estimate of the channel can raise the information of points a long way.
-constexpr Rules for_points{0.5, 0.4, 1};
+// A better estimate of the channel can raise the information of points a long way. Of 1,150
+// marginal packets, still and fading, 3 iterations lost 157 where 50 lost 156, and weak ones took
+// half the time.
+constexpr Rules for_points{0.5, 0.4, 1, 3};
 // A codeword's bits fail together, so the outer decoder is too sure of them.
-constexpr Rules for_codewords{1.25, 0.8, 0.5f};
+constexpr Rules for_codewords{1.25, 0.8, 0.5f, iterations};
 // A round has stalled unless it adds this share to the information, or takes that one off the
 // entropy that the outer decoder leaves.
 constexpr double least_gain = 0.004, least_progress = 0.02;
@@ -105,8 +110,8 @@ bool decode(const Decoding& decoding, SoftChips& chips, Bits& bits) {
 
     std::vector<float> llrs(outer.coded_bits()), posteriors(llrs.size()), priors;
     bool converged = false;
-    const auto attempt = [&] {
-        converged = outer.decode(llrs.data(), iterations, bits.data(), posteriors.data());
+    const auto attempt = [&](int most) {
+        converged = outer.decode(llrs.data(), most, bits.data(), posteriors.data());
         return decoding.holds ? decoding.holds(bits) : converged;
     };
     std::unique_ptr<SoftBits> soft = decoding.demapper.demap(chips);
@@ -119,12 +124,12 @@ bool decode(const Decoding& decoding, SoftChips& chips, Bits& bits) {
         const double known = (1 - unknown) * outer.coded_bits() / outer.info_bits();
         if (may_give_up && known < rules.least_information)
             return false;
-        if (attempt())
+        if (attempt(may_give_up && known < 1 ? rules.iterations_in_vain : iterations))
             return true;
         if (round == 0 && unknown < too_sure && !converged) {
             for (float& llr : llrs)
                 llr *= caution;
-            if (attempt())
+            if (attempt(iterations))
                 return true;
         }
         const bool gained = known > std::exchange(information, known) * (1 + least_gain);
