@@ -55,7 +55,7 @@ def table_row(info_bits: int, coded_bits: int, start_db: float, enough_lost: int
     ebn0_db = threshold_db(lambda db: loss(code, db, enough_lost), start_db, STEP_DB)
     jobs: list[Any] = [(code.decode, batch(code, ebn0_db + more, 0)[1]) for more in (0, 1, -10)]
     jobs.append((code.encode, batch(code, 0, 0)[0]))
-    speeds = (f"{speed_mbps(*job, info_bits):.0f}" for job in jobs)
+    speeds = (f"{speed_mbps(function, rows, info_bits):.0f}" for function, rows in jobs)
     return [info_bits, f"{info_bits / coded_bits:.2f}", f"{ebn0_db:.2f}", *speeds]
 
 
