@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from gnuradio.lowpapr.measure import diagnosis
 from scipy.signal import resample_poly
 
 from support.radio import call, on_air
@@ -123,3 +124,9 @@ def test_the_recordings_rate_given_as_the_signals(rng):
 def test_samples_of_another_type(rng):
     burst(rng, size=100).astype(complex).tofile("air.cf32")
     assert "(cf64)" in call("rx", "air.cf32", "-o", "out", status=1).splitlines()[-1]
+
+
+def test_version_2_headers_that_decode_spare_the_search_among_profiles(rng, monkeypatch):
+    monkeypatch.setattr(diagnosis, "builtin_profiles", lambda: pytest.fail("it searched them"))
+    samples = burst(rng, "--profile", "fastest", size=8000)
+    assert "the signal is weak" in cause(rng, samples, "--profile", "fastest", noise_db=-3)

@@ -131,7 +131,9 @@ def diagnose(
     samples = excerpt.samples()
     scene, score = look_at(samples, plan, tuning), _trial(samples, plan, tuning)
     best = Diagnosis(plan, tuning, None, score, scene)
-    for name, other, guess in _guesses(samples, plan, tuning, scene, rate_known):
+    # A version 2 receiver hears every mode whose header it reads, so no other profile can help.
+    profiles = [] if plan.version > 1 and score.headers >= _ENOUGH_HEADERS else builtin_profiles()
+    for name, other, guess in _guesses(samples, plan, tuning, scene, rate_known, profiles):
         if best.score.payloads:
             break
         if (name or guess != tuning) and not guess.fault(other):
@@ -218,7 +220,12 @@ def _convert(samples: Samples, plan: Plan, tuning: Tuning) -> Samples:
 
 
 def _guesses(
-    samples: Samples, plan: Plan, tuning: Tuning, scene: Scene, rate_known: bool
+    samples: Samples,
+    plan: Plan,
+    tuning: Tuning,
+    scene: Scene,
+    rate_known: bool,
+    profiles: Sequence[str],
 ) -> Iterator[_Guess]:
     """The likeliest first."""
     yield None, plan, replace(tuning, swap_iq=not tuning.swap_iq)
@@ -231,10 +238,12 @@ def _guesses(
     if search.found_hz is not None:
         yield None, plan, replace(tuning, shift_hz=search.found_hz)
     for band in scene.bands:
-        yield from _other_links(plan, tuning, band, rate_known)
+        yield from _other_links(plan, tuning, band, rate_known, profiles)
 
 
-def _other_links(plan: Plan, tuning: Tuning, band: Band, rate_known: bool) -> Iterator[_Guess]:
+def _other_links(
+    plan: Plan, tuning: Tuning, band: Band, rate_known: bool, profiles: Sequence[str]
+) -> Iterator[_Guess]:
     """The rates and the built-in profiles that fit a band."""
     rates = sorted(
         (_with_rate(tuning, 1e3 * rate, rate_known) for rate in _COMMON_RATES),
@@ -245,7 +254,7 @@ def _other_links(plan: Plan, tuning: Tuning, band: Band, rate_known: bool) -> It
     for guess in dict.fromkeys([own_rate, *rates[:_MOST_RATES]]):
         if guess != tuning:
             yield from ((None, plan, placed) for placed in _placed(plan, guess, band))
-    for name in builtin_profiles():
+    for name in profiles:
         other = load_plan(name)
         radio_hz = tuning.radio_rate_hz if rate_known else other.sample_rate_hz
         for signal_hz in dict.fromkeys([other.sample_rate_hz, radio_hz] if other != plan else []):
