@@ -11,6 +11,11 @@ set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 add_compile_options(-Wall -Wextra -Wpedantic $<$<BOOL:${LOWPAPR_WERROR}>:-Werror>)
+if(CMAKE_CXX_COMPILER_ID MATCHES Clang)
+  # A loop that it leaves scalar is no fault, and conditions in SIMD loops are joined by & to
+  # keep them free of branches.
+  add_compile_options(-Wno-pass-failed -Wno-bitwise-instead-of-logical)
+endif()
 
 include(GNUInstallDirs)
 include(cmake/GnuRadioPython.cmake)

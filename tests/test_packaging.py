@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 import yaml
+from gnuradio import lowpapr
 from gnuradio.lowpapr.cli.doctor import checks
 
 from support import ROOT
@@ -17,13 +18,20 @@ DEPENDENCIES = {re.split(r"[^\w-]", line)[0] for line in PROJECT["dependencies"]
 
 
 def test_the_doctor_knows_every_dependency():
-    assert {"numpy", *checks.PACKAGES.values()} >= DEPENDENCIES
+    assert {"numpy", *checks.PACKAGES.values()} == DEPENDENCIES
 
 
 def test_the_manifest_agrees():
     manifest = yaml.safe_load((ROOT / "MANIFEST.md").read_text().split("\n---\n")[0])
     assert (manifest["title"], manifest["license"]) == (PROJECT["name"], PROJECT["license"])
     assert set(re.findall(r"\w+", str(manifest["dependencies"]))) >= DEPENDENCIES
+
+
+def test_the_debian_package_agrees():
+    assert (ROOT / "debian/changelog").read_text().startswith(f"gr-lowpapr ({lowpapr.__version__})")
+    depends = re.search(r"^Depends:\n(( .*\n)+)", (ROOT / "debian/control").read_text(), re.M)[1]
+    debian = set(re.findall(r"python3-(\w+)", depends))
+    assert debian == {name.removeprefix("py") for name in DEPENDENCIES}
 
 
 def test_dev_run_adds_nothing_to_the_output_from_any_folder(tmp_path):

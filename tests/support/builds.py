@@ -18,6 +18,7 @@ def compiler_cache(tmp_path_factory):
     """Variables with which builds of the same layout and flags compile each file only once."""
     base = tmp_path_factory.getbasetemp()
     cache = {"CCACHE_DIR": str(base / "ccache"), "CCACHE_BASEDIR": str(base)}
+    cache["CCACHE_SLOPPINESS"] = "locale"  # debhelper sets one of its own
     return cache | {"CMAKE_CXX_COMPILER_LAUNCHER": "ccache"} if shutil.which("ccache") else {}
 
 
