@@ -18,11 +18,11 @@ from common import noise_power
 from gnuradio import lowpapr
 from gnuradio.lowpapr.channel.fading import Fading, gaussian
 from gnuradio.lowpapr.channel.tap_file import find_taps
+from gnuradio.lowpapr.dsp import Samples
 from gnuradio.lowpapr.phy.conversion import Mixer
 from gnuradio.lowpapr.phy.frame.packet import Packet
 from gnuradio.lowpapr.phy.receiver import Receiver
 from gnuradio.lowpapr.phy.transmitter import Transmitter
-from gnuradio.lowpapr.phy.tx.modulator import Samples
 from gnuradio.lowpapr.plotting import save_figure
 from gnuradio.lowpapr.twoway.frames import Data, parse
 from gnuradio.lowpapr.twoway.modem import Modem

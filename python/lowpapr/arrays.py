@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .dsp import Samples
 from .errors import InputError, check_integer
 from .phy.lead_in import MAX_LEAD_IN, LeadIn
 from .phy.receiver import Receiver
 from .phy.reports import Reception
 from .phy.transmitter import Transmitter
-from .phy.tx.modulator import DEFAULT_BACKOFF_DB, Samples
+from .phy.tx.modulator import DEFAULT_BACKOFF_DB
 from .profile.loader import Source, load_plan
 from .transfer.numbering import Numbering
 

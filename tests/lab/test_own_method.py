@@ -124,6 +124,12 @@ def test_what_a_users_code_lacks_is_named(change, cause):
         lowpapr.make_code(kind.family, m=3)
 
 
+def test_an_outer_code_without_soft_output_is_refused_before_it_is_sent():
+    kind = define(1)
+    with pytest.raises(lowpapr.InputError, match="give Repeated a _demap"):
+        lowpapr.transmit(b"hard", {"version": 2, "code": kind.family, "fec": "1/2"})
+
+
 def test_python_gives_the_rows_of_the_command():
     flags = ["--backoff", "0,3", "--amplifier", "soft-limiter", "--sync", "ideal", "--workers", 1]
     expected = cli_json("simulate", "amplifier", "plain-qpsk-1/2", *flags)["rows"]

@@ -10,10 +10,10 @@ import pmt
 from gnuradio import gr
 from numpy.typing import ArrayLike, NDArray
 
-from ..dsp import decibels
+from ..dsp import Samples, decibels
 from ..errors import InputError, check_choice, check_integer
 from ..measure.ccdf import Ccdf
-from ..measure.envelope import EdgeAllowance, Envelope, Samples, finite
+from ..measure.envelope import EdgeAllowance, Envelope, finite
 from ..measure.meter import BurstMeter, Readings, WindowMeter, WordMeter, idle_power
 from ..measure.pmepr import check_oversample, peak_margin_db
 from ..profile.loader import Source, load_plan

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import i0
 
+from ..dsp import Samples
 from ..kernels.resampler import resample
 from ..spectrum.plan import Plan
 from ..spectrum.tuning import Tuning, band_edges
-from .tx.synthesis import Samples
 
 _STOPBAND_DB = 80  # its ripple, 0.001 dB, is all that the passband adds to a peak
 _PASSBAND = (0.45, 0.49)  # the least and the most that is kept flat, of the lower rate

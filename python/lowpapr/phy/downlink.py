@@ -10,6 +10,7 @@ import numpy as np
 
 from ..codes.base import Bits
 from ..codes.reed_muller import ReedMuller
+from ..dsp import Samples
 from ..errors import InputError
 from ..fec.outer import outer_code
 from ..spectrum.plan import Plan
@@ -18,7 +19,7 @@ from .frame import v2 as frame
 from .frame.packet import MAX_PAYLOAD, SEQUENCE_PERIOD, Label, Packet
 from .frame.scrambler import PERIOD, scrambler
 from .reports import BurstReport
-from .tx.modulator import DEFAULT_BACKOFF_DB, Modulator, Samples
+from .tx.modulator import DEFAULT_BACKOFF_DB, Modulator
 
 _LENGTH_BYTES = 2
 _LEAST_BODY = frame.body_size(Label(0, 0, False))

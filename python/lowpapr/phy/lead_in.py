@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ..dsp import Samples
 from ..spectrum.density import rising_edge
 from ..spectrum.plan import Plan
 from .frame.packet import MAX_PAYLOAD, Packet
 from .transmitter import Transmitter
-from .tx.modulator import Samples
 
 MAX_LEAD_IN = 1 << 24
 

@@ -12,11 +12,10 @@ from typing import NamedTuple
 import numpy as np
 import scipy.fft
 
-from ..dsp import power_of
+from ..dsp import Samples, power_of
 from ..spectrum.tuning import Tuning
 from .conversion import swap_iq
 from .preamble import Preamble
-from .tx.synthesis import Samples
 
 
 class Sighting(NamedTuple):

@@ -13,6 +13,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..dsp import Samples
 from ..spectrum.plan import Plan
 from ..spectrum.tuning import Tuning
 from .burst import burst_format
@@ -20,7 +21,6 @@ from .conversion import Downconverter
 from .preamble_scan import PreambleScan, Sighting
 from .receiver import Receiver
 from .reports import Reception
-from .tx.synthesis import Samples
 
 _HOLD_S, _MOST_HELD = 1.0, 1 << 22  # 32 MB
 _PIECE = 1 << 16  # samples that are scanned at once, which stay in the cache

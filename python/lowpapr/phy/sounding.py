@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 
 from ..codes.base import Words
 from ..codes.sparse import Sparse, sparse_set
+from ..dsp import Samples
 from ..errors import InputError
 from ..spectrum.band import plan_for
 from ..spectrum.plan import Plan
-from .tx.modulator import DEFAULT_BACKOFF_DB, Samples, amplitude_of
+from .tx.modulator import DEFAULT_BACKOFF_DB, amplitude_of
 
 # A set has 2**n chips that are not zero. Fewer tell too few echoes apart, and the time that a
 # measurement takes grows as their cube.

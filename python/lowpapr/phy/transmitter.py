@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..dsp import Samples
 from ..spectrum.plan import Plan
 from .burst import burst_format
 from .frame.packet import Label, Packet
-from .tx.modulator import DEFAULT_BACKOFF_DB, Modulator, Samples
+from .tx.modulator import DEFAULT_BACKOFF_DB, Modulator
 
 
 class Transmitter:

@@ -5,14 +5,12 @@ from collections.abc import Callable, Iterable
 from itertools import chain
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..dsp import Samples
 from .drain import CLOCK_TOLERANCE
 from .ptt import Ptt
 from .stall import Stall
 from .stream import StreamingRadio
-
-Samples = NDArray[np.complex64]
 
 _POLL_S = 0.002
 _LINK_S = 0.02  # from the driver to the antenna, for samples that no buffer holds back

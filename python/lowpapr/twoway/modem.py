@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ..dsp import Samples
 from ..phy.frame.packet import Packet
 from ..phy.transmitter import Transmitter
-from ..phy.tx.modulator import DEFAULT_BACKOFF_DB, Samples
+from ..phy.tx.modulator import DEFAULT_BACKOFF_DB
 from .modes import Modes
 from .turn import Burst
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from ...dsp import Samples
 from ...errors import check_integer
 from ...phy.frame.packet import Label
 from ...phy.lead_in import MAX_LEAD_IN, LeadIn
-from ...phy.tx.modulator import Samples
 from ...runtime.messages import burst_tags
 from ...runtime.outbox import Outbox
 from ...runtime.tags import PROFILE, plan_to_pmt

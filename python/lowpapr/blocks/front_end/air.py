@@ -9,10 +9,10 @@ from typing import Any, Protocol
 
 import pmt
 
+from ...dsp import Samples
 from ...errors import InputError
 from ...phy.conversion import Downconverter, Upconverter
 from ...phy.receiver import Receiver
-from ...phy.tx.modulator import Samples
 from ...radio.backends import BACKENDS, open_radio
 from ...radio.full_scale import count_received, saturate
 from ...radio.ptt import Ptt, parse_ptt

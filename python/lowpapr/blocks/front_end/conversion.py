@@ -13,9 +13,9 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from ...dsp import Samples
 from ...errors import warn
 from ...phy.conversion import Downconverter, Upconverter
-from ...phy.tx.synthesis import Samples
 from ...quantities import format_hz
 from ...runtime.block import WORK_DONE, Block, Buffers
 from ...runtime.messages import BURST, SAMPLES

@@ -2,8 +2,8 @@
 
 import sys
 
+from ...dsp import Samples
 from ...phy.search import ShiftSearch
-from ...phy.tx.synthesis import Samples
 from ...quantities import format_hz
 from ...spectrum.plan import Plan
 from ...spectrum.tuning import Tuning

@@ -7,12 +7,12 @@ from numbers import Real
 import numpy as np
 
 from ...codes.base import Words
+from ...dsp import Samples
 from ...errors import InputError
 from ..burst.base import BurstFormat
 from ..frame.packet import Label
 from .shaping import shaping_for
 from .synthesis import Kind, synthesise
-from .synthesis import Samples as Samples
 
 DEFAULT_BACKOFF_DB = 1.0
 

@@ -8,11 +8,10 @@ import scipy.fft
 from numpy.typing import NDArray
 
 from ...codes.base import Words
+from ...dsp import Samples
 from ...kernels.transmit import modulate
 from ...spectrum.density import rising_edge
 from ...spectrum.plan import Plan
-
-Samples = NDArray[np.complex64]
 
 
 class Kind(NamedTuple):
