@@ -18,7 +18,12 @@ def fenced(page, language):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if fenced(page, "sh|python")], ids=lambda page: page.stem
+    "page",
+    [
+        pytest.param(page, id=page.stem, marks=[] if page.stem == "README" else pytest.mark.slow)
+        for page in PAGES
+        if fenced(page, "sh|python")
+    ],
 )
 def test_examples_run(page, tmp_path):
     """A page's blocks run in order in one folder, and its Python blocks share a namespace."""

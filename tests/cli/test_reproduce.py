@@ -15,21 +15,35 @@ def points(path):
         return list(csv.DictReader(file))
 
 
-def test_every_paper_is_reproduced_and_drawn(tmp_path):
-    report = cli_json("reproduce", "--figures", tmp_path / "new" / "folder")
-    assert list(report["papers"]) == list(PAPERS)
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=pytest.mark.slow if name in ("qam-golay", "reed-muller") else [])
+        for name in PAPERS
+    ],
+)
+def test_a_paper_is_reproduced_and_drawn(name, tmp_path):
+    folder = tmp_path / "new" / "folder"
+    report = cli_json("reproduce", name, "--figures", folder)
     assert report["unexplained"] == 0
-    for paper in report["papers"].values():
-        assert any(row["verdict"] == "agrees" for row in paper["rows"])
-        assert paper["figures"]
-        for path in paper["figures"]:
-            assert matplotlib.image.imread(path).std() > 0.02
-            assert len(points(path.replace(".png", ".csv"))) > 10
-    drawn = points(tmp_path / "new/folder/qam-golay-figure-5.csv")
-    bound = {float(row["x"]): float(row["y"]) for row in drawn if row["curve"] == "Theorem 4"}
-    assert bound[2] == pytest.approx(3.6)
-    drawn = points(tmp_path / "new/folder/reed-muller-figure-2.csv")
-    assert "Coded, B3" in {row["curve"] for row in drawn}
+    paper = report["papers"][name]
+    assert any(row["verdict"] == "agrees" for row in paper["rows"])
+    assert paper["figures"]
+    for path in paper["figures"]:
+        assert matplotlib.image.imread(path).std() > 0.02
+        assert len(points(path.replace(".png", ".csv"))) > 10
+    if name == "qam-golay":
+        drawn = points(folder / "qam-golay-figure-5.csv")
+        bound = {float(row["x"]): float(row["y"]) for row in drawn if row["curve"] == "Theorem 4"}
+        assert bound[2] == pytest.approx(3.6)
+    if name == "reed-muller":
+        assert "Coded, B3" in {row["curve"] for row in points(folder / "reed-muller-figure-2.csv")}
+
+
+def test_with_no_name_it_takes_every_paper(monkeypatch, capsys):
+    monkeypatch.setattr(reproduce, "reproduce", lambda name: Report(name, []))
+    assert main(["reproduce", "--json"]) == 0
+    assert list(json.loads(capsys.readouterr().out)["papers"]) == list(PAPERS)
 
 
 @pytest.mark.parametrize(
