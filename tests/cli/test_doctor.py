@@ -47,6 +47,7 @@ def test_a_sound_installation_passes():
     assert passed >= {"interpreter", "numpy", "kernels", "grc_blocks", "uhd", "virtual_radio"}
 
 
+@pytest.mark.slow
 def test_a_python_without_gnu_radio(stage, tmp_path):
     call(sys.executable, "-m", "venv", "--without-pip", tmp_path / "bare")
     found = faults(stage, tmp_path / "bare/bin/python")
@@ -55,6 +56,7 @@ def test_a_python_without_gnu_radio(stage, tmp_path):
     assert "No module named 'numpy'" in found["numpy"]["detail"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("source", "cause"),
     [
@@ -72,6 +74,7 @@ def test_a_numpy_that_hides_the_systems(source, cause, stage):
     assert found["kernels"]["cure"] == "fix NumPy first"
 
 
+@pytest.mark.slow
 def test_a_gnu_radio_that_lost_a_library(stage):
     (stage / "gnuradio/__init__.py").write_text("")
     (stage / "gnuradio/gr.py").write_text("raise ImportError('libvolk.so: cannot open')")
@@ -104,12 +107,14 @@ def test_a_library_that_does_not_load(file, text, package, tmp_path, monkeypatch
     assert (finding.status, finding.fix) == ("failed", f"apt install --reinstall {package}")
 
 
+@pytest.mark.slow
 def test_kernels_for_another_python(stage):
     for kernel in list(stage.rglob("*.cpython-*.so")):
         kernel.rename(kernel.with_name(kernel.name.replace("cpython-3", "cpython-2")))
     assert "built for cpython-2" in faults(stage)["kernels"]["detail"]
 
 
+@pytest.mark.slow
 def test_blocks_that_grc_lacks_or_has_from_another_release(stage, tmp_path):
     found = faults(stage, GRC_BLOCKS_PATH="", GR_CONF_GRC_GLOBAL_BLOCKS_PATH=str(stage / "none"))
     assert set(found) == {"grc_blocks"}

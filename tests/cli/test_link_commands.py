@@ -38,7 +38,7 @@ def data(rng, tmp_path):
         (300, 1, 0, "cs8"),
         (3000, 1000, 300_000, "cs16"),
         (20_000, 16383, 1, "cu8"),
-        (1 << 20, 4096, 0, "cs8"),
+        pytest.param(1 << 20, 4096, 0, "cs8", marks=pytest.mark.slow),
     ],
 )
 def test_a_file_comes_back_identical(size, packet_size, gap, ending, rng, tmp_path):

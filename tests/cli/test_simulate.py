@@ -58,6 +58,7 @@ def test_numbers_depend_on_the_seed_and_not_on_the_workers(simulate, tmp_path, r
     assert [row["lost"] for row in json.loads(other.out)["rows"]] != [int(r["lost"]) for r in rows]
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_numbers_and_keeps_to_its_addresses(tmp_path, reference):
     pytest.importorskip("distributed")
     env, hosts = loopback_only(tmp_path)
@@ -79,7 +80,9 @@ def test_a_scheduler_that_is_not_there(simulate, monkeypatch):
         assert "cannot reach" in simulate(*SWEEP, "--scheduler", address, status=2).err
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize(
+    "stop", [signal.SIGINT, pytest.param(signal.SIGKILL, marks=pytest.mark.slow)]
+)
 def test_a_stopped_run_resumes_but_not_with_other_settings(stop, simulate, tmp_path, reference):
     journal = tmp_path / "out.csv.journal"
     command = [sys.executable, "-m", "gnuradio.lowpapr.cli", "simulate", *SWEEP, "-o", "out.csv"]

@@ -78,7 +78,7 @@ def test_size_and_bound_at_every_length(parameters, offsets, bound):
         (3, {"order": 64, "kind": 1}, 6),
         (3, {"order": 64, "kind": 2}, 6),
         (3, {"order": 64, "kind": "both"}, 6),
-        (4, {"order": 64, "kind": 1}, 6),
+        pytest.param(4, {"order": 64, "kind": 1}, 6, marks=pytest.mark.slow),
     ],
 )
 def test_decoder_is_ml_where_brute_force_can_tell(m, parameters, ebn0_db):

@@ -32,7 +32,9 @@ def test_pairs_are_complementary(case):
         assert abs(total[2**m :]).max() < 1e-4 < total[2**m - 1].real
 
 
-@pytest.mark.parametrize(("m", "q", "offsets"), [(2, 2, 38), (3, 2, 50), (2, 3, 724)])
+@pytest.mark.parametrize(
+    ("m", "q", "offsets"), [(2, 2, 38), (3, 2, 50), pytest.param(2, 3, 724, marks=pytest.mark.slow)]
+)
 def test_the_encoder_numbers_the_words_of_the_construction(m, q, offsets):
     family = as_set(
         with_linear_terms(

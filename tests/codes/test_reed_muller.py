@@ -131,6 +131,7 @@ def test_short_codes_decode_as_brute_force_does(code, fading, rng):
     assert np.array_equal(code.decode(received, gains), likeliest)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("code", "ebn0_db", "fading"),
     [

@@ -107,6 +107,7 @@ def test_a_sparse_message_is_the_path_the_linear_terms_and_the_constant(order, r
         np.testing.assert_allclose(code.encode(message), found.members[0], atol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("code", "ebn0_db"),
     [

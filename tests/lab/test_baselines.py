@@ -57,6 +57,7 @@ def test_every_baseline_delivers_at_a_good_snr(name, channel):
     assert (packets, lost) == (10, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "bits_per_hz", "papr_db", "ebn0_db"),
     [

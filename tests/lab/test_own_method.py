@@ -46,6 +46,7 @@ def run(*arguments, **options):
     return done.stdout
 
 
+@pytest.mark.slow
 def test_the_example_lands_on_both_charts(tmp_path):
     printed = run(EXAMPLE, "--errors", 5, "--symbols", 1000, "--workers", 1, cwd=tmp_path)
     assert {path.name for path in tmp_path.iterdir()} == {"ccdf.png", "tradeoff.png"}

@@ -71,6 +71,7 @@ def test_version_2_loses_at_most_1_percent_with_all_impairments_together(name, s
     assert len(set(heard) & set(packets)) == len(heard) >= 99
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kinds", "snr_db"), [([], 2), (["phase noise"], 25)], ids=str)
 def test_words_on_very_few_subcarriers_leave_no_error_floor(kinds, snr_db, rng):
     plan, packets = lowpapr.load_plan("generalised-b2"), random_packets(200, 100, rng)
@@ -198,6 +199,7 @@ def quiet_stream(kind, rng):
 WIFI = ["wifi-6mbps-cabled.cs16", "wifi-48mbps-cabled.cs16", "wifi-19.5mbps-air.cs16"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["noise", "DC", "tone", "tone in noise", *WIFI])
 def test_100_million_samples_without_a_burst_give_nothing_and_keep_nothing(kind, rng):
     samples, receiver = quiet_stream(kind, rng), Receiver(DEFAULT)
@@ -209,7 +211,9 @@ def test_100_million_samples_without_a_burst_give_nothing_and_keep_nothing(kind,
     assert sizes[-1] < sizes[9] + 200_000
 
 
-@pytest.mark.parametrize("name", ["default", "balanced", "qam-golay-fec"])
+@pytest.mark.parametrize(
+    "name", ["default", "balanced", pytest.param("qam-golay-fec", marks=pytest.mark.slow)]
+)
 def test_bursts_leave_nothing_behind(name, rng):
     plan = lowpapr.load_plan(name)
     bursts = transmit(plan, random_packets(30, 50, rng))
