@@ -21,7 +21,7 @@ import sys, gi
 gi.require_versions({"Gtk": "3.0", "PangoCairo": "1.0"})
 from gnuradio import gr
 from gnuradio.grc.gui.Platform import Platform
-from gnuradio.grc.gui import Utils
+from gnuradio.grc.gui import Actions, Utils
 from gnuradio.grc.gui.Application import Application
 from gnuradio.grc.gui.canvas import flowgraph
 
@@ -29,6 +29,9 @@ platform = Platform(version=gr.version(), prefs=gr.prefs(), install_prefix=gr.pr
 platform.build_library()
 application = Application([], platform)
 application.set_default()
+for name, action in vars(Actions).items():
+    if name.startswith("TOGGLE_"):
+        action.set_active(bool(action.default))
 flowgraph._ContextMenu = lambda window: None
 canvas = platform.make_flow_graph(sys.argv[1])
 canvas.update()
@@ -44,7 +47,7 @@ WINDOWS = {
 GRAB_WINDOW = """
 import time
 name, *senders = {names!r}.split()
-settings = {{"profile": "qam-golay-fec"}} if senders else {{}}
+settings = {{"profile": "qam-golay-fec", "frequency": 433.92e6}} if senders else {{}}
 window = build(name, **settings)
 window.resize{size}
 with contextlib.ExitStack() as stack:
@@ -60,6 +63,7 @@ with contextlib.ExitStack() as stack:
 def take(name: str, folder: Path) -> None:
     picture = str(IMAGES / f"{name}.png")
     if name in CANVASES:
+        (folder / "sent.bin").touch()  # or the examples show the path of a file that stands in
         done = under_xvfb(folder, DRAW_CANVAS, ROOT / "examples" / f"{name}.grc", picture)
         saved, errors = done.returncode == 0, done.stderr
     else:

@@ -27,7 +27,7 @@ def test_the_winners_are_those_that_the_manual_names():
     ideal = {name: peak for peak, name in ranking("ideal")}
     for ours, rate in [("balanced", "qpsk-1/2"), ("fast", "16qam-1/2"), ("fastest", "64qam-2/3")]:
         rivals = [ideal[f"{waveform}-{rate}"] for waveform in ("plain", "clipped", "dft-spread")]
-        assert 0 < ideal[ours] - ideal[f"clipped-dft-spread-{rate}"] < 0.45
+        assert 0 < ideal[ours] - ideal[f"clipped-dft-spread-{rate}"] < 0.35
         assert ideal[ours] < min(rivals) - 1.2
     assert 0.8 < ideal["long-range"] - ideal["clipped-dft-spread-bpsk-1/2"] < 1.1
 
