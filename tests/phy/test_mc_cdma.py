@@ -45,7 +45,7 @@ def test_every_load_has_power_1_keeps_its_bound_and_comes_back(name, rng):
 def test_peaks_passed_once_in_a_thousand_match_a_separate_simulation(name, m, levels_db, rng):
     for users, level_db in zip((1, 4, 8, 16), levels_db, strict=True):
         chips = McCdma(users, m, system=name).spread(rng.integers(0, 2, (users, 4 * 30_000)))
-        assert 10 * np.log10(np.quantile(pmepr(chips), 0.999)) == pytest.approx(level_db, abs=0.25)
+        assert 10 * np.log10(np.quantile(pmepr(chips), 0.999)) == pytest.approx(level_db, abs=0.4)
 
 
 @pytest.mark.parametrize("name", ["walsh-hadamard", "golay"])

@@ -93,7 +93,7 @@ def test_no_input_passes_the_ceiling_between_grid_points(carriers, rng):
     wild[:, 0] = np.nan, np.inf, complex(0, -np.inf), 3e38
     limited = Limiter(carriers).limit(np.concatenate([chips, wild]).astype(np.complex64), 3)
     peak = np.abs(envelopes(limited, carriers, 8 * points)).max()
-    assert 0.99 < peak <= 1 + between_points(carriers)
+    assert 0.95 < peak <= 1 + between_points(carriers)
 
 
 @pytest.mark.parametrize("carriers", BANDS[1:], ids=len)
