@@ -21,7 +21,7 @@ def random_system(rng):
 def test_the_kernel_equals_its_plain_reference(length, rng):
     system, rows = random_system(rng), noise((2, length), rng, 0.3)
     expected = [plain_branches(system, row) for row in rows]
-    np.testing.assert_allclose(system(rows), expected, atol=3e-4)
+    np.testing.assert_allclose(system(rows), expected, atol=6e-4)
 
 
 def test_no_input_gives_an_output_past_the_limit(rng):

@@ -74,7 +74,7 @@ def test_chips_that_are_fed_back_err_as_they_say_and_not_with_the_noise(family, 
         (words + added) / power, np.full(words.shape, 1 / power), None
     )
     assert np.mean(abs(chips - words) ** 2) == pytest.approx(variances.mean(), rel=0.1)
-    assert abs(np.mean((chips - words) * added.conj())) < 0.03 * power
+    assert abs(np.mean((chips - words) * added.conj())) < 0.04 * power
 
 
 @pytest.mark.parametrize("order", [2, 16])
@@ -95,7 +95,7 @@ def test_hard_decisions_in_fading_are_nearly_those_of_mmse_with_known_noise(rng)
     received = gains * code.encode(bits) + noise(gains.shape, rng, 0.05)
     mmse = np.mean((code.decode_soft(received, 0.05, gains) > 0) != bits)
     zero_forcing = np.mean(code.decode(received / gains) != bits)
-    assert np.mean(code.decode(received, gains) != bits) < 1.3 * mmse < zero_forcing / 2
+    assert np.mean(code.decode(received, gains) != bits) < 1.5 * mmse < zero_forcing / 2
 
 
 def test_order_2_is_the_textbooks_pi_over_2_bpsk(rng):

@@ -81,14 +81,14 @@ def test_size_and_bound_at_every_length(parameters, offsets, bound):
         pytest.param(4, {"order": 64, "kind": 1}, 6, marks=pytest.mark.slow),
     ],
 )
-def test_decoder_is_ml_where_brute_force_can_tell(m, parameters, ebn0_db):
-    assert_equals_ml(make_code("near-golay", m=m, **parameters), ebn0_db, np.random.default_rng(m))
+def test_decoder_is_ml_where_brute_force_can_tell(m, parameters, ebn0_db, rng):
+    assert_equals_ml(make_code("near-golay", m=m, **parameters), ebn0_db, rng)
 
 
 @pytest.mark.parametrize(("m", "order", "ebn0_db"), [(6, 16, 3.8), (6, 64, 7.9), (8, 16, 2.3)])
-def test_decoder_is_near_ml_on_long_words(m, order, ebn0_db):
+def test_decoder_is_near_ml_on_long_words(m, order, ebn0_db, rng):
     code = make_code("near-golay", m=m, order=order)
-    assert_near_ml(code, ebn0_db, 3000, np.random.default_rng(1))
+    assert_near_ml(code, ebn0_db, 3000, rng)
 
 
 @pytest.mark.parametrize(

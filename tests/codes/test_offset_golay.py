@@ -29,8 +29,8 @@ def first_numbers(code):
 
 @FAMILIES
 @pytest.mark.parametrize("m", [3, 5, 8, 10])
-def test_clean_words_always_decode(parameters, m):
-    code, rng = make_code(m=m, **parameters), np.random.default_rng(m)
+def test_clean_words_always_decode(parameters, m, rng):
+    code = make_code(m=m, **parameters)
     messages = random_messages(code, 2**17 >> m, rng)
     messages[0], messages[1] = 0, 1
     words = code.encode(messages)
@@ -70,8 +70,8 @@ def test_two_words_in_use_lie_at_the_least_distance(parameters, m):
 
 
 @FAMILIES
-def test_erased_chips_are_ignored(parameters):
-    code, rng = make_code(m=6, **parameters), np.random.default_rng(1)
+def test_erased_chips_are_ignored(parameters, rng):
+    code = make_code(m=6, **parameters)
     messages = random_messages(code, 500, rng)
     words = code.encode(messages)
     # Any two words differ in a quarter of their chips.

@@ -75,17 +75,17 @@ def test_power_and_distance_are_exact(m, order):
 @pytest.mark.parametrize(
     ("m", "order", "ebn0_db"), [(2, 16, 5), (3, 16, 4), (4, 16, 4), (3, 64, 8), (2, 256, 13)]
 )
-def test_decoder_is_ml_where_brute_force_can_tell(m, order, ebn0_db):
+def test_decoder_is_ml_where_brute_force_can_tell(m, order, ebn0_db, rng):
     code = make_code("qam-golay", m=m, order=order)
-    assert_equals_ml(code, ebn0_db, np.random.default_rng(m))
+    assert_equals_ml(code, ebn0_db, rng)
 
 
 @pytest.mark.parametrize(
     ("m", "order", "ebn0_db"), [(6, 16, 4.6), (6, 64, 10.3), (6, 256, 15.6), (8, 16, 4.0)]
 )
-def test_decoder_is_near_ml_on_long_words(m, order, ebn0_db):
+def test_decoder_is_near_ml_on_long_words(m, order, ebn0_db, rng):
     code = make_code("qam-golay", m=m, order=order)
-    assert_near_ml(code, ebn0_db, 3000, np.random.default_rng(1))
+    assert_near_ml(code, ebn0_db, 3000, rng)
 
 
 @pytest.mark.parametrize(

@@ -89,7 +89,7 @@ def test_the_standard_channels_are_measured(name, doppler_hz, rms_hz, signal, ra
 
 def test_a_short_and_noisy_signal_shows_no_false_path(rng):
     found = sound(heard(echoed(NOTCHED, 200, [0], [1]), NOTCHED, 0, rng), NOTCHED, RATE_HZ)
-    assert len(found.taps.paths) == 1
+    assert {path.delay_s for path in found.taps.paths} == {0}
 
 
 @pytest.mark.parametrize("level", [1e-30, 1e30])

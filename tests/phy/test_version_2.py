@@ -85,9 +85,9 @@ def test_the_result_is_the_same_however_the_stream_is_cut(longest_cut, rng):
 
 
 @pytest.mark.parametrize(("name", "snr_db"), [("default", -6), ("balanced", -8)])
-def test_each_detection_is_reported_once_however_the_stream_is_cut(name, snr_db):
+def test_each_detection_is_reported_once_however_the_stream_is_cut(name, snr_db, rng):
     # So deep in the noise, many headers fail and some preambles are found at two timings.
-    plan, rng = lowpapr.load_plan(name), np.random.default_rng(1)
+    plan = lowpapr.load_plan(name)
     samples = over_the_channel(plan, transmit(plan, random_packets(200, 10, rng)), snr_db, rng)
 
     def watch(piece):

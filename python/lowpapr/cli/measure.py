@@ -91,7 +91,8 @@ def run(args: argparse.Namespace) -> int:
     if survey.oversample > 1 and survey.edge_db > _NOTABLE_EDGE_DB:
         recording.warnings.append(
             f"{recording.name}: there is power at the very edge of its band, as clipping and "
-            f"aliasing leave, so peaks between samples may read up to {survey.edge_db:.1f} dB low"
+            f"aliasing leave, so peaks between samples may read {survey.edge_db:.1f} dB low, "
+            "or more if a tone lies right at half the sample rate"
         )
     for warning in recording.warnings:
         warn(warning)

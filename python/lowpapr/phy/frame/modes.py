@@ -99,9 +99,7 @@ def name_mode(mode: Mode, band_size: int) -> tuple[ShortName, Description | None
     if not is_built_in(code):
         check_own_code(code)
         if fec and type(code)._demap is Code._demap:
-            raise InputError(
-                f"fec needs soft output: give {type(code).__name__} a _demap"
-            )
+            raise InputError(f"fec needs soft output: give {type(code).__name__} a _demap")
         return ShortName(_OWN_CODE, *divmod(zlib.crc32(str(mode).encode()) % 256, 16)), None
     if code.family not in _FAMILIES:
         raise InputError(f"no header can name {code.family}: the table in {__name__} lacks it")
