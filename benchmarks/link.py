@@ -43,7 +43,7 @@ MARGINAL_DB = {
     "rudin-shapiro-fec": -4.4,
     "sparse-fec": -5.2,
 }
-AROUND_DB = (-2, -1.2, -0.6, -0.3, 0, 0.5)
+AROUND_DB = (-2.8, -2, -1.2, -0.6, -0.3, 0, 0.5)
 RECORDED_SAMPLES = 1_500_000
 
 

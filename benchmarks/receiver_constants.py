@@ -3,7 +3,7 @@
     ./dev run python benchmarks/receiver_constants.py [NAME...]
 
 It builds a copy of the tree in build/sweep, once for each value. Every value meets the same
-packets, channels and noise, so small differences count. It takes about ten minutes.
+packets, channels and noise, so small differences count. It takes about five minutes.
 """
 
 import json
