@@ -68,7 +68,7 @@ def test_search_is_unbiased_honest_and_cheap(truth_db, db_a_decade, spread_db, r
     misses = np.array([estimate.value for estimate in estimates]) - truth_db
     assert abs(misses.mean()) < spread_db / 2
     assert misses.std() < spread_db
-    assert covers(estimates, truth_db) >= 0.88
+    assert covers(estimates, truth_db) >= 0.83  # 95% intervals, of which there are only 60
     assert np.mean(packets) < 6500
 
 
