@@ -36,6 +36,7 @@ def learnt_from(sent, heard):
     return learn(matching_segments(sent, heard), 4e6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("amplifier", "backoff_db", "target_db"),
     [

@@ -59,6 +59,7 @@ def test_with_no_answer_tx_stops_at_its_timeout_and_releases_the_key(message, tm
     assert calls.count(["gpio", "1"]) == calls.count(["gpio", "0"])
 
 
+@pytest.mark.slow
 def test_when_the_receiver_goes_tx_says_what_was_confirmed(tmp_path, rng):
     (big := tmp_path / "big").write_bytes(data := rng.bytes(20_000_000))
     output = tmp_path / "out"

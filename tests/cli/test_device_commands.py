@@ -45,6 +45,7 @@ def test_a_file_crosses_identical(backend, flags, options, sent, air):
     assert cli("rx", *radio, *profile, "-o", "-", "--timeout", 60).stdout == sent.read_bytes()
 
 
+@pytest.mark.slow
 @every_backend
 def test_the_receiver_picks_up_after_underruns_and_overruns(backend, sent, air, tmp_path):
     # Five bursts of up to 54,000 samples: the underflow is in the third, the overflow in the last.
@@ -71,8 +72,8 @@ def test_a_dead_device_is_an_error_and_standard_output_stays_clean(sent, air):
     ("number", "flags"),
     [
         (signal.SIGINT, ["--backend", "usrp"]),
-        (signal.SIGTERM, ["--burst"]),
-        (signal.SIGHUP, []),
+        pytest.param(signal.SIGTERM, ["--burst"], marks=pytest.mark.slow),
+        pytest.param(signal.SIGHUP, [], marks=pytest.mark.slow),
         (None, []),
     ],
     ids=["Ctrl-C", "SIGTERM", "SIGHUP", "closed pipe"],

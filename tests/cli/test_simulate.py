@@ -46,6 +46,7 @@ def reference():
     return cli("simulate", *SWEEP, "--workers", 1, "-o", "-").stdout
 
 
+@pytest.mark.slow
 def test_numbers_depend_on_the_seed_and_not_on_the_workers(simulate, tmp_path, reference):
     simulate(*SWEEP, "--workers", 3, "-o", "out.csv", "--plot", "out.png")
     assert (tmp_path / "out.csv").read_bytes() == reference

@@ -246,6 +246,7 @@ def test_a_reader_that_pauses_holds_the_receiver_back_and_loses_nothing(rng, mon
         while_running(read_late, source, lowpapr.transmitter("fastest"), listener, sink)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flags", [["--stream"], []], ids=["stream", "file"])
 def test_a_signal_ends_rx_behind_a_stalled_reader(flags, rng):
     Path("in").write_bytes(rng.bytes(150_000))

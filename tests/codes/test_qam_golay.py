@@ -73,7 +73,14 @@ def test_power_and_distance_are_exact(m, order):
 
 
 @pytest.mark.parametrize(
-    ("m", "order", "ebn0_db"), [(2, 16, 5), (3, 16, 4), (4, 16, 4), (3, 64, 8), (2, 256, 13)]
+    ("m", "order", "ebn0_db"),
+    [
+        (2, 16, 5),
+        (3, 16, 4),
+        pytest.param(4, 16, 4, marks=pytest.mark.slow),
+        (3, 64, 8),
+        (2, 256, 13),
+    ],
 )
 def test_decoder_is_ml_where_brute_force_can_tell(m, order, ebn0_db, rng):
     code = make_code("qam-golay", m=m, order=order)

@@ -108,6 +108,7 @@ def test_the_spread_chain_sends_as_it_is_shipped(steps, tmp_path, monkeypatch):
     assert b"".join(payloads_of(heard)) == Path(lowpapr.__file__).read_bytes()
 
 
+@pytest.mark.slow
 def test_a_dead_device_ends_a_generated_flowgraph_with_a_failure(steps, air, tmp_path):
     backend, script = steps
     (tmp_path / "sent.bin").write_bytes(bytes(50_000))

@@ -131,6 +131,7 @@ def test_an_outer_code_without_soft_output_is_refused_before_it_is_sent():
         lowpapr.transmit(b"hard", {"version": 2, "code": kind.family, "fec": "1/2"})
 
 
+@pytest.mark.slow
 def test_python_gives_the_rows_of_the_command():
     flags = ["--backoff", "0,3", "--amplifier", "soft-limiter", "--sync", "ideal", "--workers", 1]
     expected = cli_json("simulate", "amplifier", "plain-qpsk-1/2", *flags)["rows"]

@@ -56,6 +56,7 @@ def test_a_point_stops_soon_after_enough_errors(rng):
     assert drive(count_errors(SETUP, 0, 40, 777), made_up(lambda _: 0, rng)).packets == 777
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("truth_db", "db_a_decade", "spread_db"),
     [(3.3, 0.8, 0.08), (-1, 0.3, 0.06), (17.1, 1.5, 0.12), (29, 10, 0.8), (2.07, 0.08, 0.01)],

@@ -34,6 +34,7 @@ def test_every_load_has_power_1_keeps_its_bound_and_comes_back(name, rng):
         assert np.array_equal(system.receive(samples), bits)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "m", "levels_db"),
     [

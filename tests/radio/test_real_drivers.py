@@ -33,6 +33,7 @@ def decoded(bench, *flags):
     return output.read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "flags",
     [["--burst"], [], ["--burst", "--packet-size", 30, "--rate", "250k"]],
@@ -99,6 +100,7 @@ def test_a_hackrf_serves_both_directions_in_turn_each_with_its_own_settings(benc
     assert decoded(bench, "--format", "cs8", "--radio-rate", "8M") == message.read_bytes()
 
 
+@pytest.mark.slow
 def test_two_hackrfs_confirm_a_file_on_one_frequency(libraries, tmp_path, message):
     """The stand-ins do not resample, so both directions have one radio rate."""
     folders = [tmp_path / "sender", tmp_path / "receiver"]

@@ -110,6 +110,7 @@ def first_apart(cubes, words):
     return None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("code", "words", "size", "span"),
     [

@@ -68,6 +68,7 @@ def with_tone(plan, samples, offset_hz, level_db):
     return samples + power**0.5 * np.exp(2j * np.pi * offset_hz * time)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("code", CODES, ids=str)
 def test_long_and_empty_packets_show_the_requested_depth(code, rng):
     for depth in (20, 30, 50):

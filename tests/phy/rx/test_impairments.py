@@ -47,6 +47,7 @@ def impair(burst, kinds, snr_db, number, rng):
     return samples.astype(np.complex64)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kinds", "snr_db"), [*(([kind], 10) for kind in IMPAIRMENTS), (IMPAIRMENTS, 15)], ids=str
 )
