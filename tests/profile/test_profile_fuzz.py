@@ -10,7 +10,7 @@ from gnuradio.lowpapr.profile.limit_file import read_limits
 from gnuradio.lowpapr.profile.loader import profile_yaml
 from gnuradio.lowpapr.quantities import parse_db, parse_hz
 from gnuradio.lowpapr.spectrum.band import plan_for
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -89,6 +89,13 @@ def test_quantities(value):
 
 @settings(max_examples=30)
 @given(sane_profiles)
+@example(
+    {
+        "version": 1,
+        "mask": {"carriers": [[-4, 0]], "limits": [(-1e-308, 0), (1e-311, -3)]},
+        "code": "auto",
+    }
+)
 def test_well_formed_profiles(profile):
     check(profile)
 

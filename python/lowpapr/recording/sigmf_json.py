@@ -13,6 +13,7 @@ Events = Iterator[tuple[str, Any]]
 _SEGMENT_LISTS = ("captures", "annotations")
 _KEPT = 20  # entries of each list, for the slow validator to see
 _MAX_DEPTH = 64
+_PIECE = 1 << 16  # bytes
 _MAX_EDITED_BYTES = 1 << 22  # a larger file was written by a program, and is not read whole
 _TEXT = r'("(?:[^"\\]|\\.)*"?)'
 _COMMENT = re.compile(_TEXT + r"|(?://|#)[^\n]*|/\*.*?(?:\*/|\Z)", re.S)
@@ -99,7 +100,12 @@ class _Utf8:
     def __init__(self, file: IO[bytes]) -> None:
         encoding = json.detect_encoding(file.read(4))
         file.seek(0)
-        self._pieces = codecs.iterdecode(iter(lambda: file.read(1 << 16), b""), encoding, "replace")
+
+        def piece() -> bytes:
+            # ijson 3.2 drops the whole of a piece that has a fault, so the head goes line by line.
+            return (file.readline if file.tell() < _PIECE else file.read)(_PIECE)
+
+        self._pieces = codecs.iterdecode(iter(piece, b""), encoding, "replace")
 
     def read(self, size: int) -> bytes:
         return next(self._pieces, "").encode() if size else b""

@@ -62,6 +62,7 @@ class Mask:
         if not self.limits:
             return np.full(offsets.shape, np.inf)
         line_hz, line_db = np.transpose(self.limit_line)
+        line_hz[np.abs(line_hz) < 1e-9] = 0  # or the slope between two such points overflows
         return np.interp(offsets, line_hz, line_db)
 
     def usable(self, spacing_hz: float) -> list[int]:
