@@ -10,7 +10,7 @@ endif()
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
-add_compile_options(-Wall -Wextra -Wpedantic $<$<BOOL:${LOWPAPR_WERROR}>:-Werror>)
+add_compile_options(-Wall -Wextra -Wpedantic -Wno-psabi $<$<BOOL:${LOWPAPR_WERROR}>:-Werror>)
 if(CMAKE_CXX_COMPILER_ID MATCHES Clang)
   # A loop that it leaves scalar is no fault, and conditions in SIMD loops are joined by & to
   # keep them free of branches.

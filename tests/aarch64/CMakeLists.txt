@@ -6,7 +6,7 @@ set(CMAKE_BUILD_TYPE Release)
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_DISABLE_FIND_PACKAGE_SoapySDR ON)
-add_compile_options(-Wall -Wextra -Wpedantic -Werror)
+add_compile_options(-Wall -Wextra -Wpedantic -Wno-psabi -Werror)
 
 get_filename_component(PROJECT_SOURCE_DIR ../.. ABSOLUTE)
 add_subdirectory(${PROJECT_SOURCE_DIR}/lib lib)

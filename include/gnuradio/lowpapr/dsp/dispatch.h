@@ -12,5 +12,4 @@
 #endif
 
 // Marks a function that passes vectors. It is inlined, so their calling convention is never used.
-#pragma GCC diagnostic ignored "-Wpsabi"
 #define LOWPAPR_INLINE inline __attribute__((always_inline))
