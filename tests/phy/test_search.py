@@ -12,7 +12,8 @@ from gnuradio.lowpapr.phy.preamble_scan import PreambleScan
 from gnuradio.lowpapr.phy.receiver import Receiver
 from gnuradio.lowpapr.spectrum.tuning import Tuning
 
-from support.crowded_band import foreign, noise, place
+from support.codes import noise
+from support.crowded_band import foreign, place
 
 
 def hear(samples, plan, tuning, piece=50_000):

@@ -6,9 +6,7 @@ from gnuradio.lowpapr.phy.transmitter import Transmitter
 from gnuradio.lowpapr.spectrum.tuning import band_edges
 from scipy.signal import resample_poly
 
-
-def noise(count, rng):
-    return rng.standard_normal(2 * count, np.float32).view(np.complex64) * np.float32(0.5**0.5)
+from support.codes import noise
 
 
 def carrier(frequency, count):
