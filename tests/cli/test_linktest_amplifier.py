@@ -32,6 +32,7 @@ def linktest(capsys, tmp_path, monkeypatch):
     return run
 
 
+@pytest.mark.slow
 def test_a_first_test_gives_the_model_with_which_a_second_passes(linktest, air, tmp_path):
     (tmp_path / "quiet.yml").write_text(
         "version: 2\ncode: dft-spread\nfec: 1/2\npeak: 2.2 dB\nmask: {aclr: 60 dB}\n"

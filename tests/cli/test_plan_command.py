@@ -69,6 +69,7 @@ def test_version_2_shows_the_rate_of_its_real_bursts(plan, tmp_path):
     assert (report["fec"], report["peak_db"], len(report["band"])) == ("1/2", 2.5, 64)
 
 
+@pytest.mark.slow
 def test_more_snr_buys_more_rate_within_the_margin(plan):
     reports = [json.loads(plan("--snr", snr, "--json").out) for snr in ("0", "8 dB", "20")]
     rates = [report["payload_bits_per_second"] for report in reports]

@@ -81,6 +81,7 @@ def test_a_scheduler_that_is_not_there(simulate, monkeypatch):
         assert "cannot reach" in simulate(*SWEEP, "--scheduler", address, status=2).err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "stop", [signal.SIGINT, pytest.param(signal.SIGKILL, marks=pytest.mark.slow)]
 )
@@ -143,6 +144,7 @@ def test_the_chart_takes_every_profile_both_ways_and_no_baseline_with_a_weaker_c
     assert not set(builtin_profiles()) & set(BASELINES)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "column"),
     [

@@ -32,6 +32,7 @@ def allowed():
         pytest.skip(f"may not make a TUN device: {trial.stderr.strip()}")
 
 
+@pytest.mark.slow
 def test_pings_and_tcp_cross_the_air(allowed):
     """The rate is low, so that a loaded machine keeps up. A ping may still come too late."""
     command = ["bash", ROOT / "examples" / "ip_link_demo.sh", "--rate", "200k"]

@@ -61,6 +61,7 @@ def test_the_example_lands_on_both_charts(tmp_path):
     assert rows["balanced"][2] < peak_ebn0_db < rows["plain-qpsk-1/2"][2] - 2
 
 
+@pytest.mark.slow
 def test_a_users_code_and_functions_give_the_same_rows_on_dask(tmp_path):
     pytest.importorskip("distributed")
     env, _ = loopback_only(tmp_path)

@@ -60,6 +60,7 @@ def test_at_most_1_percent_of_long_packets_are_lost(kinds, snr_db, rng):
     assert heard >= 99
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "snr_db"), [("golay-fec", 6), ("balanced", 12), ("fast", 20)])
 def test_version_2_loses_at_most_1_percent_with_all_impairments_together(name, snr_db, rng):
     plan, kinds = lowpapr.load_plan(name), [*IMPAIRMENTS[:-1], "8 bits"]
