@@ -7,7 +7,7 @@ from typing import Any
 
 from ..codes.base import Code
 from ..codes.registry import FAMILIES, make_code
-from ..errors import InputError
+from ..errors import InputError, at
 from ..profile.loader import builtin_profiles, describe_builtin, load_plan
 from ..profile.yaml_file import parse_yaml, plain
 from .shared.common import SUCCESS, add_json, print_json, print_table
@@ -83,10 +83,8 @@ def _parameter(word: str) -> tuple[str, Any]:
         raise InputError(f"write a parameter as NAME=VALUE, such as m=6, not {word!r}")
     if name == "restricted" and not text.startswith("["):
         text = f"[{text}]"
-    try:
+    with at(name):
         return name, plain(parse_yaml(text))
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
 
 
 def _family(family: str, parameters: dict[str, Any]) -> list[Code]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, suggest
+from ..errors import InputError, at, suggest
 from .base import Code
 
 FAMILIES = {
@@ -90,8 +90,6 @@ def make_code(family: str, **parameters: Any) -> Code:
     for key, parameter in known.items():
         if parameter.default is parameter.empty and key not in parameters:
             raise InputError(f"{family} needs the parameter '{key}'")
-    try:
+    with at(family):
         code = kind(**parameters)
         return code if is_built_in(code) else check_own_code(code)
-    except InputError as error:
-        raise InputError(f"{family}: {error}") from None

@@ -13,7 +13,7 @@ from types import ModuleType
 from typing import Any
 
 from ... import files
-from ...errors import InputError
+from ...errors import InputError, at
 
 SUCCESS, FELL_SHORT, BAD_INPUT = 0, 1, 2
 ANY_RECORDING = "SigMF, WAV, raw I/Q, .npy, .mat, .csv, or - for standard input"
@@ -107,10 +107,8 @@ def flag(name: str) -> str:
 
 def option(args: argparse.Namespace, name: str, parse: Callable[[Any], float]) -> float:
     """Read an option's value, and name the option in any error."""
-    try:
+    with at(flag(name)):
         return parse(getattr(args, name))
-    except InputError as error:
-        raise InputError(f"{flag(name)}: {error}") from None
 
 
 def optional(args: argparse.Namespace, name: str, parse: Callable[[Any], float]) -> float | None:

@@ -16,7 +16,7 @@ from ...blocks.packet_file_sink import packet_file_sink
 from ...blocks.packet_file_source import DEFAULT_PACKET_SIZE
 from ...blocks.receiver import receiver
 from ...blocks.recording_source import recording_source
-from ...errors import InputError
+from ...errors import at
 from ...phy.frame.packet import MAX_PAYLOAD
 from ...phy.tx.modulator import DEFAULT_BACKOFF_DB
 from ...profile.loader import load_plan
@@ -104,10 +104,8 @@ def transmitter_options(args: argparse.Namespace) -> dict[str, Any]:
 def recorded_plan(args: argparse.Namespace, recording: Recording | None, default: str) -> Plan:
     """The profile of the flag, or else the recording's, or else the `default`."""
     if recording and recording.profile and not args.profile:
-        try:
+        with at(recording.name):
             return load_plan(recording.profile)
-        except InputError as error:
-            raise InputError(f"{recording.name}: {error}") from None
     return load_plan(args.profile or default)
 
 
